@@ -1,0 +1,234 @@
+//! Direct access to compressed bytes in memory.
+
+use super::directory::{Directory, Located};
+use super::source::part;
+use crate::bytes::buffer::Scratch;
+use crate::error::Damage;
+use crate::frame::block::BlockDecoder;
+use crate::frame::record::Kind;
+use crate::frame::section::Section;
+use crate::simd::MAX_LANES;
+use crate::{Decoder, Error};
+use core::fmt;
+use core::ops::Range;
+
+/// Reads any byte or range of compressed data in place, without decompressing the rest.
+///
+/// Each stored digit names its symbol, so the first part of every block is *direct*: a read there
+/// is one look-up. That part is about `H / n` of the block, or 38% for text on the lane coder.
+/// Any other read decodes its block up to that point.
+///
+/// Every read is checked against the block's checksum, if it has one, except through
+/// [`block_unchecked`](Self::block_unchecked).
+///
+/// ```
+/// let text = b"so much depends upon a red wheel barrow ".repeat(1000);
+/// let packed = bemr::compress(&text);
+///
+/// let mut archive = bemr::Archive::new(&packed)?;
+/// assert_eq!(archive.len(), 40_000);
+/// assert_eq!(archive.get(39_998)?, b'w');
+/// let mut word = [0; 4];
+/// archive.read(3, &mut word)?;
+/// assert_eq!(&word, b"much");
+/// # Ok::<(), bemr::Error>(())
+/// ```
+pub struct Archive<'a> {
+    bytes: &'a [u8],
+    directory: Directory,
+    decoder: BlockDecoder,
+    /// The block last read, and how many of its bytes are in `content`.
+    open: Option<(Block<'a>, usize)>,
+    content: Scratch<u8>,
+}
+
+/// One open block of an [`Archive`]. Positions count from the start of the archive.
+///
+/// ```
+/// let text = b"so much depends upon a red wheel barrow ".repeat(1000);
+/// let packed = bemr::compress(&text);
+///
+/// let block = bemr::Archive::new(&packed)?.block(0)?;
+/// assert!(block.is_verified() && block.range() == (0..40_000));
+/// assert!(block.direct().contains(&10_003));
+/// assert_eq!(block.get(10_003), Some(b'm'));
+/// assert_eq!(block.get(39_999), None);
+/// # Ok::<(), bemr::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Block<'a> {
+    located: Located,
+    payload: &'a [u8],
+    /// A block of numbers has none.
+    section: Option<Section<'a>>,
+    direct: Range<u64>,
+    verified: bool,
+}
+
+impl Block<'_> {
+    /// The positions that it holds.
+    pub fn range(&self) -> Range<u64> {
+        self.located.range()
+    }
+
+    /// The positions that need no decoding. In a block of numbers there are none.
+    pub fn direct(&self) -> Range<u64> {
+        self.direct.clone()
+    }
+
+    /// Whether it was checked against a checksum when it was opened.
+    pub fn is_verified(&self) -> bool {
+        self.verified
+    }
+
+    /// The byte at `position`, if that is direct.
+    #[inline]
+    pub fn get(&self, position: u64) -> Option<u8> {
+        let section = self.section.as_ref().filter(|_| self.direct.contains(&position))?;
+        Some(section.direct((position - self.direct.start) as usize))
+    }
+}
+
+impl<'a> Archive<'a> {
+    /// Opens one or more frames. This reads only their ends.
+    ///
+    /// # Errors
+    /// [`Error::NotBemr`], [`Error::NewerVersion`], or damage to a frame's start or end.
+    pub fn new(bytes: &'a [u8]) -> Result<Self, Error> {
+        Self::with_decoder(bytes, Decoder::new())
+    }
+
+    /// As [`new`](Self::new), with the options of `decoder`. Reads stay on the calling thread.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), and [`Error::LimitExceeded`].
+    pub fn with_decoder(mut bytes: &'a [u8], decoder: Decoder) -> Result<Self, Error> {
+        let directory = Directory::open(&mut bytes, decoder.options.stream_limit())?;
+        Ok(Self {
+            bytes,
+            directory,
+            decoder: decoder.block_decoder(),
+            open: None,
+            content: Scratch::default(),
+        })
+    }
+
+    /// The length of the content.
+    pub fn len(&self) -> u64 {
+        self.directory.len
+    }
+
+    /// Whether there is no content.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Opens the block that holds `position`, and checks it against its checksum.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] or [`Error::Corrupt`].
+    pub fn block(&self, position: u64) -> Result<Block<'a>, Error> {
+        self.open_block(position, true)
+    }
+
+    /// Opens the block that holds `position` without its checksum, and so without reading it all.
+    /// If the block is damaged, reads from it may be wrong.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`], or [`Error::Corrupt`] for the block's header or table.
+    pub fn block_unchecked(&self, position: u64) -> Result<Block<'a>, Error> {
+        self.open_block(position, false)
+    }
+
+    fn open_block(&self, position: u64, check: bool) -> Result<Block<'a>, Error> {
+        let previous = self.open.as_ref().map(|(block, _)| block.located);
+        let located = self.directory.locate(&mut { self.bytes }, position, previous)?;
+        let (header, corrupt) =
+            (located.block.header, |damage: Damage| damage.in_block(located.block.number));
+        let payload = part(self.bytes, located.payload, header.size);
+        let verified = check && self.decoder.verify(&header, payload).map_err(corrupt)?;
+        let section = match header.kind {
+            Kind::Bytes(method) => Some(Section::parse(method, payload).map_err(corrupt)?),
+            Kind::Numbers => None,
+        };
+        let (start, direct) =
+            (located.range().start, section.as_ref().map_or(0, |s| s.direct_len(header.len)));
+        Ok(Block { located, payload, section, direct: start..start + direct as u64, verified })
+    }
+
+    /// The byte at `position`. Its block stays open for the next read.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] or [`Error::Corrupt`].
+    #[inline]
+    pub fn get(&mut self, position: u64) -> Result<u8, Error> {
+        if let Some(byte) = self.open.as_ref().and_then(|(block, _)| block.get(position)) {
+            return Ok(byte);
+        }
+        let mut byte = [0];
+        self.read_from_block(position, &mut byte).map(|_| byte[0])
+    }
+
+    /// Fills `output` with the bytes from `position` on.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] if they pass the end, or [`Error::Corrupt`].
+    pub fn read(&mut self, position: u64, output: &mut [u8]) -> Result<(), Error> {
+        let end = position.saturating_add(output.len() as u64);
+        if end > self.len() {
+            return Err(Error::OutOfRange { value: position.max(end.saturating_sub(1)), end: self.len() });
+        }
+        let mut done = 0;
+        while done < output.len() {
+            done += self.read_from_block(position + done as u64, &mut output[done..])?;
+        }
+        Ok(())
+    }
+
+    /// Reads as much as one block holds, and returns how much that is.
+    fn read_from_block(&mut self, position: u64, output: &mut [u8]) -> Result<usize, Error> {
+        let (block, decoded) = match &mut self.open {
+            Some(open) if open.0.range().contains(&position) => open,
+            _ => self.open.insert((self.block(position)?, 0)),
+        };
+        let header = block.located.block.header;
+        let start = (position - block.range().start) as usize;
+        let end = header.len.min(start + output.len());
+        let output = &mut output[..end - start];
+        if end > *decoded {
+            // A look-up costs as much as decoding some 32 symbols, so long ranges are decoded anyway.
+            let short = output.len() <= 64 + end / 32;
+            if let Some(section) = block.section.as_ref().filter(|s| short && end <= s.direct_len(header.len))
+            {
+                section.read_direct(start, output);
+                return Ok(output.len());
+            }
+            // The first decode stops early. A second does the whole block, so there is no third.
+            let early = core::mem::take(decoded) == 0 && block.section.is_some();
+            let len = if early { header.len.min(end.next_multiple_of(MAX_LANES)) } else { header.len };
+            match &block.section {
+                Some(section) => self.decoder.sections.decode(section, header.len, self.content.take(len)),
+                None => self.decoder.decode(header.kind, block.payload, self.content.take(len)),
+            }
+            .map_err(|damage| damage.in_block(block.located.block.number))?;
+            *decoded = len;
+        }
+        output.copy_from_slice(&self.content.taken(end)[start..]);
+        Ok(output.len())
+    }
+}
+
+impl fmt::Debug for Archive<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Archive").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Block<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Block")
+            .field("range", &self.range())
+            .field("direct", &self.direct)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,123 @@
+//! `Read + Seek` over a compressed file.
+
+use super::directory::{Directory, Located};
+use super::source::{File, Source};
+use crate::Decoder;
+use crate::bytes::buffer::Scratch;
+use crate::codec::decoder::decode_block;
+use crate::frame::block::BlockDecoder;
+use core::fmt;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+
+/// Reads and seeks in the content of a compressed file. It fetches only the blocks that it needs,
+/// and checks each against its checksum.
+///
+/// ```
+/// use std::io::{Cursor, Read, Seek, SeekFrom};
+///
+/// let mut reader = bemr::SeekReader::new(Cursor::new(bemr::compress(b"abracadabra")))?;
+/// assert_eq!(reader.len(), 11);
+/// reader.seek(SeekFrom::End(-4))?;
+/// let mut text = String::new();
+/// reader.read_to_string(&mut text)?;
+/// assert_eq!(text, "abra");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct SeekReader<R> {
+    file: File<R>,
+    directory: Directory,
+    decoder: BlockDecoder,
+    /// The block that is in `content`.
+    held: Option<Located>,
+    content: Scratch<u8>,
+    position: u64,
+}
+
+impl<R: Read + Seek> SeekReader<R> {
+    /// Opens a stream that holds one or more frames, from its first byte to its last.
+    ///
+    /// # Errors
+    /// Those of `inner`, and as [`Archive::new`](crate::Archive::new).
+    pub fn new(inner: R) -> io::Result<Self> {
+        Self::with_decoder(inner, Decoder::new())
+    }
+
+    /// As [`new`](Self::new), with the options of `decoder`. Reads stay on the calling thread.
+    ///
+    /// # Errors
+    /// Those of `inner`, and as [`Archive::with_decoder`](crate::Archive::with_decoder).
+    pub fn with_decoder(inner: R, decoder: Decoder) -> io::Result<Self> {
+        let mut file = File::new(inner)?;
+        let directory = Directory::open(&mut file, decoder.options.stream_limit())?;
+        let decoder = decoder.block_decoder();
+        Ok(Self { file, directory, decoder, held: None, content: Scratch::default(), position: 0 })
+    }
+
+    /// The length of the content.
+    pub fn len(&self) -> u64 {
+        self.directory.len
+    }
+
+    /// Whether there is no content.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The stream beneath.
+    pub fn get_ref(&self) -> &R {
+        &self.file.inner
+    }
+
+    /// Gives back the stream beneath, at no particular position.
+    pub fn into_inner(self) -> R {
+        self.file.inner
+    }
+}
+
+impl<R: Read + Seek> BufRead for SeekReader<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.position >= self.len() {
+            return Ok(&[]);
+        }
+        let held = match self.held {
+            Some(held) if held.range().contains(&self.position) => held,
+            _ => {
+                let next = self.directory.locate(&mut self.file, self.position, self.held.take())?;
+                let header = next.block.header;
+                let payload = self.file.read(next.payload, header.size)?;
+                decode_block(&mut self.decoder, next.block, payload, || Ok(self.content.take(header.len)))?;
+                *self.held.insert(next)
+            }
+        };
+        Ok(&self.content.taken(held.block.header.len)[(self.position - held.range().start) as usize..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.position = self.position.saturating_add(amount as u64);
+    }
+}
+
+impl<R: Read + Seek> Read for SeekReader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        Read::read(&mut self.fill_buf()?, buffer).inspect(|&count| self.consume(count))
+    }
+}
+
+impl<R: Read + Seek> Seek for SeekReader<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(delta) => self.len().checked_add_signed(delta),
+            SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
+        };
+        self.position =
+            position.ok_or(crate::Error::InvalidParameter("a position must be from 0 to 2^64 - 1"))?;
+        Ok(self.position)
+    }
+}
+
+impl<R> fmt::Debug for SeekReader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SeekReader").field("position", &self.position).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,127 @@
+//! Drives the lane decoder's kernels. Queued digits stand in the top 12 bits of a `u16`.
+
+use crate::bytes::buffer::Scratch;
+use crate::coder::queue::{Pace, Queue};
+use crate::coder::stream::Stream;
+use crate::error::{Damage, ensure};
+use crate::model::table::{Span, Table};
+use crate::simd::{DecodeTables, Kernels, MAX_LANES, MIN_LANES};
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
+/// A model's decoding tables: for vectors, for fewer lanes than fill one, or for both.
+#[derive(Clone, Default)]
+pub(crate) struct LaneTables {
+    kernels: Kernels,
+    vector: DecodeTables,
+    /// Each digit's index in the table's spans.
+    ranks: Vec<u8>,
+}
+
+impl LaneTables {
+    /// Builds the tables that a stream of this many lanes needs.
+    pub(crate) fn build(&mut self, kernels: Kernels, table: &Table, lanes: usize) {
+        self.kernels = kernels;
+        if lanes >= MIN_LANES {
+            return self.vector.build(kernels, table);
+        }
+        // Each span is written in whole steps of 16, and the next span overwrites the excess.
+        self.ranks.resize((1 << super::BITS) + 16, 0);
+        for (rank, span) in table.spans().iter().enumerate() {
+            span.digits().step_by(16).for_each(|digit| self.ranks[digit..digit + 16].fill(rank as u8));
+        }
+    }
+}
+
+/// The lane decoder's reusable memory.
+#[derive(Default)]
+pub(crate) struct LaneDecoder {
+    queue: Queue,
+    stage: Scratch<u16>,
+}
+
+/// `f·x + offset`, before any push.
+#[inline]
+fn grow(state: u16, span: Span, digit: u16) -> u32 {
+    u32::from(span.freq) * u32::from(state) + u32::from(digit - span.start)
+}
+
+impl LaneDecoder {
+    /// Decodes a stream of `len` symbols into `out`. To stop early, `out` may instead be a shorter
+    /// multiple of [`MAX_LANES`]; the stream's end then goes unchecked.
+    pub(crate) fn decode(
+        &mut self,
+        table: &Table,
+        tables: &LaneTables,
+        stream: &Stream<'_>,
+        len: usize,
+        out: &mut [u8],
+    ) -> Result<(), Damage> {
+        stream.check(len)?;
+        let mut states = [0; MAX_LANES];
+        let states = &mut states[..stream.lanes()];
+        states
+            .iter_mut()
+            .zip(stream.states.as_chunks().0)
+            .for_each(|(x, &bytes)| *x = u16::from_le_bytes(bytes));
+        let emptied = if states.len() < MIN_LANES {
+            self.run_scalar(table, tables, stream, states, out)?
+        } else {
+            self.run_vectors(table, tables, stream, states, out)?
+        };
+        ensure(out.len() < len || emptied && states.iter().fold(u16::MAX, |all, x| all & x) == u16::MAX)
+    }
+
+    /// Returns whether the queue ends empty.
+    fn run_scalar(
+        &mut self,
+        table: &Table,
+        tables: &LaneTables,
+        stream: &Stream<'_>,
+        states: &mut [u16],
+        out: &mut [u8],
+    ) -> Result<bool, Damage> {
+        let (queue, mut tail) = (self.queue.linear(stream.count + out.len() + 1), stream.count);
+        tables.kernels.unpack(stream.packed, &mut queue[..tail]);
+        let (spans, ranks, last_lane) = (table.spans(), &tables.ranks[..1 << super::BITS], states.len() - 1);
+        for (head, symbol) in out.iter_mut().enumerate() {
+            ensure(head < tail)?;
+            let (digit, state) = (queue[head] >> 4, &mut states[head & last_lane]);
+            let span = spans[usize::from(ranks[usize::from(digit)])];
+            let x = grow(*state, span, digit);
+            let push = x > u32::from(u16::MAX);
+            (*symbol, queue[tail]) = (span.symbol, (x << 4) as u16);
+            tail += usize::from(push);
+            *state = select_unpredictable(push, x >> 12, x) as u16;
+        }
+        Ok(tail == out.len())
+    }
+
+    /// Returns whether the queue ends empty.
+    fn run_vectors(
+        &mut self,
+        table: &Table,
+        LaneTables { kernels, vector, .. }: &LaneTables,
+        stream: &Stream<'_>,
+        states: &mut [u16],
+        out: &mut [u8],
+    ) -> Result<bool, Damage> {
+        let pace = Pace { stored: stream.count, row: states.len(), batch: vector.batch() };
+        let (rows, last_row) = out.split_at_mut(out.len() & !(pace.row - 1));
+        let stage = self.stage.take(2 * pace.batch);
+        let unpack =
+            |first: usize, digits: &mut [u16]| kernels.unpack(&stream.packed[first / 2 * 3..], digits);
+        let rest = self.queue.drain(pace, rows, unpack, |digits, symbols, pushed| {
+            let stage = &mut stage[..2 * digits.len()];
+            vector.look_up(digits, symbols, stage);
+            vector.step(digits, stage, states, pushed)
+        })?;
+        // A lane's last symbol was its encoder's first, which never pops. So this row pushes nothing.
+        let Some(digits) = rest.filter(|digits| digits.len() == last_row.len()) else { return Ok(false) };
+        for ((symbol, state), digit) in last_row.iter_mut().zip(states).zip(digits) {
+            let span = table.find(digit >> 4);
+            (*symbol, *state) = (span.symbol, grow(*state, span, digit >> 4).try_into().map_err(|_| Damage)?);
+        }
+        Ok(true)
+    }
+}

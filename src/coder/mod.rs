@@ -1,0 +1,8 @@
+//! Symbols ⇄ digits and states.
+
+pub(crate) mod lanes;
+pub(crate) mod paper;
+pub(crate) mod params;
+pub(crate) mod queue;
+pub mod reference;
+pub(crate) mod stream;

@@ -1,0 +1,190 @@
+//! Algorithm 4, fused or in two stages.
+
+use super::specialised;
+use crate::bytes::buffer::Scratch;
+use crate::coder::params::Params;
+use crate::coder::queue::{Pace, Queue};
+use crate::error::{Damage, ensure};
+use crate::simd::DigitTables;
+use core::hint::select_unpredictable;
+
+/// How the paper coder's digits are decoded. All give the same symbols.
+///
+/// ```
+/// use bemr::{DecodeOptions, Decoder, paper::Strategy};
+///
+/// let decoder = Decoder::with_options(DecodeOptions::new().paper_strategy(Strategy::Staged))?;
+/// # Ok::<(), bemr::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// One serial loop. The CPU runs the look-ups ahead of the state by itself, so this is fastest.
+    #[default]
+    Fused,
+    /// A SIMD look-up of a batch of queued digits, then a serial state pass.
+    Staged,
+    /// As [`Staged`](Self::Staged), with large batches split over rayon's threads.
+    Parallel,
+    /// As [`Staged`](Self::Staged), with another thread looking up the next chunk during the state pass.
+    Overlapped,
+}
+
+/// Digits in a batch on one thread: it stays in the first-level cache.
+const BATCH: usize = 2048;
+
+/// Digits that are worth handing to another thread.
+const CHUNK: usize = 32 * 1024;
+
+/// Steps the state by one symbol, and pushes at `pushed[*count..]`, which must hold `v` digits.
+#[inline(always)]
+pub(crate) fn advance(
+    params: Params,
+    x: u64,
+    freq: u16,
+    offset: u16,
+    pushed: &mut [u16],
+    count: &mut usize,
+) -> u64 {
+    let (n, v) = (params.digit_bits(), params.renorm_digits());
+    let x = u64::from(freq) * x + u64::from(offset);
+    // The digits are always written, and only counted if they are due: a push is too hard to predict.
+    for (slot, k) in pushed[*count..*count + v as usize].iter_mut().zip((0..v).rev()) {
+        *slot = (x >> (k * n) & ((1 << n) - 1)) as u16;
+    }
+    let push = x > params.start_state();
+    *count += select_unpredictable(push, v as usize, 0);
+    select_unpredictable(push, x >> params.renorm_bits(), x)
+}
+
+#[inline(never)]
+fn fused(
+    params: Params,
+    tables: &DigitTables,
+    state: &mut u64,
+    digits: &[u16],
+    out: &mut [u8],
+    pushed: &mut [u16],
+) -> usize {
+    let (mut x, mut count) = (*state, 0);
+    specialised!(params => for (&digit, symbol) in digits.iter().zip(out) {
+        let span = tables.span(digit);
+        *symbol = span.symbol;
+        x = advance(params, x, span.freq, digit - span.start, pushed, &mut count);
+    });
+    *state = x;
+    count
+}
+
+/// Stage 2, over what stage 1 left: the frequencies, then as many offsets.
+#[inline(never)]
+pub(crate) fn state_pass(params: Params, state: &mut u64, stage: &[u16], pushed: &mut [u16]) -> usize {
+    let (mut x, mut count) = (*state, 0);
+    let (freqs, offsets) = stage.split_at(stage.len() / 2);
+    specialised!(params => for (&freq, &offset) in freqs.iter().zip(offsets) {
+        x = advance(params, x, freq, offset, pushed, &mut count);
+    });
+    *state = x;
+    count
+}
+
+/// Stage 1.
+pub(crate) fn look_up(tables: &DigitTables, digits: &[u16], out: &mut [u8], stage: &mut [u16]) {
+    let (freqs, offsets) = stage.split_at_mut(digits.len());
+    tables.look_up(digits, out, freqs, offsets);
+}
+
+/// Stage 1 for each chunk, on as many threads as will take one.
+fn look_up_chunks(tables: &DigitTables, digits: &[u16], out: &mut [u8], stage: &mut [u16]) {
+    if digits.len() <= CHUNK {
+        return look_up(tables, digits, out, stage);
+    }
+    let half = (digits.len() / 2).next_multiple_of(CHUNK);
+    let (digits, out, stage) = (digits.split_at(half), out.split_at_mut(half), stage.split_at_mut(2 * half));
+    join(
+        || look_up_chunks(tables, digits.0, out.0, stage.0),
+        || look_up_chunks(tables, digits.1, out.1, stage.1),
+    );
+}
+
+fn join(first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
+    #[cfg(feature = "rayon")]
+    rayon::join(first, second);
+    #[cfg(not(feature = "rayon"))]
+    let _ = (first(), second());
+}
+
+/// What a decode works from.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub(crate) params: Params,
+    pub(crate) tables: &'a DigitTables,
+    pub(crate) strategy: Strategy,
+    pub(crate) state: u64,
+    /// How many digits are stored.
+    pub(crate) stored: usize,
+}
+
+impl Job<'_> {
+    /// Decodes a batch in chunks. Returns how many digits it pushed.
+    fn threaded(&mut self, digits: &[u16], out: &mut [u8], stage: &mut [u16], pushed: &mut [u16]) -> usize {
+        let (Self { params, tables, .. }, mut count) = (*self, 0);
+        let mut pass =
+            |stage: &[u16]| count += state_pass(params, &mut self.state, stage, &mut pushed[count..]);
+        if self.strategy == Strategy::Parallel {
+            look_up_chunks(tables, digits, out, stage);
+            stage.chunks(2 * CHUNK).for_each(pass);
+            return count;
+        }
+        let mut ready: &[u16] = &[];
+        for ((digits, out), stage) in
+            digits.chunks(CHUNK).zip(out.chunks_mut(CHUNK)).zip(stage.chunks_mut(2 * CHUNK))
+        {
+            if ready.is_empty() {
+                look_up(tables, digits, out, stage);
+            } else {
+                join(|| pass(ready), || look_up(tables, digits, out, stage));
+            }
+            ready = stage;
+        }
+        pass(ready);
+        count
+    }
+}
+
+/// The paper decoder's reusable memory.
+#[derive(Default)]
+pub(crate) struct PaperDecoder {
+    queue: Queue,
+    stage: Scratch<u16>,
+}
+
+impl PaperDecoder {
+    /// Decodes the first `out.len()` of `len` symbols, and checks the end if that is all of them.
+    /// `unpack` fetches stored digits, which are below `2^n`, from an index on.
+    pub(crate) fn decode(
+        &mut self,
+        mut job: Job<'_>,
+        unpack: impl FnMut(usize, &mut [u16]),
+        len: usize,
+        out: &mut [u8],
+    ) -> Result<(), Damage> {
+        let Job { params, tables, strategy, stored, .. } = job;
+        ensure(job.state <= params.start_state() && stored <= len)?;
+        let threaded = matches!(strategy, Strategy::Parallel | Strategy::Overlapped);
+        let batch = if threaded { (16 * CHUNK).min(stored.max(1)) } else { BATCH };
+        let (stage, partial) = (self.stage.take(2 * batch), out.len() < len);
+        let rest = self.queue.drain(Pace { stored, row: 1, batch }, out, unpack, |digits, out, pushed| {
+            let stage = &mut stage[..2 * digits.len()];
+            match strategy {
+                Strategy::Fused => fused(params, tables, &mut job.state, digits, out, pushed),
+                Strategy::Staged => {
+                    look_up(tables, digits, out, stage);
+                    state_pass(params, &mut job.state, stage, pushed)
+                }
+                Strategy::Parallel | Strategy::Overlapped => job.threaded(digits, out, stage, pushed),
+            }
+        })?;
+        ensure(partial || rest.is_some() && job.state == params.start_state())
+    }
+}

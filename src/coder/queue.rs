@@ -1,0 +1,82 @@
+//! The decoder's queue, read a generation at a time.
+//!
+//! The stored digits are the first generation. The digits pushed while one generation is read are
+//! the next. So two buffers take turns, each no longer than the stored digits, and every batch is
+//! a plain slice that does not overlap the digits being pushed.
+
+use crate::bytes::buffer::Scratch;
+use crate::error::{Damage, ensure};
+use crate::simd::{MAX_LANES, SLACK};
+
+/// How a queue is read.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    /// How many digits are stored.
+    pub(crate) stored: usize,
+    /// Digits are read in whole rows of this many, a power of two.
+    pub(crate) row: usize,
+    /// The most digits in a batch: a multiple of `row`.
+    pub(crate) batch: usize,
+}
+
+/// A decoder's reusable memory.
+#[derive(Default)]
+pub(crate) struct Queue {
+    buffers: [Scratch<u16>; 2],
+}
+
+impl Queue {
+    /// One buffer of `len` digits, for a coder that needs no generations.
+    pub(crate) fn linear(&mut self, len: usize) -> &mut [u16] {
+        self.buffers[0].take(len)
+    }
+
+    /// Fills `out`, which is whole rows long. Returns the digits left over, or `None` if they
+    /// make a row or more.
+    ///
+    /// `unpack` fetches stored digits from an index on. `step` turns a batch of digits into symbols
+    /// and returns how many it pushed. Over a whole run it pushes fewer than 64 more than it reads.
+    #[inline(always)]
+    pub(crate) fn drain(
+        &mut self,
+        Pace { stored, row, batch }: Pace,
+        mut out: &mut [u8],
+        mut unpack: impl FnMut(usize, &mut [u16]),
+        mut step: impl FnMut(&[u16], &mut [u8], &mut [u16]) -> usize,
+    ) -> Result<Option<&[u16]>, Damage> {
+        let [mut front, mut back] =
+            self.buffers.each_mut().map(|buffer| buffer.take(stored + MAX_LANES + 3 * SLACK));
+        let (mut len, mut first) = (stored, true);
+        loop {
+            // The digits after the last whole row open the next generation.
+            let whole = len & !(row - 1);
+            let mut pushed = len - whole;
+            if first {
+                unpack(whole, &mut back[..pushed]);
+            } else if pushed != 0 {
+                back[..pushed].copy_from_slice(&front[whole..len]);
+            }
+            if out.is_empty() || whole == 0 {
+                ensure(out.is_empty())?;
+                return Ok((whole == 0).then_some(&back[..pushed]));
+            }
+            let mut read = 0;
+            while read < whole {
+                let count = batch.min(whole - read).min(out.len());
+                if count == 0 {
+                    return Ok(None);
+                }
+                let digits = if first {
+                    unpack(read, &mut front[..count]);
+                    &front[..count]
+                } else {
+                    &front[read..read + count]
+                };
+                let (symbols, rest) = out.split_at_mut(count);
+                pushed += step(digits, symbols, &mut back[pushed..]);
+                (out, read) = (rest, read + count);
+            }
+            (front, back, len, first) = (back, front, pushed, false);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Chooses a section's method and writes its body.
+
+use super::{Method, lead_byte};
+use crate::coder::lanes::{self, encode::LaneEncoder};
+use crate::coder::paper::encode::{Divisor, PaperEncoder};
+use crate::coder::params::Params;
+use crate::coder::stream;
+use crate::model::cost::Cost;
+use crate::model::normalize::Normalizer;
+use crate::model::table::Table;
+use crate::model::{histogram, stored};
+use crate::options::Coder;
+use crate::simd::{EncodeTables, Kernels, MIN_LANES};
+use alloc::vec::Vec;
+
+/// The reusable memory for encoding sections.
+#[derive(Default)]
+pub(crate) struct SectionEncoder {
+    normalizer: Normalizer,
+    lanes: LaneEncoder,
+    paper: PaperEncoder,
+}
+
+impl SectionEncoder {
+    /// Appends the body for `data`, which is not empty. If it returns [`Method::Stored`] it has
+    /// appended nothing, and the body is `data` itself.
+    pub(crate) fn encode(
+        &mut self,
+        kernels: Kernels,
+        coder: Coder,
+        data: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Method {
+        let counts = histogram::estimate(kernels, data);
+        let present = counts.iter().map(|&count| u32::from(count != 0)).sum::<u32>();
+        let bits = coder.params().digit_bits();
+        if present == 1 {
+            out.push(data[0]);
+            return Method::Run;
+        }
+        if present > 1 << bits {
+            return Method::Stored;
+        }
+        let mut freqs = [0; 256];
+        self.normalizer.run(&counts, bits, &mut freqs);
+        let table = Table::new(&freqs);
+        let estimate = Cost::of_table(&counts, &table, bits).bytes();
+        // Below a gain of 1/512 the table and states eat what is left, and a copy is much faster.
+        if estimate + present as usize / 4 + data.len() / 512 >= data.len() {
+            return Method::Stored;
+        }
+
+        let start = out.len();
+        let method = match coder {
+            Coder::Lanes => {
+                // Where the output is small, fewer lanes keep their states near 2% of it.
+                let lanes = lanes::lanes_for(data.len()).min(1 << (estimate / 128).max(MIN_LANES).ilog2());
+                out.push(lead_byte(bits, lanes.ilog2()));
+                stored::write(&freqs, out);
+                self.lanes.encode(kernels, &EncodeTables::new(kernels, &table), lanes, data, out);
+                Method::Lanes
+            }
+            Coder::Paper(params) => {
+                let divisors = Divisor::by_symbol(&table);
+                let (state, digits) = self.paper.encode_bytes(kernels, params, &divisors, data);
+                out.extend(paper_header(params, digits.len()));
+                stored::write(&freqs, out);
+                stream::write(params, &[state], digits.iter().copied(), out);
+                Method::Paper
+            }
+        };
+        if out.len() - start >= data.len() {
+            out.truncate(start);
+            return Method::Stored;
+        }
+        method
+    }
+}
+
+fn paper_header(params: Params, digits: usize) -> [u8; 3] {
+    let lead = lead_byte(params.digit_bits(), stream::padding(params, digits));
+    [lead, params.renorm_digits() as u8, params.state_bits() as u8]
+}

@@ -1,0 +1,86 @@
+//! An order-0 entropy coder with the size of rANS, more than the speed of Huffman, and direct access.
+//!
+//! It implements "An Entropy Coding Based on Binary Encoding for Mixed-Radix Digits" by Wang, Yan,
+//! Lin and Huang: a variant of rANS in which every digit names its symbol without the coder's state.
+//! So symbols can be looked up 64 at a time, and many can be read without decoding.
+//!
+//! ```
+//! let text = b"so much depends upon a red wheel barrow ".repeat(100);
+//! let packed = bemr::compress(&text);
+//! assert_eq!(bemr::decompress(&packed)?, text);
+//! # Ok::<(), bemr::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | compress a buffer | [`compress`], [`decompress`], and their `_into` forms |
+//! | choose threads, block size, back end or coder | [`Encoder`], [`Decoder`] |
+//! | stream in bounded memory | `Writer`, `Reader`, `Encoder::compress_stream` |
+//! | read a byte or a range | [`Archive`], `SeekReader` |
+//! | recover damaged data | [`salvage`] |
+//! | append to compressed data | [`Series`] |
+//! | code many short messages with one model | [`Model`] |
+//! | code `u16` symbols, each with its own model | [`wide`] |
+//! | compress integers and floats | [`numbers`] |
+//! | study the paper | [`paper`], [`radix`], [`reference`](mod@reference) |
+//!
+//! # Features
+//!
+//! | Feature | Default | Gives |
+//! |---|---|---|
+//! | `std` | yes | The I/O types. Without it the crate needs only `alloc`. |
+//! | `rayon` | yes | Threads across blocks, in the caller's pool if it has one. |
+//! | `avx512`, `avx2`, `neon` | yes | The SIMD back ends. The best is chosen at run time. |
+//! | `half` | no | Slices of `half::f16` and `half::bf16` in [`numbers`]. |
+//!
+//! With `std`, calls that take no encoder or decoder keep their working memory for the calling
+//! thread's next call: about 1 MiB for the default block size.
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod access;
+mod bytes;
+mod codec;
+mod coder;
+mod error;
+mod frame;
+mod message;
+mod model;
+pub mod numbers;
+mod options;
+pub mod paper;
+pub mod radix;
+mod series;
+mod simd;
+#[cfg(feature = "__stages")]
+#[doc(hidden)]
+pub mod stages;
+#[cfg(feature = "std")]
+mod stream;
+pub mod wide;
+
+pub use access::archive::{Archive, Block};
+pub use access::salvage::report::{SalvageReport, Status};
+pub use access::salvage::salvage;
+pub use codec::decoder::Decoder;
+pub use codec::encoder::Encoder;
+pub use codec::oneshot::{
+    compress, compress_bound, compress_into, decompress, decompress_into, decompressed_size,
+};
+pub use coder::reference;
+pub use error::Error;
+pub use message::Model;
+pub use model::frequencies::Frequencies;
+pub use options::{Coder, DecodeOptions, EncodeOptions, NumberType};
+pub use series::Series;
+pub use simd::Backend;
+#[cfg(feature = "std")]
+pub use {access::seek::SeekReader, stream::reader::Reader, stream::writer::Writer};
+
+#[cfg(all(doctest, feature = "std"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

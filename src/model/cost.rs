@@ -1,0 +1,76 @@
+//! Code lengths in fixed point, so that every platform makes the same choices.
+
+use super::histogram::Counts;
+use super::table::{Span, Table};
+
+/// Costs are in units of 2^-16 bit.
+const FRACTION: u32 = 16;
+
+/// `log2(1 + i / 256)`. Squaring a value doubles its logarithm, which yields one bit a round.
+const MANTISSA: [u32; 257] = {
+    let mut table = [1 << FRACTION; 257];
+    let mut i = 0;
+    while i < 256 {
+        let (mut x, mut log, mut round) = ((256 + i as u64) << 22, 0, 0);
+        while round < FRACTION {
+            x = (x * x) >> 30;
+            let bit = x >> 31;
+            (log, x) = (log << 1 | bit as u32, x >> bit);
+            round += 1;
+        }
+        table[i] = log;
+        i += 1;
+    }
+    table
+};
+
+/// The logarithm of `value`, or 0 for 0.
+#[inline]
+fn log2(value: u32) -> u64 {
+    let zeros = (value | 1).leading_zeros();
+    let mantissa = value << zeros;
+    let (i, between) = ((mantissa >> 23 & 255) as usize, mantissa >> 15 & 255);
+    u64::from(((31 - zeros) << FRACTION) + MANTISSA[i] + (((MANTISSA[i + 1] - MANTISSA[i]) * between) >> 8))
+}
+
+/// A sum of code lengths.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Cost(u64);
+
+impl Cost {
+    /// The cost of symbols that occur `counts` times, under a table of `2^bits` slots that has them all.
+    pub(crate) fn of_table(counts: &Counts, table: &Table, bits: u32) -> Self {
+        let each = |span: &Span| {
+            u64::from(counts[usize::from(span.symbol)])
+                * (u64::from(bits << FRACTION) - log2(span.freq.into()))
+        };
+        Self(table.spans().iter().map(each).sum())
+    }
+
+    /// The entropy of symbols that occur `counts` times.
+    pub(crate) fn of_counts(counts: &Counts) -> Self {
+        let whole = log2(counts.iter().sum());
+        Self(counts.iter().map(|&count| u64::from(count) * (whole - log2(count))).sum())
+    }
+
+    pub(crate) fn bytes(self) -> usize {
+        self.0.div_ceil(8 << FRACTION) as usize
+    }
+}
+
+impl core::iter::Sum for Cost {
+    fn sum<I: Iterator<Item = Self>>(costs: I) -> Self {
+        Self(costs.map(|cost| cost.0).sum())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn logarithms_match_floating_point() {
+        for value in (1..70_000).chain([1 << 31, u32::MAX]) {
+            let error = super::log2(value) as f64 / 65536.0 - f64::from(value).log2();
+            assert!(error.abs() < 1e-4, "log2({value}) is off by {error}");
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Counts → frequencies → stored tables.
+
+pub(crate) mod cost;
+pub(crate) mod frequencies;
+pub(crate) mod histogram;
+pub(crate) mod normalize;
+pub(crate) mod stored;
+pub(crate) mod table;

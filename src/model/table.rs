@@ -1,0 +1,75 @@
+//! The model that the byte coders work from.
+
+use super::stored;
+use crate::bytes::cursor::Cursor;
+use crate::error::{Damage, ensure};
+
+/// The digits `start..start + freq`, which all name `symbol`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Span {
+    pub(crate) symbol: u8,
+    pub(crate) freq: u16,
+    pub(crate) start: u16,
+}
+
+impl Span {
+    pub(crate) fn digits(self) -> core::ops::Range<usize> {
+        usize::from(self.start)..usize::from(self.start) + usize::from(self.freq)
+    }
+}
+
+/// Two or more byte symbols in rising order, whose spans tile the digits below `2^bits`.
+#[derive(Clone)]
+pub(crate) struct Table {
+    len: usize,
+    spans: [Span; 256],
+}
+
+impl Table {
+    const EMPTY: Self = Self { len: 0, spans: [Span { symbol: 0, freq: 0, start: 0 }; 256] };
+
+    /// The table of at most 256 frequencies that sum to a power of two, none of them to all of it.
+    pub(crate) fn new(freqs: &[u32]) -> Self {
+        let mut table = Self::EMPTY;
+        let mut start = 0;
+        for (symbol, &freq) in freqs.iter().enumerate() {
+            // An absent symbol's span is overwritten by the next.
+            table.spans[table.len] = Span { symbol: symbol as u8, freq: freq as u16, start: start as u16 };
+            table.len += usize::from(freq != 0);
+            start += freq;
+        }
+        table
+    }
+
+    /// Reads a stored table.
+    pub(crate) fn read(input: &mut Cursor<'_>, bits: u32) -> Result<Self, Damage> {
+        let mut table = Self::EMPTY;
+        let (mut len, mut start) = (0, 0);
+        stored::read(input, bits, 256, |symbol, freq| {
+            table.spans[len] = Span { symbol: symbol as u8, freq: freq as u16, start: start as u16 };
+            len += 1;
+            start += freq;
+        })?;
+        table.len = len;
+        ensure(len >= 2)?;
+        Ok(table)
+    }
+
+    pub(crate) fn spans(&self) -> &[Span] {
+        &self.spans[..self.len]
+    }
+
+    /// The span of each symbol. A symbol that the table lacks has frequency 0.
+    pub(crate) fn by_symbol(&self) -> [Span; 256] {
+        let mut spans = [Span::default(); 256];
+        for &span in self.spans() {
+            spans[usize::from(span.symbol)] = span;
+        }
+        spans
+    }
+
+    /// The span that holds `digit`, by a search that needs no set-up.
+    pub(crate) fn find(&self, digit: u16) -> Span {
+        self.spans[self.spans().partition_point(|span| span.start <= digit) - 1]
+    }
+}

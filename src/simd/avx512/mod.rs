@@ -1,0 +1,41 @@
+//! AVX-512 with VBMI2 and BITALG. Every table is at most 256 bytes, and is looked up in registers.
+
+/// A vector constant whose byte `i` is the given expression.
+macro_rules! bytes {
+    (|$i:ident| $value:expr) => {
+        bytemuck::cast::<[u8; 64], __m512i>(
+            const {
+                let (mut bytes, mut $i) = ([0; 64], 0);
+                while $i < 64 {
+                    bytes[$i] = $value as u8;
+                    $i += 1;
+                }
+                bytes
+            },
+        )
+    };
+}
+
+/// Calls the instance of a kernel that suits a table size and a lane count.
+macro_rules! sized {
+    ($kernel:ident[$size:expr, $lanes:expr] $arguments:tt) => {
+        match $size {
+            64 => sized!($kernel::<64>[$lanes] $arguments),
+            128 => sized!($kernel::<128>[$lanes] $arguments),
+            _ => sized!($kernel::<256>[$lanes] $arguments),
+        }
+    };
+    ($kernel:ident::<$size:literal>[$lanes:expr] $arguments:tt) => {
+        match $lanes {
+            32 => $kernel::<$size, 1> $arguments,
+            64 => $kernel::<$size, 2> $arguments,
+            _ => $kernel::<$size, 4> $arguments,
+        }
+    };
+}
+
+pub(super) mod bytes;
+pub(super) mod decode;
+pub(super) mod encode;
+pub(super) mod gather;
+pub(super) mod tables;

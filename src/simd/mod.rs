@@ -1,0 +1,146 @@
+//! The kernels, and the only unsafe code.
+//!
+//! Each back end has the same functions with the same results. They check the lengths that they
+//! rely on, and stay inside their slices whatever the tables, states and digits hold.
+
+#![allow(unsafe_code)]
+
+#[cfg(bemr_avx2)]
+mod avx2;
+#[cfg(bemr_avx512)]
+mod avx512;
+mod backend;
+#[cfg(bemr_neon)]
+mod neon;
+pub(crate) mod planes;
+mod portable;
+#[cfg(any(bemr_avx2, bemr_neon))]
+mod shuffles;
+mod tables;
+
+use alloc::vec::Vec;
+pub use backend::Backend;
+use backend::Isa;
+pub(crate) use backend::Kernels;
+pub(crate) use tables::{ByteSet, DecodeTables, DigitTables, EncodeTables};
+
+/// Items that a queue needs beyond its digits, since kernels load and store whole vectors.
+pub(crate) const SLACK: usize = 64;
+
+/// The lane counts that the kernels take. Fewer lanes do not fill a vector.
+pub(crate) const MIN_LANES: usize = 32;
+pub(crate) const MAX_LANES: usize = 128;
+
+/// Calls a function of the back end that `$kernels` names.
+macro_rules! dispatch {
+    ($kernels:expr, $($path:ident)::+($($argument:expr),*)) => {
+        match $kernels.isa() {
+            Isa::Portable => portable::$($path)::+($($argument),*),
+            // SAFETY: a `Kernels` holds this value only if the CPU has the back end's features.
+            #[cfg(bemr_avx2)]
+            Isa::Avx2 => unsafe { avx2::$($path)::+($($argument),*) },
+            // SAFETY: as above.
+            #[cfg(bemr_avx512)]
+            Isa::Avx512 => unsafe { avx512::$($path)::+($($argument),*) },
+            // SAFETY: this back end is built only for targets that always have NEON.
+            #[cfg(bemr_neon)]
+            Isa::Neon => unsafe { neon::$($path)::+($($argument),*) },
+        }
+    };
+}
+
+fn assert_whole_rows(lanes: usize, len: usize) {
+    assert!(lanes.is_power_of_two() && (MIN_LANES..=MAX_LANES).contains(&lanes) && len & (lanes - 1) == 0);
+}
+
+/// The lane decoder's two stages. Its digits stand in the top 12 bits of a `u16`.
+impl DecodeTables {
+    /// The number of digits that keeps a batch and the tables in the first-level cache.
+    pub(crate) fn batch(&self) -> usize {
+        if self.kernels.backend() == Backend::Avx512 { 2048 } else { 512 }
+    }
+
+    /// Stage 1: writes each digit's symbol, and leaves in `stage` what the state pass needs.
+    /// The digits are a multiple of 32, and `stage` is twice as long.
+    #[inline]
+    pub(crate) fn look_up(&self, digits: &[u16], symbols: &mut [u8], stage: &mut [u16]) {
+        assert_whole_rows(MIN_LANES, digits.len());
+        assert!(symbols.len() == digits.len() && stage.len() == 2 * digits.len());
+        dispatch!(self.kernels, decode::look_up(self, digits, symbols, stage));
+    }
+
+    /// Stage 2: steps the states through whole rows, and returns how many digits they pushed.
+    #[inline]
+    pub(crate) fn step(
+        &self,
+        digits: &[u16],
+        stage: &[u16],
+        states: &mut [u16],
+        pushed: &mut [u16],
+    ) -> usize {
+        assert_whole_rows(states.len(), digits.len());
+        assert!(stage.len() == 2 * digits.len());
+        dispatch!(self.kernels, decode::state_pass(self, digits, stage, states, pushed))
+    }
+}
+
+impl EncodeTables {
+    /// Encodes whole rows that are also a multiple of 64 symbols, last first. Symbol `i` pushes
+    /// `queue[i]`, and pops take the digits below `front`. Returns the new front.
+    pub(crate) fn encode(
+        &self,
+        symbols: &[u8],
+        states: &mut [u16],
+        queue: &mut [u16],
+        front: usize,
+    ) -> usize {
+        assert_whole_rows(states.len(), symbols.len());
+        assert_whole_rows(64, symbols.len());
+        dispatch!(self.kernels, encode::encode_rows(self, symbols, states, queue, front))
+    }
+}
+
+impl DigitTables {
+    /// The paper decoder's stage 1: each digit's symbol, frequency, and place in the symbol's span.
+    pub(crate) fn look_up(&self, digits: &[u16], symbols: &mut [u8], freqs: &mut [u16], offsets: &mut [u16]) {
+        assert!([symbols.len(), freqs.len(), offsets.len()] == [digits.len(); 3]);
+        let done = dispatch!(self.kernels, gather::look_up_digits(self, digits, symbols, freqs, offsets));
+        let (symbols, freqs, offsets) = (&mut symbols[done..], &mut freqs[done..], &mut offsets[done..]);
+        portable::gather::look_up_digits(self, &digits[done..], symbols, freqs, offsets);
+    }
+}
+
+/// In these, a vector kernel does what it can in whole vectors and the portable one finishes.
+impl Kernels {
+    /// Appends 12-bit digits, which stand in the low bits of each `u16`.
+    pub(crate) fn pack(self, digits: &[u16], out: &mut Vec<u8>) {
+        let done = dispatch!(self, bytes::pack(digits, out));
+        portable::bytes::pack(&digits[done..], out);
+    }
+
+    /// Fills `digits` from 12-bit fields, each at the top of its `u16`.
+    pub(crate) fn unpack(self, packed: &[u8], digits: &mut [u16]) {
+        let done = dispatch!(self, bytes::unpack(packed, digits));
+        portable::bytes::unpack(&packed[(done * 3).div_ceil(2)..], &mut digits[done..]);
+    }
+
+    /// Adds to `counts` the bytes of `data` that are not in `set`.
+    pub(crate) fn count_outside(self, set: &ByteSet, data: &[u8], counts: &mut [u32; 256]) {
+        if !set.is_full() {
+            let done = dispatch!(self, bytes::count_outside(set, data, counts));
+            portable::bytes::count_outside(set, &data[done..], counts);
+        }
+    }
+
+    /// Runs safe code, compiled a second time where this CPU has more than the baseline:
+    /// on x86-64, `popcnt`, BMI2 and AVX2. That takes effect for code that is inlined into `work`.
+    #[inline(always)]
+    pub(crate) fn boost<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(bemr_avx2)]
+        if self.isa() != Isa::Portable {
+            // SAFETY: both x86-64 back ends are chosen only if the CPU has AVX2's features.
+            return unsafe { avx2::boost(work) };
+        }
+        work()
+    }
+}

@@ -1,0 +1,37 @@
+//! Packing digits, and scanning for bytes outside a set. Each does every item, and says so.
+
+use crate::bytes::bits::peek;
+use crate::simd::ByteSet;
+use alloc::vec::Vec;
+
+pub(in crate::simd) fn pack(digits: &[u16], out: &mut Vec<u8>) -> usize {
+    let join = |digits: &[u16]| digits.iter().rev().fold(0, |word, &digit| word << 12 | u64::from(digit));
+    let (groups, rest) = digits.as_chunks::<4>();
+    let start = out.len();
+    out.resize(start + 6 * groups.len(), 0);
+    for (bytes, group) in out[start..].as_chunks_mut::<6>().0.iter_mut().zip(groups) {
+        bytes.copy_from_slice(&join(group).to_le_bytes()[..6]);
+    }
+    out.extend_from_slice(&join(rest).to_le_bytes()[..(3 * rest.len()).div_ceil(2)]);
+    digits.len()
+}
+
+pub(in crate::simd) fn unpack(packed: &[u8], digits: &mut [u16]) -> usize {
+    let split = |word: u64| [word << 4, word >> 8, word >> 20, word >> 32].map(|digit| digit as u16 & !15);
+    let (groups, rest) = digits.as_chunks_mut::<4>();
+    for (i, group) in groups.iter_mut().enumerate() {
+        *group = split(peek(packed, 48 * i));
+    }
+    rest.copy_from_slice(&split(peek(packed, 48 * groups.len()))[..rest.len()]);
+    digits.len()
+}
+
+pub(in crate::simd) fn count_outside(set: &ByteSet, data: &[u8], counts: &mut [u32; 256]) -> usize {
+    let outside = |byte: &u8| set.outside[usize::from(*byte)];
+    let (groups, rest) = data.as_chunks::<32>();
+    let suspects = groups.iter().filter(|group| group.iter().fold(0, |any, byte| any | outside(byte)) != 0);
+    for group in suspects.map(|group| &group[..]).chain([rest]) {
+        group.iter().filter(|byte| outside(byte) != 0).for_each(|&byte| counts[usize::from(byte)] += 1);
+    }
+    data.len()
+}

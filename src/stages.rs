@@ -1,0 +1,101 @@
+//! Each stage of the coders on its own, for this repository's benchmarks. Not part of the API.
+
+use crate::bytes::buffer::Scratch;
+use crate::coder::lanes::encode::LaneEncoder;
+use crate::coder::paper::decode as paper;
+use crate::model::normalize::Normalizer;
+use crate::model::{histogram, table::Table};
+use crate::simd::{DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
+use crate::{Backend, Error, Frequencies, paper::Codec, paper::Params};
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::hint::black_box;
+
+/// A stage's name, the symbols that one run of it stands for, and the run.
+pub type Stage<'a> = (&'static str, usize, Box<dyn FnMut() + 'a>);
+
+fn aligned(digits: &[u16]) -> Scratch<u16> {
+    let mut scratch = Scratch::default();
+    scratch.take(digits.len()).copy_from_slice(digits);
+    scratch
+}
+
+/// The lane coder's stages on `block`, which is long enough to store 2048 digits.
+pub fn lane_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Error> {
+    let kernels = Kernels::new(backend)?;
+    let (counts, mut normalizer, mut freqs) =
+        (histogram::estimate(kernels, block), Normalizer::default(), [0; 256]);
+    normalizer.run(&counts, 12, &mut freqs);
+    let table = Table::new(&freqs);
+    let (encoding, mut encoder, mut bytes) =
+        (EncodeTables::new(kernels, &table), LaneEncoder::default(), Vec::new());
+    encoder.encode(kernels, &encoding, MAX_LANES, block, &mut bytes);
+    let packed = bytes[2 * MAX_LANES..].to_vec();
+
+    let mut tables = DecodeTables::default();
+    tables.build(kernels, &table);
+    let batch = tables.batch();
+    let (mut digits, mut stage, mut symbols) = (vec![0; batch], vec![0; 2 * batch], vec![0; batch]);
+    kernels.unpack(&packed, &mut digits);
+    tables.look_up(&digits, &mut symbols, &mut stage);
+    let buffers = || (tables.clone(), aligned(&digits), aligned(&stage), aligned(&vec![0; batch + SLACK]));
+    let (mut unpacking, mut looking, mut stepping, mut building) =
+        (buffers(), buffers(), buffers(), buffers());
+    let mut states = [u16::MAX; MAX_LANES];
+    Ok(vec![
+        ("histogram", block.len(), Box::new(move || _ = black_box(histogram::estimate(kernels, block)))),
+        ("normalise", block.len(), Box::new(move || normalizer.run(black_box(&counts), 12, &mut freqs))),
+        (
+            "encode and pack",
+            block.len(),
+            Box::new(move || {
+                bytes.clear();
+                encoder.encode(kernels, &encoding, MAX_LANES, block, &mut bytes);
+            }),
+        ),
+        ("decode tables", block.len(), Box::new(move || building.0.build(kernels, black_box(&table)))),
+        ("unpack", batch, Box::new(move || kernels.unpack(black_box(&packed), unpacking.1.take(batch)))),
+        (
+            "look-up",
+            batch,
+            Box::new(move || {
+                looking.0.look_up(looking.1.taken(batch), &mut symbols, looking.2.take(2 * batch))
+            }),
+        ),
+        (
+            "state pass",
+            batch,
+            Box::new(move || {
+                let (tables, digits, stage, pushed) = &mut stepping;
+                black_box(tables.step(
+                    digits.taken(batch),
+                    stage.taken(2 * batch),
+                    &mut states,
+                    pushed.take(batch + SLACK),
+                ));
+            }),
+        ),
+    ])
+}
+
+/// The staged paper decoder's two stages, on the stored digits of `block`.
+pub fn paper_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'static>>, Error> {
+    let frequencies = Frequencies::from_sample(block, 16)?;
+    let coded = Codec::new(Params::PAPER, &frequencies)?.encode(block)?;
+    let tables = DigitTables::new(Kernels::new(backend)?, &Table::new(frequencies.as_slice()), None);
+    let len = coded.digits.len();
+    let (mut symbols, mut stage, mut pushed) = (vec![0; len], vec![0; 2 * len], vec![0; len + SLACK]);
+    paper::look_up(&tables, &coded.digits, &mut symbols, &mut stage);
+    let looked_up = stage.clone();
+    Ok(vec![
+        ("look-up", len, Box::new(move || paper::look_up(&tables, &coded.digits, &mut symbols, &mut stage))),
+        (
+            "state pass",
+            len,
+            Box::new(move || {
+                _ = black_box(paper::state_pass(Params::PAPER, &mut { coded.state }, &looked_up, &mut pushed))
+            }),
+        ),
+    ])
+}

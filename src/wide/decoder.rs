@@ -1,0 +1,102 @@
+//! The resumable decoder.
+
+use super::{Models, PARAMS};
+use crate::Error;
+use crate::bytes::cursor::{Cursor, uint};
+use crate::coder::paper::decode::advance;
+use crate::coder::stream::Stream;
+use crate::error::ensure;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Range;
+
+/// The most digits that are looked up before their states move.
+const BATCH: usize = 1024;
+
+/// More than a batch can push beyond its own length, and than the queue can ever grow.
+const SPARE: usize = 2 * PARAMS.renorm_digits() as usize;
+
+/// Decodes one message piece by piece. [`Models::decoder`] makes it.
+#[derive(Clone)]
+pub struct Decoder<'a> {
+    models: &'a Models,
+    state: u64,
+    digits: Vec<u16>,
+    queue: Range<usize>,
+}
+
+impl<'a> Decoder<'a> {
+    pub(super) fn new(models: &'a Models, input: &[u8]) -> Result<Self, Error> {
+        let stream = Stream::parse(Cursor(input), PARAMS, 1, 0)?;
+        stream.check(usize::MAX)?;
+        let mut digits =
+            alloc::vec![0; stream.count + stream.count.min(BATCH) + stream.count / 2 + 4 * SPARE];
+        stream.unpack(0, &mut digits[..stream.count]);
+        Ok(Self { models, state: uint(stream.states), digits, queue: 0..stream.count })
+    }
+
+    /// Decodes the next symbols, each with the model that its index names.
+    ///
+    /// # Errors
+    /// [`Error::OutOfRange`] for an index, or [`Error::InvalidParameter`] if the two slices differ in
+    /// length; the decoder is then unchanged. [`Error::Corrupt`] if the digits run out.
+    pub fn decode_into(&mut self, mut indexes: &[u16], mut symbols: &mut [u16]) -> Result<(), Error> {
+        self.models.check(indexes, symbols.len())?;
+        while !indexes.is_empty() {
+            let count = indexes.len().min(self.queue.len()).min(BATCH);
+            ensure(count != 0)?;
+            let (batch, rest) = symbols.split_at_mut(count);
+            self.models.kernels.boost(
+                #[inline(always)]
+                || self.decode_batch(&indexes[..count], batch),
+            );
+            (indexes, symbols) = (&indexes[count..], rest);
+        }
+        Ok(())
+    }
+
+    /// Decodes the next symbol with the model that `index` names.
+    ///
+    /// # Errors
+    /// As [`decode_into`](Self::decode_into).
+    pub fn decode_one(&mut self, index: u16) -> Result<u16, Error> {
+        let mut symbol = [0];
+        self.decode_into(&[index], &mut symbol).map(|()| symbol[0])
+    }
+
+    /// Checks that the message has been read to its end.
+    ///
+    /// # Errors
+    /// [`Error::Corrupt`] if the coder has not ended where it began. That catches most damage and
+    /// most wrong indexes, but it is no checksum.
+    pub fn finish(self) -> Result<(), Error> {
+        Ok(ensure(self.queue.is_empty() && self.state == PARAMS.start_state())?)
+    }
+
+    #[inline(always)]
+    fn decode_batch(&mut self, indexes: &[u16], symbols: &mut [u16]) {
+        if self.queue.end + indexes.len() + SPARE > self.digits.len() {
+            self.digits.copy_within(self.queue.clone(), 0);
+            self.queue = 0..self.queue.len();
+        }
+        let (queued, pushed) = self.digits.split_at_mut(self.queue.end);
+        let (digits, tables) = (&queued[self.queue.start..], &self.models.tables[..]);
+        // The ranks wait in `symbols`. This loop has no chain, so its cache misses overlap.
+        for ((rank, &index), &digit) in symbols.iter_mut().zip(indexes).zip(digits) {
+            *rank = tables[usize::from(index)].rank(digit);
+        }
+        let (mut x, mut count) = (self.state, 0);
+        for ((symbol, &index), &digit) in symbols.iter_mut().zip(indexes).zip(digits) {
+            let span = tables[usize::from(index)].span(*symbol);
+            *symbol = span.symbol;
+            x = advance(PARAMS, x, span.freq, digit - span.start, pushed, &mut count);
+        }
+        (self.state, self.queue) = (x, self.queue.start + indexes.len()..self.queue.end + count);
+    }
+}
+
+impl fmt::Debug for Decoder<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder").field("queued", &self.queue.len()).finish_non_exhaustive()
+    }
+}
