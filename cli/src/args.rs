@@ -1,0 +1,224 @@
+//! The command line.
+
+use bemr::paper::{Params, Strategy};
+use bemr::{Backend, Coder, DecodeOptions, EncodeOptions, NumberType};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, Parser};
+use std::path::PathBuf;
+
+/// Entropy-codes files at several gigabytes a second.
+///
+/// `bemr FILE` writes FILE.bemr, and `bemr -d FILE.bemr` writes FILE. Inputs are kept. With no FILE,
+/// or with -, it reads standard input and writes standard output.
+///
+/// It codes each byte by its frequency and finds no repeats, so it suits data that has been through
+/// a model already, and numbers.
+#[derive(Debug, Parser)]
+#[command(name = "bemr", version, args_override_self = true)]
+#[command(group(ArgGroup::new("report").args(["test", "list", "benchmark"]).conflicts_with_all(["output", "rm"])))]
+#[command(after_help = "Exit status: 0 on success, 1 if any file failed or was damaged, 2 for bad usage.")]
+pub struct Args {
+    /// The files to read
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Decompress
+    #[arg(short, long, alias = "uncompress")]
+    pub decompress: bool,
+
+    /// Check compressed files, and write nothing
+    #[arg(short, long)]
+    pub test: bool,
+
+    /// List the sizes of compressed files
+    #[arg(short, long)]
+    pub list: bool,
+
+    /// Measure size and speed on each file, in memory
+    #[arg(short, long, conflicts_with = "decompress")]
+    pub benchmark: bool,
+
+    /// Write to standard output
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
+    pub stdout: bool,
+
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+
+    /// Replace existing files
+    #[arg(short, long)]
+    pub force: bool,
+
+    /// Keep each input (the default)
+    #[arg(short, long, overrides_with = "rm")]
+    pub keep: bool,
+
+    /// Delete each input once its output is safely on disk
+    #[arg(long, overrides_with = "keep", conflicts_with_all = ["stdout", "range", "salvage"])]
+    pub rm: bool,
+
+    /// Print only errors
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+
+    /// Print the back end in use, and each file's sizes
+    #[arg(short, long, overrides_with = "quiet")]
+    pub verbose: bool,
+
+    /// Use N threads; 0 is one for each core
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    pub threads: usize,
+
+    /// Use this back end in place of the best that the CPU has
+    #[arg(long, value_parser = backend())]
+    pub backend: Option<Backend>,
+
+    /// Print a man page, or completions for a shell
+    #[arg(long, value_name = "WHAT", exclusive = true, value_parser = ["man", "bash", "elvish", "fish", "powershell", "zsh"])]
+    pub generate: Option<String>,
+
+    /// Treat the input as little-endian numbers of this type
+    #[arg(long = "type", value_name = "TYPE", value_parser = one_of(TYPES), help_heading = "Compression")]
+    pub number_type: Option<NumberType>,
+
+    /// The coder: the SIMD lane coder (the default), or the paper's serial one
+    #[arg(long, value_parser = one_of(CODERS), help_heading = "Compression")]
+    pub coder: Option<Coder>,
+
+    /// Use the paper's coder with these parameters in place of 16,3,48
+    #[arg(long, value_name = "n,v,T", value_parser = params, help_heading = "Compression")]
+    pub params: Option<Params>,
+
+    /// Bytes in a block, from 256 to 4M [default: 256K]
+    #[arg(short = 'B', long, value_name = "SIZE", value_parser = size, help_heading = "Compression")]
+    pub block_size: Option<u64>,
+
+    /// Write no checksums
+    #[arg(long, help_heading = "Compression")]
+    pub no_checksum: bool,
+
+    /// Write only these bytes; END is exclusive, and either bound may be left out
+    #[arg(long, value_name = "START..END", value_parser = range, requires = "decompress")]
+    #[arg(conflicts_with_all = ["salvage", "report"], help_heading = "Decompression")]
+    pub range: Option<ByteRange>,
+
+    /// Get back what can be had from a damaged file, and report on each range
+    #[arg(long, requires = "decompress", conflicts_with = "report", help_heading = "Decompression")]
+    pub salvage: bool,
+
+    /// Refuse a file whose content is larger than this
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Decompression")]
+    pub limit: Option<u64>,
+
+    /// How to decode blocks of the paper's coder [default: fused]
+    #[arg(long, value_parser = one_of(STRATEGIES), help_heading = "Decompression")]
+    pub strategy: Option<Strategy>,
+}
+
+/// The argument of `--range`.
+#[derive(Clone, Copy, Debug)]
+pub struct ByteRange {
+    pub start: u64,
+    pub end: Option<u64>,
+}
+
+const TYPES: &[(&str, NumberType)] = &[
+    ("i16", NumberType::I16),
+    ("u16", NumberType::U16),
+    ("i32", NumberType::I32),
+    ("u32", NumberType::U32),
+    ("i64", NumberType::I64),
+    ("u64", NumberType::U64),
+    ("f16", NumberType::F16),
+    ("bf16", NumberType::Bf16),
+    ("f32", NumberType::F32),
+    ("f64", NumberType::F64),
+];
+
+const CODERS: &[(&str, Coder)] = &[("lanes", Coder::Lanes), ("paper", Coder::Paper(Params::PAPER))];
+
+const STRATEGIES: &[(&str, Strategy)] = &[
+    ("fused", Strategy::Fused),
+    ("staged", Strategy::Staged),
+    ("parallel", Strategy::Parallel),
+    ("overlapped", Strategy::Overlapped),
+];
+
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: &[(&'static str, T)],
+) -> impl TypedValueParser<Value = T> + use<T> {
+    let choices = choices.to_vec();
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(move |name| {
+        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown")
+    })
+}
+
+fn backend() -> impl TypedValueParser<Value = Backend> {
+    let named: Vec<_> = Backend::ALL.iter().map(|&backend| (backend.name(), backend)).collect();
+    one_of(&[&named[..], &[("auto", Backend::best())]].concat())
+}
+
+/// A number of bytes, with K, M, G or T for a power of 1024.
+fn size(text: &str) -> Result<u64, String> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let power =
+        ["", "K", "M", "G", "T"].iter().position(|name| *name == unit.strip_suffix("IB").unwrap_or(&unit));
+    let value =
+        digits.parse::<u64>().ok().zip(power).and_then(|(value, power)| value.checked_mul(1 << (10 * power)));
+    value.ok_or_else(|| format!("'{text}' is not a size such as 4096, 64K or 2G"))
+}
+
+fn range(text: &str) -> Result<ByteRange, String> {
+    let (start, end) = text.split_once("..").ok_or("expected START..END")?;
+    let bound = |text: &str| (!text.is_empty()).then(|| size(text)).transpose();
+    match (bound(start)?.unwrap_or(0), bound(end)?) {
+        (start, Some(end)) if end < start => Err("END is before START".into()),
+        (start, end) => Ok(ByteRange { start, end }),
+    }
+}
+
+fn params(text: &str) -> Result<Params, String> {
+    match text.split(',').map(str::parse).collect::<Result<Vec<u32>, _>>().as_deref() {
+        Ok(&[n, v, t]) => Params::new(n, v, t).map_err(|error| error.to_string()),
+        _ => Err("expected three numbers, such as 16,3,48".into()),
+    }
+}
+
+impl Args {
+    /// Whether an input is compressed.
+    pub fn reads_frames(&self) -> bool {
+        self.decompress || self.test || self.list
+    }
+
+    /// A mistake that no single argument shows.
+    pub fn conflict(&self) -> Option<&'static str> {
+        if self.output.is_some() && self.files.len() > 1 {
+            Some("-o takes one input; use -c to join several")
+        } else if self.params.is_some() && self.coder == Some(Coder::Lanes) {
+            Some("--params is for the paper's coder")
+        } else if self.range.is_some() && !self.stdout && self.output.is_none() && !self.files.is_empty() {
+            Some("--range writes part of a file, so it needs -c or -o")
+        } else {
+            None
+        }
+    }
+
+    pub fn encode_options(&self, threads: usize) -> EncodeOptions {
+        let coder = self.params.map(Coder::Paper).or(self.coder).unwrap_or_default();
+        let options = EncodeOptions::new().threads(threads).coder(coder).checksum(!self.no_checksum);
+        let options = self.backend.into_iter().fold(options, EncodeOptions::backend);
+        let options = self.number_type.into_iter().fold(options, EncodeOptions::numbers);
+        self.block_size
+            .into_iter()
+            .map(|size| size.try_into().unwrap_or(usize::MAX))
+            .fold(options, EncodeOptions::block_size)
+    }
+
+    pub fn decode_options(&self, threads: usize) -> DecodeOptions {
+        let options = DecodeOptions::new().threads(threads).paper_strategy(self.strategy.unwrap_or_default());
+        let options = self.backend.into_iter().fold(options, DecodeOptions::backend);
+        self.limit.into_iter().fold(options, DecodeOptions::output_limit)
+    }
+}

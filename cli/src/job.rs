@@ -1,0 +1,53 @@
+//! Compresses, decompresses or tests one input.
+
+use crate::input::Input;
+use crate::output::Output;
+use crate::{Context, files, partial, say};
+use std::{fs, io};
+
+pub fn run(Context { args, encoder, decoder }: &mut Context, input: &mut Input<'_>) -> io::Result<()> {
+    if args.test {
+        let len = decoder.decompress_stream(&mut *input, io::sink())?;
+        input.hide_progress();
+        if args.verbose {
+            say(format_args!("{}: sound, {len} bytes", input.name()));
+        }
+        return Ok(());
+    }
+
+    let mut output = Output::create(args, input)?;
+    if args.salvage {
+        let report = partial::salvage(decoder, input, &mut output)?;
+        output.commit(args, input)?;
+        return partial::explain(&report, &input.name(), args.quiet);
+    }
+    let written = match args.range {
+        Some(range) => partial::range(args, range, input, &mut output)?,
+        None if args.decompress => decoder.decompress_stream(&mut *input, &mut output)?,
+        None => encoder.compress_stream(&mut *input, &mut output)?,
+    };
+    input.hide_progress();
+    let name = output.name.clone();
+    let on_disk = output.commit(args, input)?;
+    if args.verbose {
+        let read = if args.range.is_some() { String::new() } else { format!("{} -> ", input.count) };
+        say(format_args!("{}: {read}{written} bytes, to {name}", input.name()));
+    }
+    if args.rm { remove(input, on_disk) } else { Ok(()) }
+}
+
+/// Deletes the input, if the output holds all that it holds.
+fn remove(input: &Input<'_>, on_disk: bool) -> io::Result<()> {
+    let Some(path) = input.path else { return Ok(()) };
+    let (before, now) = (&input.metadata, fs::metadata(path)?);
+    if !on_disk || !before.is_file() {
+        Err(io::Error::other("not removed: --rm needs a regular file as both input and output"))
+    } else if !files::same_file(before, &now)
+        || now.len() != input.count
+        || now.modified()? != before.modified()?
+    {
+        Err(io::Error::other("not removed: it changed while it was being read"))
+    } else {
+        fs::remove_file(path).map_err(|error| io::Error::other(format!("not removed: {error}")))
+    }
+}

@@ -1,0 +1,124 @@
+//! The `bemr` command.
+
+#![forbid(unsafe_code)]
+
+mod args;
+mod benchmark;
+mod files;
+mod input;
+mod interrupt;
+mod job;
+mod list;
+mod output;
+mod partial;
+
+use args::Args;
+use bemr::{Backend, Decoder, Encoder, Error};
+use clap::{CommandFactory, Parser};
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+/// More threads than this only cost memory.
+const MAX_THREADS: usize = 256;
+
+/// What a shell reports for a command that a closed pipe ended.
+const CLOSED_PIPE: u8 = 141;
+
+/// The arguments, and the coders that they chose.
+struct Context {
+    args: Args,
+    encoder: Encoder,
+    decoder: Decoder,
+}
+
+/// Prints a line on standard error. If that is closed, there is nobody to tell.
+fn say(message: impl Display) {
+    let _ = writeln!(io::stderr(), "bemr: {message}");
+}
+
+/// Starts the pool, and returns its size. If the system refuses threads, the work is done on this one.
+fn start_threads(wanted: usize) -> usize {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if wanted == 0 { cores() } else { wanted }.min(MAX_THREADS);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    let started = if threads == 1 { pool.use_current_thread() } else { pool }.build_global();
+    if started.is_ok() { threads } else { 1 }
+}
+
+fn context(args: Args) -> Result<Context, String> {
+    let threads = start_threads(args.threads);
+    let explain = |error| match (error, args.backend) {
+        (Error::UnsupportedBackend, Some(backend)) => {
+            let supported: Vec<_> = Backend::supported().map(Backend::name).collect();
+            format!("this CPU lacks the {backend} back end; it has {}", supported.join(", "))
+        }
+        (error, _) => error.to_string(),
+    };
+    let encoder = Encoder::with_options(args.encode_options(threads)).map_err(explain)?;
+    let decoder = Decoder::with_options(args.decode_options(threads)).map_err(explain)?;
+    if args.verbose || args.benchmark && !args.quiet {
+        say(format_args!(
+            "{} back end, {threads} thread{}",
+            encoder.backend(),
+            if threads == 1 { "" } else { "s" }
+        ));
+    }
+    Ok(Context { args, encoder, decoder })
+}
+
+fn generate(what: &str) -> io::Result<()> {
+    let mut text = Vec::new();
+    match what.parse::<clap_complete::Shell>() {
+        Ok(shell) => clap_complete::generate(shell, &mut Args::command(), "bemr", &mut text),
+        Err(_) => clap_mangen::Man::new(Args::command()).render(&mut text)?,
+    }
+    io::stdout().write_all(&text)
+}
+
+/// Reports a failure, and returns the exit status that it calls for.
+fn status(result: io::Result<()>, subject: impl Display) -> u8 {
+    match result {
+        Ok(()) => 0,
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => CLOSED_PIPE,
+        Err(error) => {
+            say(format_args!("{subject}: {error}"));
+            1
+        }
+    }
+}
+
+fn run(context: &mut Context, path: &Path, first: bool) -> io::Result<()> {
+    let mut input = input::Input::open(path, &context.args)?;
+    if context.args.benchmark {
+        benchmark::run(context, &mut input, first)
+    } else if context.args.list {
+        list::run(context, &mut input, first)
+    } else {
+        job::run(context, &mut input)
+    }
+}
+
+fn main() -> ExitCode {
+    let mut args = Args::parse();
+    if let Some(conflict) = args.conflict() {
+        Args::command().error(clap::error::ErrorKind::ArgumentConflict, conflict).exit();
+    }
+    if let Some(what) = &args.generate {
+        return status(generate(what), "standard output").into();
+    }
+    let files =
+        if args.files.is_empty() { vec![PathBuf::from("-")] } else { std::mem::take(&mut args.files) };
+    let Ok(mut context) = context(args).map_err(say) else { return ExitCode::FAILURE };
+    let (mut worst, mut first) = (0, true);
+    for path in &files {
+        let result = run(&mut context, path, first);
+        first &= result.is_err();
+        worst = worst.max(status(result, input::name(path)));
+        if worst == CLOSED_PIPE {
+            break;
+        }
+    }
+    worst.into()
+}

@@ -1,0 +1,78 @@
+//! Decompressing part of an input: a range, or what is left of it.
+
+use crate::args::{Args, ByteRange};
+use crate::input::Input;
+use crate::say;
+use bemr::{Decoder, Reader, SalvageReport, SeekReader};
+use std::io::{self, BufRead, Seek, SeekFrom, Write};
+
+/// Copies up to `len` bytes, and returns how many there were.
+fn copy(reader: &mut impl BufRead, writer: &mut impl Write, len: u64) -> io::Result<u64> {
+    let mut left = len;
+    while left != 0 {
+        let block = reader.fill_buf()?;
+        let count = left.min(block.len() as u64) as usize;
+        if count == 0 {
+            break;
+        }
+        writer.write_all(&block[..count])?;
+        reader.consume(count);
+        left -= count as u64;
+    }
+    Ok(len - left)
+}
+
+/// Writes a range of the content, and returns its length. A pipe has to be decoded up to there.
+pub fn range(
+    args: &Args,
+    range: ByteRange,
+    input: &mut Input<'_>,
+    output: &mut impl Write,
+) -> io::Result<u64> {
+    let ByteRange { start, end } = range;
+    let fits = |len: u64| match end.unwrap_or(start) <= len {
+        true => Ok(()),
+        false => {
+            Err(io::Error::other(format!("the range passes the end of the content, which has {len} bytes")))
+        }
+    };
+    let (decoder, wanted) = (Decoder::with_options(args.decode_options(1))?, end.unwrap_or(u64::MAX) - start);
+    if input.is_seekable() {
+        let mut reader = SeekReader::with_decoder(&input.file, decoder)?;
+        fits(reader.len())?;
+        reader.seek(SeekFrom::Start(start))?;
+        return copy(&mut reader, output, wanted);
+    }
+    let mut reader = Reader::with_decoder(input, decoder);
+    let skipped = copy(&mut reader, &mut io::sink(), start)?;
+    let written = copy(&mut reader, output, wanted)?;
+    fits(skipped + written).map(|()| written)
+}
+
+/// Writes what can be had. A search goes back and forth, so a pipe is first copied to a temporary file.
+pub fn salvage(
+    decoder: &mut Decoder,
+    input: &mut Input<'_>,
+    output: &mut impl Write,
+) -> io::Result<SalvageReport> {
+    if input.is_seekable() {
+        return decoder.salvage_stream(&input.file, output);
+    }
+    let mut spool = tempfile::tempfile()?;
+    io::copy(input, &mut spool)?;
+    input.hide_progress();
+    decoder.salvage_stream(spool, output)
+}
+
+/// Prints a report, and fails if it tells of damage. Then even `-q` hides none of it.
+pub fn explain(report: &SalvageReport, name: &str, quiet: bool) -> io::Result<()> {
+    if !quiet || report.damage().is_some() {
+        for (range, status) in report.ranges() {
+            say(format_args!("{name}: {}..{} {status}", range.start, range.end));
+        }
+    }
+    let more = if report.is_complete() { "" } else { ", and more content of unknown length may be lost" };
+    report
+        .damage()
+        .map_or(Ok(()), |damage| Err(io::Error::other(format!("{damage}; the rest was salvaged{more}"))))
+}
