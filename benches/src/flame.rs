@@ -1,0 +1,75 @@
+//! Flamegraphs, by pprof.
+
+use crate::Result;
+use crate::entrants::{bare_paper, frames, options, rans};
+use crate::inputs::{Input, tiled};
+use bemr::Backend;
+use bemr::paper::{Params, Strategy};
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// Samples every thread of the process until it is finished.
+pub struct Sampler(pprof::ProfilerGuard<'static>);
+
+/// The functions of bemr and its baselines, and the libraries whose time is worth seeing.
+fn is_shown(name: &str) -> bool {
+    let name = name.trim_start_matches('<');
+    let ours =
+        name.starts_with("bemr::") || name.starts_with("bemr_bench::rans") || name.starts_with("crc32fast::");
+    ours && !name.contains("{{closure}}")
+        && !["::pipeline::", "::parallel::", "::boost"].iter().any(|part| name.contains(part))
+}
+
+impl Sampler {
+    /// Starts sampling, about 1000 times a second.
+    pub fn start() -> Result<Self> {
+        let builder = pprof::ProfilerGuardBuilder::default()
+            .frequency(997)
+            .blocklist(&["libc", "libgcc", "pthread", "vdso"]);
+        Ok(Self(builder.build()?))
+    }
+
+    /// Writes the flamegraph. Iterators, closures and the pool's own frames are left out, so their
+    /// time counts for the function that they serve.
+    pub fn finish(self, title: &str, path: &Path) -> Result {
+        let mut report = self.0.report();
+        report.frames_post_processor(|stack| {
+            stack.frames.iter_mut().for_each(|inlined| inlined.retain(|symbol| is_shown(&symbol.name())));
+            stack.frames.retain(|inlined| !inlined.is_empty());
+        });
+        let mut options = pprof::flamegraph::Options::default();
+        (options.title, options.image_width, options.deterministic) = (title.into(), Some(1400), true);
+        std::fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
+        Ok(report.build()?.flamegraph_with_options(std::fs::File::create(path)?, &mut options)?)
+    }
+}
+
+/// Profiles each coder for three seconds, and writes the flamegraphs into `folder`.
+pub fn run(inputs: &[Input], folder: &Path) -> Result {
+    let data = &tiled(inputs, 4 << 20);
+    let paper = |strategy| bare_paper("", data, Params::PAPER, strategy, Backend::best()).decode;
+    let lanes = |threads| frames("", data, usize::MAX, options(Backend::best(), threads));
+    let subjects = [
+        ("lane-decoder", "The lane decoder", lanes(1).decode),
+        ("lane-decoder-threads", "The lane decoder on every core", lanes(0).decode),
+        ("lane-encoder", "The lane encoder", lanes(1).encode),
+        ("paper-fused", "The paper's decoder, fused", paper(Strategy::Fused)),
+        ("paper-staged", "The paper's decoder, staged", paper(Strategy::Staged)),
+        (
+            "paper-overlapped",
+            "The paper's decoder, with its stages on two threads",
+            paper(Strategy::Overlapped),
+        ),
+        ("rans-2-way", "2-way rANS decoder, 16 bits", rans::<16, 2>(data).remove(2).decode),
+        ("rans-4-way", "4-way rANS decoder, 16 bits", rans::<16, 4>(data).remove(2).decode),
+    ];
+    for (name, title, mut subject) in subjects {
+        let (sampler, start, path) = (Sampler::start()?, Instant::now(), folder.join(format!("{name}.svg")));
+        while start.elapsed() < Duration::from_secs(3) {
+            subject();
+        }
+        sampler.finish(title, &path)?;
+        println!("{}", path.display());
+    }
+    Ok(())
+}

@@ -1,0 +1,168 @@
+//! Files of bytes.
+
+use super::c;
+use crate::entrants::{frames, options, rans};
+use crate::inputs::{Input, SPEED_SET, named};
+use crate::race::{Entrant, Score, overall, race};
+use crate::sheet::{Sheet, fixed};
+use crate::{Result, chart};
+use bemr::paper::Params;
+use bemr::{Backend, Coder, Frequencies};
+use constriction::stream::model::SmallContiguousCategoricalEntropyModel;
+use constriction::stream::{Decode, stack::AnsCoder};
+use std::path::Path;
+
+const SIZE_SET: [&str; 14] = [
+    "book1",
+    "book2",
+    "geo",
+    "news",
+    "obj1",
+    "paper1",
+    "paper2",
+    "pic",
+    "q4.raw",
+    "q8.raw",
+    "q40+dir.raw",
+    "minilm.bf16-exp",
+    "minilm.int8",
+    "camera.resid.u8",
+];
+
+/// constriction's ANS with a 12-bit look-up table. Like the baselines, it gets its model for nothing.
+fn constriction(data: &[u8]) -> Entrant<'_> {
+    let frequencies = Frequencies::from_sample(data, 12).expect("the data is not empty");
+    let present: Vec<u8> =
+        (0..=255).zip(frequencies.as_slice()).filter(|(_, freq)| **freq != 0).map(|(byte, _)| byte).collect();
+    let ranks: [usize; 256] =
+        std::array::from_fn(|byte| present.partition_point(|&other| usize::from(other) < byte));
+    let slots = frequencies.as_slice().iter().filter(|&&freq| freq != 0).map(|&freq| freq as u16);
+    let model = SmallContiguousCategoricalEntropyModel::from_nonzero_fixed_point_probabilities(slots, false)
+        .expect("they sum to 4096");
+    let lookup = model.to_lookup_decoder_model();
+    let encode = move |data: &[u8], words: &mut Vec<u32>| {
+        let mut coder = AnsCoder::<u32, u64>::new();
+        coder
+            .encode_iid_symbols_reverse(data.iter().map(|&byte| ranks[usize::from(byte)]), model.as_view())
+            .expect("it has every symbol");
+        let Ok(compressed) = coder.into_compressed();
+        *words = compressed;
+        4 * words.len()
+    };
+    Entrant::new("constriction", data, encode, move |words, out| {
+        let (mut coder, model) = (
+            AnsCoder::<u32, u64, _>::from_compressed_slice(words).expect("they are sound"),
+            lookup.as_view(),
+        );
+        out.iter_mut()
+            .for_each(|byte| *byte = present[coder.decode_symbol(model).expect("decoding cannot fail")]);
+    })
+}
+
+/// The coders whose whole call is timed. Huff0 comes first, as the yardstick.
+fn whole_calls(data: &[u8], piece: usize) -> Vec<Entrant<'_>> {
+    let mut all = vec![c::huff0(data, piece), c::fse(data, piece)];
+    for (name, backend, cpu) in [("AVX-512", Backend::Avx512, 0x707), ("AVX2", Backend::Avx2, 0x303)] {
+        all.extend(
+            backend.is_supported().then(|| c::htscodecs(&format!("htscodecs {name}"), data, piece, 32, cpu)),
+        );
+    }
+    all.push(c::htscodecs("htscodecs 4x16", data, piece, 4, 0));
+    all.extend(
+        Backend::supported()
+            .map(|backend| frames(&format!("bemr {backend}"), data, piece, options(backend, 1))),
+    );
+    all
+}
+
+fn print(title: &str, inputs: &[&Input], races: &[Vec<Score>]) {
+    let means = overall(races);
+    let mut sheet = Sheet::new(
+        format!("{title}: geometric means"),
+        ["coder", "total bytes", "encode MB/s", "× Huff0", "decode MB/s", "× Huff0"],
+    );
+    for mean in &means {
+        let speeds = [(mean.encode, means[0].encode), (mean.decode, means[0].decode)];
+        let speeds = speeds.into_iter().flat_map(|(speed, huff0)| [fixed(speed, 0), fixed(speed / huff0, 2)]);
+        sheet.row(&mean.name, [mean.size.to_string()].into_iter().chain(speeds));
+    }
+    sheet.print();
+    let heads = ["coder"].into_iter().chain(inputs.iter().map(|input| &*input.name));
+    let mut sheet = Sheet::new(format!("{title}: encode / decode MB/s"), heads);
+    for (i, mean) in means.iter().enumerate() {
+        sheet.row(
+            &mean.name,
+            races.iter().map(|race| format!("{:.0} / {:.0}", race[i].encode, race[i].decode)),
+        );
+    }
+    sheet.print();
+}
+
+pub fn speed(inputs: &[Input], svg: Option<&Path>) -> Result {
+    let inputs = named(inputs, &SPEED_SET);
+    let run = |Input { data, .. }: &&Input| {
+        let (mut all, (encode, decode)) = (whole_calls(data, usize::MAX), options(Backend::best(), 1));
+        all.push(frames(
+            "bemr paper coder",
+            data,
+            usize::MAX,
+            (encode.coder(Coder::Paper(Params::PAPER)), decode),
+        ));
+        all.extend(
+            [rans::<12, 1>(data), rans::<12, 2>(data), rans::<12, 4>(data), vec![constriction(data)]]
+                .into_iter()
+                .flatten(),
+        );
+        let copy = |from: &[u8], to: &mut [u8]| to[..from.len()].copy_from_slice(from);
+        let copy_in = move |from: &[u8], to: &mut [u8]| {
+            copy(from, to);
+            from.len()
+        };
+        all.push(Entrant::in_pieces("memcpy", data, usize::MAX, copy_in, copy));
+        race(all, data.len())
+    };
+    let races: Vec<_> = inputs.iter().map(run).collect();
+    print("Whole files", &inputs, &races);
+    let mut charted = overall(&races);
+    charted.retain(|mean| mean.name != "memcpy" && !mean.name.starts_with("rANS"));
+    svg.map_or(Ok(()), |path| {
+        chart::scatter(path, &charted, inputs.iter().map(|input| input.data.len()).sum())
+    })
+}
+
+/// Each file's first 256 KiB as separate inputs of 4 KiB, so that no branch predictor learns one.
+pub fn small(inputs: &[Input]) {
+    let inputs = named(inputs, &SPEED_SET);
+    let starts = inputs.iter().map(|input| &input.data[..input.data.len().min(256 << 10)]);
+    let races: Vec<_> = starts.map(|data| race(whole_calls(data, 4096), data.len())).collect();
+    print("Inputs of 4 KiB", &inputs, &races);
+}
+
+pub fn size(inputs: &[Input]) {
+    let mut sheet = Sheet::new(
+        "Sizes in bytes",
+        ["file", "input", "Huff0", "htscodecs 32x16", "bemr", "% above htscodecs"],
+    );
+    let mut row = |name: &str, sizes: [usize; 4]| {
+        sheet.row(
+            name,
+            sizes
+                .map(|size| size.to_string())
+                .into_iter()
+                .chain([fixed((sizes[3] as f64 / sizes[2] as f64 - 1.0) * 100.0, 2)]),
+        );
+    };
+    let mut totals = [0; 4];
+    for Input { name, data } in named(inputs, &SIZE_SET) {
+        let sizes = [
+            data.len(),
+            c::huff0(data, usize::MAX).size,
+            c::htscodecs("htscodecs", data, usize::MAX, 32, 0x707).size,
+            bemr::compress(data).len(),
+        ];
+        totals = std::array::from_fn(|i| totals[i] + sizes[i]);
+        row(name, sizes);
+    }
+    row("total", totals);
+    sheet.print();
+}

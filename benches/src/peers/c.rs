@@ -1,0 +1,255 @@
+//! The peers that are written in C: htscodecs, and zstd's Huff0 and FSE.
+
+#![allow(unsafe_code)]
+
+use crate::race::Entrant;
+use std::ffi::{CStr, c_char, c_int, c_uint};
+
+#[link(name = "htscodecs")]
+unsafe extern "C" {
+    safe fn htscodecs_version() -> *const c_char;
+    safe fn rans_set_cpu(flags: c_int);
+    fn rans_compress_to_4x16(
+        input: *const u8,
+        len: c_uint,
+        out: *mut u8,
+        size: &mut c_uint,
+        order: c_int,
+    ) -> *mut u8;
+    fn rans_uncompress_to_4x16(input: *const u8, size: c_uint, out: *mut u8, len: &mut c_uint) -> *mut u8;
+}
+
+// These are inside zstd-sys's static library, though its bindings leave them out.
+unsafe extern "C" {
+    fn HUF_compress4X_repeat(
+        out: *mut u8,
+        capacity: usize,
+        input: *const u8,
+        len: usize,
+        max_symbol: c_uint,
+        table_log: c_uint,
+        work: *mut u64,
+        work_size: usize,
+        table: *mut u64,
+        repeat: &mut c_int,
+        flags: c_int,
+    ) -> usize;
+    fn HUF_decompress4X_hufOnly_wksp(
+        table: *mut u32,
+        out: *mut u8,
+        len: usize,
+        input: *const u8,
+        size: usize,
+        work: *mut u64,
+        work_size: usize,
+        flags: c_int,
+    ) -> usize;
+    fn HIST_countFast_wksp(
+        counts: *mut c_uint,
+        max_symbol: &mut c_uint,
+        input: *const u8,
+        len: usize,
+        work: *mut u64,
+        work_size: usize,
+    ) -> usize;
+    safe fn FSE_optimalTableLog(max_log: c_uint, len: usize, max_symbol: c_uint) -> c_uint;
+    fn FSE_normalizeCount(
+        norm: *mut i16,
+        log: c_uint,
+        counts: *const c_uint,
+        len: usize,
+        max_symbol: c_uint,
+        low: c_uint,
+    ) -> usize;
+    fn FSE_writeNCount(
+        out: *mut u8,
+        capacity: usize,
+        norm: *const i16,
+        max_symbol: c_uint,
+        log: c_uint,
+    ) -> usize;
+    fn FSE_buildCTable_wksp(
+        table: *mut u64,
+        norm: *const i16,
+        max_symbol: c_uint,
+        log: c_uint,
+        work: *mut u64,
+        work_size: usize,
+    ) -> usize;
+    fn FSE_compress_usingCTable(
+        out: *mut u8,
+        capacity: usize,
+        input: *const u8,
+        len: usize,
+        table: *const u64,
+    ) -> usize;
+    fn FSE_decompress_wksp_bmi2(
+        out: *mut u8,
+        capacity: usize,
+        input: *const u8,
+        size: usize,
+        max_log: c_uint,
+        work: *mut u64,
+        work_size: usize,
+        bmi2: c_int,
+    ) -> usize;
+}
+
+/// Huff0's largest block.
+const BLOCK: usize = 128 << 10;
+
+/// Bytes of workspace, and of table: more than any of zstd's calls here needs.
+const WORK: usize = 64 << 10;
+
+fn workspace() -> Vec<u64> {
+    vec![0; WORK / 8]
+}
+
+/// zstd's flag for its BMI2 and assembly kernels.
+fn bmi2() -> c_int {
+    bemr::Backend::Avx2.is_supported().into()
+}
+
+fn checked(code: usize) -> usize {
+    assert!(code <= BLOCK * 2, "zstd reports error {}", code.wrapping_neg());
+    code
+}
+
+pub fn versions() -> String {
+    // SAFETY: both return static strings.
+    let [hts, zstd] =
+        unsafe { [htscodecs_version(), zstd_sys::ZSTD_versionString()].map(|text| CStr::from_ptr(text)) };
+    format!("htscodecs {}, zstd {}", hts.to_string_lossy(), zstd.to_string_lossy())
+}
+
+/// htscodecs' order-0 rANS with 32 lanes or 4, on the instruction sets that `cpu` allows.
+pub fn htscodecs<'a>(name: &str, data: &'a [u8], piece: usize, lanes: u32, cpu: c_int) -> Entrant<'a> {
+    let size = |bytes: &[u8]| c_uint::try_from(bytes.len()).unwrap_or(c_uint::MAX);
+    let encode = move |data: &[u8], out: &mut [u8]| {
+        let (mut written, order) = (size(out), if lanes == 32 { 4 } else { 0 });
+        rans_set_cpu(cpu);
+        // SAFETY: each pointer comes with its slice's length.
+        assert!(
+            !unsafe {
+                rans_compress_to_4x16(data.as_ptr(), size(data), out.as_mut_ptr(), &mut written, order)
+            }
+            .is_null()
+        );
+        written as usize
+    };
+    Entrant::in_pieces(name, data, piece, encode, move |packed, out| {
+        rans_set_cpu(cpu);
+        // SAFETY: as above.
+        assert!(
+            !unsafe {
+                rans_uncompress_to_4x16(packed.as_ptr(), size(packed), out.as_mut_ptr(), &mut size(out))
+            }
+            .is_null()
+        );
+    })
+}
+
+/// Adds what zstd's coders leave to their caller: a block that does not shrink, and a run of one byte.
+fn with_fallbacks<'a>(
+    name: &str,
+    data: &'a [u8],
+    piece: usize,
+    mut encode: impl FnMut(&[u8], &mut [u8]) -> usize + Send + 'a,
+    mut decode: impl FnMut(&[u8], &mut [u8]) -> usize + Send + 'a,
+) -> Entrant<'a> {
+    let encode = move |data: &[u8], out: &mut [u8]| match checked(encode(data, out)) {
+        size if size != 0 && size < data.len() => size,
+        _ => {
+            out[..data.len()].copy_from_slice(data);
+            data.len()
+        }
+    };
+    Entrant::in_pieces(name, data, piece.min(BLOCK), encode, move |packed, out| match packed {
+        _ if packed.len() == out.len() => out.copy_from_slice(packed),
+        [byte] => out.fill(*byte),
+        _ => _ = checked(decode(packed, out)),
+    })
+}
+
+pub fn huff0(data: &[u8], piece: usize) -> Entrant<'_> {
+    let (mut work, mut table, flags) = (workspace(), workspace(), bmi2());
+    // SAFETY: each pointer comes with its slice's length, and the table is larger than it need be.
+    let encode = move |data: &[u8], out: &mut [u8]| unsafe {
+        let (work, table) = (work.as_mut_ptr(), table.as_mut_ptr());
+        HUF_compress4X_repeat(
+            out.as_mut_ptr(),
+            out.len(),
+            data.as_ptr(),
+            data.len(),
+            255,
+            11,
+            work,
+            WORK,
+            table,
+            &mut 0,
+            flags,
+        )
+    };
+    let (mut work, mut table) = (workspace(), vec![0u32; WORK / 4]);
+    with_fallbacks("Huff0", data, piece, encode, move |packed, out| {
+        // The table's first word gives its capacity: 12 bits.
+        table[0] = 12 * 0x0100_0001;
+        let (work, table) = (work.as_mut_ptr(), table.as_mut_ptr());
+        // SAFETY: as above.
+        unsafe {
+            HUF_decompress4X_hufOnly_wksp(
+                table,
+                out.as_mut_ptr(),
+                out.len(),
+                packed.as_ptr(),
+                packed.len(),
+                work,
+                WORK,
+                flags,
+            )
+        }
+    })
+}
+
+pub fn fse(data: &[u8], piece: usize) -> Entrant<'_> {
+    let (mut work, mut table, flags) = (workspace(), workspace(), bmi2());
+    let encode = move |data: &[u8], out: &mut [u8]| {
+        let (mut counts, mut norm, mut max, len) = ([0; 256], [0; 256], 255, data.len());
+        let (work, table) = (work.as_mut_ptr(), table.as_mut_ptr());
+        // SAFETY: each pointer comes with its slice's length, or has room for 256 symbols.
+        unsafe {
+            if checked(HIST_countFast_wksp(counts.as_mut_ptr(), &mut max, data.as_ptr(), len, work, WORK))
+                == len
+            {
+                out[0] = data[0];
+                return 1;
+            }
+            let log = FSE_optimalTableLog(12, len, max);
+            checked(FSE_normalizeCount(norm.as_mut_ptr(), log, counts.as_ptr(), len, max, 1));
+            let head = checked(FSE_writeNCount(out.as_mut_ptr(), out.len(), norm.as_ptr(), max, log));
+            checked(FSE_buildCTable_wksp(table, norm.as_ptr(), max, log, work, WORK));
+            let body = checked(FSE_compress_usingCTable(
+                out[head..].as_mut_ptr(),
+                out.len() - head,
+                data.as_ptr(),
+                len,
+                table,
+            ));
+            if body == 0 { 0 } else { head + body }
+        }
+    };
+    let mut work = workspace();
+    // SAFETY: each pointer comes with its slice's length.
+    with_fallbacks("FSE", data, piece, encode, move |packed, out| unsafe {
+        FSE_decompress_wksp_bmi2(
+            out.as_mut_ptr(),
+            out.len(),
+            packed.as_ptr(),
+            packed.len(),
+            12,
+            work.as_mut_ptr(),
+            WORK,
+            flags,
+        )
+    })
+}

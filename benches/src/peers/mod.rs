@@ -1,0 +1,52 @@
+//! bemr beside other coders, in one run.
+
+mod bytes;
+mod c;
+mod numeric;
+mod wide;
+
+use crate::Result;
+use crate::inputs::Input;
+use std::path::PathBuf;
+
+/// A part of the comparison.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Part {
+    /// Whole files
+    Speed,
+    /// Inputs of 4 KiB
+    Small,
+    /// Sizes beside htscodecs
+    Size,
+    /// A model for each symbol, beside constriction
+    Wide,
+    /// Files whose names end in a number type, beside pco
+    Numeric,
+}
+
+/// What to run.
+#[derive(clap::Args, Debug)]
+pub struct Options {
+    /// Run only these parts
+    #[arg(long, value_delimiter = ',')]
+    pub only: Vec<Part>,
+    /// Write the chart of size against speed to this file
+    #[arg(long)]
+    pub svg: Option<PathBuf>,
+}
+
+/// Prints the comparisons.
+pub fn run(inputs: &[Input], options: &Options) -> Result {
+    println!("{}", c::versions());
+    let wanted = |part: &&Part| options.only.is_empty() || options.only.contains(part);
+    for part in <Part as clap::ValueEnum>::value_variants().iter().filter(wanted) {
+        match part {
+            Part::Speed => bytes::speed(inputs, options.svg.as_deref())?,
+            Part::Small => bytes::small(inputs),
+            Part::Size => bytes::size(inputs),
+            Part::Wide => wide::run()?,
+            Part::Numeric => numeric::run(inputs),
+        }
+    }
+    Ok(())
+}

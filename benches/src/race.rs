@@ -1,0 +1,145 @@
+//! Timing. Coders take turns, so that a noisy moment hurts them all alike, and each keeps its best run.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+const ROUNDS: usize = 15;
+const TURN: Duration = Duration::from_millis(4);
+
+/// Something to time.
+pub type Run<'a> = Box<dyn FnMut() + Send + 'a>;
+
+/// A coder that has shown it gives its input back.
+pub struct Entrant<'a> {
+    /// Its name in tables.
+    pub name: String,
+    /// The bytes that it made.
+    pub size: usize,
+    /// Encodes the input once.
+    pub encode: Run<'a>,
+    /// Decodes it once.
+    pub decode: Run<'a>,
+}
+
+impl<'a> Entrant<'a> {
+    /// Checks the round trip. `encode` fills a `P` and returns its size in bytes.
+    pub fn new<T: Copy + Default + PartialEq + Send + Sync, P: Clone + Default + Send + 'a>(
+        name: impl Into<String>,
+        data: &'a [T],
+        mut encode: impl FnMut(&[T], &mut P) -> usize + Send + 'a,
+        mut decode: impl FnMut(&P, &mut [T]) + Send + 'a,
+    ) -> Self {
+        let (name, mut packed, mut back) = (name.into(), P::default(), vec![T::default(); data.len()]);
+        let size = encode(data, &mut packed);
+        decode(&packed, &mut back);
+        assert!(back == data, "{name} does not give its input back");
+        let mut scratch = packed.clone();
+        Self {
+            name,
+            size,
+            encode: Box::new(move || _ = black_box(encode(black_box(data), &mut scratch))),
+            decode: Box::new(move || decode(black_box(&packed), black_box(&mut back))),
+        }
+    }
+
+    /// A coder from buffer to buffer, given `data` in separate pieces of this many bytes.
+    pub fn in_pieces(
+        name: impl Into<String>,
+        data: &'a [u8],
+        piece: usize,
+        mut encode: impl FnMut(&[u8], &mut [u8]) -> usize + Send + 'a,
+        mut decode: impl FnMut(&[u8], &mut [u8]) + Send + 'a,
+    ) -> Self {
+        let encode_all = move |data: &[u8], (bytes, ends): &mut (Vec<u8>, Vec<usize>)| {
+            bytes.resize(data.len() + data.len() / 4 + (256 << 10), 0);
+            ends.clear();
+            ends.push(0);
+            data.chunks(piece).fold(0, |start, data| {
+                ends.push(start + encode(data, &mut bytes[start..]));
+                ends[ends.len() - 1]
+            })
+        };
+        Self::new(name, data, encode_all, move |(bytes, ends), out| {
+            out.chunks_mut(piece)
+                .zip(ends.windows(2))
+                .for_each(|(out, span)| decode(&bytes[span[0]..span[1]], out));
+        })
+    }
+}
+
+/// What a race measured.
+#[derive(Clone, Debug)]
+pub struct Score {
+    /// The entrant's name.
+    pub name: String,
+    /// The bytes that it made.
+    pub size: usize,
+    /// MB/s of input.
+    pub encode: f64,
+    /// MB/s of output.
+    pub decode: f64,
+}
+
+/// The best time of each of `runs`, in seconds.
+pub fn times(mut runs: Vec<Run<'_>>) -> Vec<f64> {
+    let mut best = vec![f64::MAX; runs.len()];
+    for _ in 0..ROUNDS {
+        for (run, best) in runs.iter_mut().zip(&mut best) {
+            let turn = Instant::now();
+            while turn.elapsed() < TURN {
+                let start = Instant::now();
+                run();
+                *best = best.min(start.elapsed().as_secs_f64());
+            }
+        }
+    }
+    best
+}
+
+/// Races `entrants` on an input of `len` bytes. Neighbours that share a name are tunings of one
+/// coder, and it gets the best of their speeds.
+pub fn race(entrants: Vec<Entrant<'_>>, len: usize) -> Vec<Score> {
+    let (labels, runs): (Vec<_>, Vec<_>) =
+        entrants.into_iter().map(|e| ((e.name, e.size), [e.encode, e.decode])).unzip();
+    let speeds: Vec<f64> =
+        times(runs.into_iter().flatten().collect()).iter().map(|time| len as f64 / time / 1e6).collect();
+    let score =
+        |((name, size), speeds): (_, &[f64])| Score { name, size, encode: speeds[0], decode: speeds[1] };
+    let mut scores: Vec<Score> = labels.into_iter().zip(speeds.chunks(2)).map(score).collect();
+    scores.dedup_by(|other, kept| {
+        let same = other.name == kept.name;
+        if same {
+            (kept.encode, kept.decode) = (kept.encode.max(other.encode), kept.decode.max(other.decode));
+        }
+        same
+    });
+    scores
+}
+
+/// Each coder's total size and geometric mean speeds over several races.
+pub fn overall(races: &[Vec<Score>]) -> Vec<Score> {
+    let total = |(i, first): (usize, &Score)| {
+        let mean = |speed: fn(&Score) -> f64| {
+            (races.iter().map(|race| speed(&race[i]).ln()).sum::<f64>() / races.len() as f64).exp()
+        };
+        let size = races.iter().map(|race| race[i].size).sum();
+        Score { name: first.name.clone(), size, encode: mean(|s| s.encode), decode: mean(|s| s.decode) }
+    };
+    races.first().into_iter().flatten().enumerate().map(total).collect()
+}
+
+/// A pool whose threads are each pinned to their own core; 0 threads means one for every core.
+pub fn pinned_pool(threads: usize) -> rayon::ThreadPool {
+    let cores = core_affinity::get_core_ids().unwrap_or_default();
+    let pin = move |index: usize| {
+        if let Some(&core) = cores.get(index % cores.len().max(1)) {
+            core_affinity::set_for_current(core);
+        }
+    };
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .thread_name(|index| format!("worker-{index}"))
+        .start_handler(pin)
+        .build()
+        .expect("threads can be started")
+}

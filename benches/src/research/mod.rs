@@ -1,0 +1,6 @@
+//! The paper's claims, measured.
+
+pub mod decimal;
+pub mod robustness;
+pub mod sweep;
+pub mod tables;
