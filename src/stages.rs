@@ -83,9 +83,11 @@ pub fn lane_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Err
 pub fn paper_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'static>>, Error> {
     let frequencies = Frequencies::from_sample(block, 16)?;
     let coded = Codec::new(Params::PAPER, &frequencies)?.encode(block)?;
-    let tables = DigitTables::new(Kernels::new(backend)?, &Table::new(frequencies.as_slice()), None);
+    let kernels = Kernels::new(backend)?;
+    let tables = DigitTables::new(kernels, &Table::new(frequencies.as_slice()), None);
     let len = coded.digits.len();
-    let (mut symbols, mut stage, mut pushed) = (vec![0; len], vec![0; 2 * len], vec![0; len + SLACK]);
+    let (mut symbols, mut stage, mut pushed) =
+        (vec![0; len], vec![0; 2 * len], vec![0; len + 2 * crate::simd::serial::WINDOW]);
     paper::look_up(&tables, &coded.digits, &mut symbols, &mut stage);
     let looked_up = stage.clone();
     Ok(vec![
@@ -94,7 +96,13 @@ pub fn paper_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'static>
             "state pass",
             len,
             Box::new(move || {
-                _ = black_box(paper::state_pass(Params::PAPER, &mut { coded.state }, &looked_up, &mut pushed))
+                _ = black_box(paper::state_pass(
+                    Params::PAPER,
+                    kernels,
+                    &mut { coded.state },
+                    &looked_up,
+                    &mut pushed,
+                ))
             }),
         ),
     ])

@@ -3,8 +3,10 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-const ROUNDS: usize = 15;
-const TURN: Duration = Duration::from_millis(4);
+const ROUNDS: usize = 40;
+/// Long runs get fewer rounds.
+const PATIENCE: Duration = Duration::from_secs(10);
+const TURN: Duration = Duration::from_millis(1);
 
 /// Something to time.
 pub type Run<'a> = Box<dyn FnMut() + Send + 'a>;
@@ -83,10 +85,13 @@ pub struct Score {
 /// The best time of each of `runs`, in seconds.
 pub fn times(mut runs: Vec<Run<'_>>) -> Vec<f64> {
     let mut best = vec![f64::MAX; runs.len()];
-    for _ in 0..ROUNDS {
+    let began = Instant::now();
+    for _ in (0..ROUNDS).take_while(|&round| round < 7 || began.elapsed() < PATIENCE) {
         for (run, best) in runs.iter_mut().zip(&mut best) {
-            let turn = Instant::now();
-            while turn.elapsed() < TURN {
+            // The first run of a turn refills the caches, so a short one is always run again.
+            let (turn, mut count) = (Instant::now(), 0);
+            while turn.elapsed() < if count == 1 { 20 * TURN } else { TURN } {
+                count += 1;
                 let start = Instant::now();
                 run();
                 *best = best.min(start.elapsed().as_secs_f64());

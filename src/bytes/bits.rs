@@ -7,39 +7,42 @@ use alloc::vec::Vec;
 /// Appends bits to a vector.
 pub(crate) struct BitWriter<'a> {
     out: &'a mut Vec<u8>,
+    /// The first byte that is not complete, and its bits so far.
+    at: usize,
     pending: u64,
     count: u32,
 }
 
 impl<'a> BitWriter<'a> {
-    pub(crate) fn new(out: &'a mut Vec<u8>) -> Self {
-        Self { out, pending: 0, count: 0 }
+    /// A writer of at most `bits` bits.
+    pub(crate) fn new(out: &'a mut Vec<u8>, bits: usize) -> Self {
+        let at = out.len();
+        out.resize(at + bits / 8 + 8, 0);
+        Self { out, at, pending: 0, count: 0 }
     }
 
-    /// Writes `value`, which fits `width` bits, 32 at most.
+    /// Writes `value`, which fits `width` bits, 56 at most.
     #[inline]
-    pub(crate) fn put(&mut self, value: u32, width: u32) {
-        self.pending |= u64::from(value) << self.count;
+    pub(crate) fn put(&mut self, value: u64, width: u32) {
+        self.pending |= value << self.count;
         self.count += width;
-        if self.count >= 32 {
-            self.out.extend_from_slice(&(self.pending as u32).to_le_bytes());
-            self.pending >>= 32;
-            self.count -= 32;
-        }
+        self.out[self.at..self.at + 8].copy_from_slice(&self.pending.to_le_bytes());
+        self.at += self.count as usize / 8;
+        self.pending >>= self.count & !7;
+        self.count %= 8;
     }
 
-    /// Writes a value below 2^17 in the exponential Golomb code of this order.
+    /// Writes a value below 2^16 in the exponential Golomb code of this order: 33 bits at most.
     #[inline]
     pub(crate) fn golomb(&mut self, value: u32, order: u32) {
-        let biased = value + (1 << order);
-        let width = biased.ilog2();
-        self.put(1 << (width - order), width - order + 1);
-        self.put(biased - (1 << width), width);
+        let biased = u64::from(value) + (1 << order);
+        let (width, zeros) = (biased.ilog2(), biased.ilog2() - order);
+        self.put(((biased - (1 << width)) << 1 | 1) << zeros, zeros + 1 + width);
     }
 
     /// Fills the last byte with zeros.
     pub(crate) fn finish(self) {
-        self.out.extend_from_slice(&self.pending.to_le_bytes()[..self.count.div_ceil(8) as usize]);
+        self.out.truncate(self.at + self.count.div_ceil(8) as usize);
     }
 }
 

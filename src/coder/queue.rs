@@ -6,7 +6,10 @@
 
 use crate::bytes::buffer::Scratch;
 use crate::error::{Damage, ensure};
-use crate::simd::{MAX_LANES, SLACK};
+
+/// Covers a row carried over, the 63 digits by which a queue can grow, and what a step writes
+/// beyond the digits that it pushes.
+const ROOM: usize = 512;
 
 /// How a queue is read.
 #[derive(Clone, Copy)]
@@ -44,8 +47,7 @@ impl Queue {
         mut unpack: impl FnMut(usize, &mut [u16]),
         mut step: impl FnMut(&[u16], &mut [u8], &mut [u16]) -> usize,
     ) -> Result<Option<&[u16]>, Damage> {
-        let [mut front, mut back] =
-            self.buffers.each_mut().map(|buffer| buffer.take(stored + MAX_LANES + 3 * SLACK));
+        let [mut front, mut back] = self.buffers.each_mut().map(|buffer| buffer.take(stored + ROOM));
         let (mut len, mut first) = (stored, true);
         loop {
             // The digits after the last whole row open the next generation.

@@ -62,9 +62,14 @@ pub(crate) fn padding(params: Params, count: usize) -> u32 {
 }
 
 /// Appends a stream with digits of any width.
-pub(crate) fn write(params: Params, states: &[u64], digits: impl Iterator<Item = u16>, out: &mut Vec<u8>) {
+pub(crate) fn write(
+    params: Params,
+    states: &[u64],
+    digits: impl ExactSizeIterator<Item = u16>,
+    out: &mut Vec<u8>,
+) {
     states.iter().for_each(|state| out.extend_from_slice(&state.to_le_bytes()[..params.state_bytes()]));
-    let mut bits = BitWriter::new(out);
+    let mut bits = BitWriter::new(out, digits.len() * params.digit_bits() as usize);
     digits.for_each(|digit| bits.put(digit.into(), params.digit_bits()));
     bits.finish();
 }

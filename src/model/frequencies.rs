@@ -151,7 +151,9 @@ impl Frequencies {
 
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
         out.push(self.bits as u8);
-        stored::write(&self.slots, out);
+        let (symbols, freqs): (Vec<u32>, Vec<u32>) =
+            (0..).zip(&self.slots).filter(|(_, freq)| **freq != 0).unzip();
+        stored::write(&symbols, &freqs, out);
     }
 
     pub(crate) fn read(input: &mut Cursor<'_>) -> Result<Self, Damage> {

@@ -5,6 +5,38 @@ use crate::simd::{ByteSet, Kernels};
 /// How often each byte value occurs.
 pub(crate) type Counts = [u32; 256];
 
+/// The bytes whose counts are not 0, in rising order.
+pub(crate) struct Present {
+    len: usize,
+    symbols: [u8; 256],
+    counts: Counts,
+}
+
+impl Present {
+    #[inline]
+    pub(crate) fn new(all: &[u32]) -> Self {
+        let (mut symbols, mut counts, mut len) = ([0; 256], [0; 256], 0);
+        for (first, group) in (0..=255u8).step_by(16).zip(all.chunks(16)) {
+            if group.iter().fold(0, |any, count| any | count) != 0 {
+                // An absent byte is overwritten by the next.
+                for (symbol, &count) in group.iter().enumerate() {
+                    (symbols[len % 256], counts[len % 256]) = (first + symbol as u8, count);
+                    len += usize::from(count != 0);
+                }
+            }
+        }
+        Self { len, symbols, counts }
+    }
+
+    pub(crate) fn symbols(&self) -> &[u8] {
+        &self.symbols[..self.len]
+    }
+
+    pub(crate) fn counts(&self) -> &[u32] {
+        &self.counts[..self.len]
+    }
+}
+
 /// A sample is made of pieces of this many bytes.
 const PIECE: usize = 32;
 

@@ -52,7 +52,7 @@ impl Normalizer {
         };
         let mut keys = core::mem::take(&mut self.keys);
         keys.clear();
-        keys.reserve(counts.len());
+        keys.reserve(counts.len().max(256));
         keys.extend((0..counts.len()).filter(|&s| freqs[s] > u32::from(!give)).map(|s| key(s, freqs[s])));
         let mut heap = BinaryHeap::from(keys);
         for _ in 0..moves {

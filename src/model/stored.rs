@@ -6,30 +6,31 @@ use crate::error::{Damage, ensure};
 use alloc::vec::Vec;
 
 /// The Golomb order that suits these frequencies: a little below their typical bit length.
+#[inline]
 fn golomb_order(freqs: &[u32]) -> u32 {
-    let (mut present, mut ones, mut widths) = (0, 0, 0);
-    for &freq in freqs.iter().filter(|&&freq| freq != 0) {
-        present += 1;
-        ones += u32::from(freq == 1);
-        widths += freq.ilog2();
-    }
+    let (present, ones) = (freqs.len() as u32, freqs.iter().map(|&freq| u32::from(freq == 1)).sum::<u32>());
+    let widths = freqs.iter().map(|&freq| (freq | 1).ilog2()).sum::<u32>();
     if 2 * ones >= present { 0 } else { ((widths + present / 4) / present).min(15) }
 }
 
-/// Appends the table of `freqs`, which sum to a power of two.
-pub(crate) fn write(freqs: &[u32], out: &mut Vec<u8>) {
+/// Appends the table of `symbols`, which rise, and whose `freqs` sum to a power of two.
+#[inline(always)]
+pub(crate) fn write<S: Copy + Into<u32>>(symbols: &[S], freqs: &[u32], out: &mut Vec<u8>) {
     let order = golomb_order(freqs);
-    let mut bits = BitWriter::new(out);
-    bits.put(order, 4);
-    let mut rest = freqs;
-    while let Some(gap) = rest.iter().position(|&freq| freq != 0) {
-        let run = rest[gap..].iter().take_while(|&&freq| freq != 0).count();
-        bits.golomb(gap as u32, 0);
+    // A table starts with a gap of up to 33 bits. The other gaps and runs take under 36 a symbol.
+    let mut bits = BitWriter::new(out, 40 + freqs.len() * (36 + 33));
+    bits.put(order.into(), 4);
+    let (mut done, mut next) = (0, 0);
+    while let Some(&first) = symbols.get(done) {
+        let run = symbols[done..]
+            .iter()
+            .zip(first.into()..)
+            .take_while(|&(&symbol, due)| symbol.into() == due)
+            .count();
+        bits.golomb(first.into() - next, 0);
         bits.golomb(run as u32 - 1, 0);
-        for &freq in &rest[gap..gap + run] {
-            bits.golomb(freq - 1, order);
-        }
-        rest = &rest[gap + run..];
+        freqs[done..done + run].iter().for_each(|freq| bits.golomb(freq - 1, order));
+        (done, next) = (done + run, first.into() + run as u32);
     }
     bits.finish();
 }

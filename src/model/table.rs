@@ -1,5 +1,6 @@
 //! The model that the byte coders work from.
 
+use super::histogram::Present;
 use super::stored;
 use crate::bytes::cursor::Cursor;
 use crate::error::{Damage, ensure};
@@ -30,12 +31,16 @@ impl Table {
 
     /// The table of at most 256 frequencies that sum to a power of two, none of them to all of it.
     pub(crate) fn new(freqs: &[u32]) -> Self {
-        let mut table = Self::EMPTY;
-        let mut start = 0;
-        for (symbol, &freq) in freqs.iter().enumerate() {
-            // An absent symbol's span is overwritten by the next.
-            table.spans[table.len] = Span { symbol: symbol as u8, freq: freq as u16, start: start as u16 };
-            table.len += usize::from(freq != 0);
+        let present = Present::new(freqs);
+        Self::of(present.symbols(), present.counts())
+    }
+
+    /// As [`new`](Self::new), from only the symbols that have slots.
+    #[inline]
+    pub(crate) fn of(symbols: &[u8], freqs: &[u32]) -> Self {
+        let (mut table, mut start) = (Self { len: symbols.len(), ..Self::EMPTY }, 0);
+        for (span, (&symbol, &freq)) in table.spans.iter_mut().zip(symbols.iter().zip(freqs)) {
+            *span = Span { symbol, freq: freq as u16, start: start as u16 };
             start += freq;
         }
         table

@@ -41,8 +41,8 @@ impl DigitDeque {
     }
 
     fn pack_back(&mut self) {
-        let mut chunk = Vec::with_capacity(CHUNK / 8 * self.bits as usize);
-        let mut writer = BitWriter::new(&mut chunk);
+        let mut chunk = Vec::new();
+        let mut writer = BitWriter::new(&mut chunk, CHUNK * self.bits as usize);
         self.back.drain(..).for_each(|digit| writer.put(digit.into(), self.bits));
         writer.finish();
         self.packed.push_back(chunk.into());

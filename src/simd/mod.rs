@@ -14,6 +14,7 @@ mod backend;
 mod neon;
 pub(crate) mod planes;
 mod portable;
+pub(crate) mod serial;
 #[cfg(any(bemr_avx2, bemr_neon))]
 mod shuffles;
 mod tables;

@@ -91,13 +91,15 @@ impl EncodeTables {
 
 /// A symbol for every `u16`, so that no digit needs a bounds check, and 3 bytes more because
 /// a gather reads 4 at a time.
-pub(super) type DigitSymbols = [u8; (1 << 16) + 3];
+pub(crate) type DigitSymbols = [u8; (1 << 16) + 3];
 
 /// The paper decoder's tables, for digits of up to 16 bits.
 #[derive(Clone)]
 pub(crate) struct DigitTables {
     pub(super) kernels: Kernels,
     pub(super) symbols: Box<DigitSymbols>,
+    /// Each symbol's frequency, then each one's start, as the state's arithmetic wants them.
+    spans: [[u64; 256]; 2],
     pub(super) by_symbol: EncodeTables,
 }
 
@@ -110,11 +112,22 @@ impl DigitTables {
         for span in table.spans() {
             symbols[span.digits()].fill(span.symbol);
         }
-        Self { kernels, symbols, by_symbol: EncodeTables::new(kernels, table) }
+        let spans = table.by_symbol();
+        let spans = [spans.map(|span| span.freq.into()), spans.map(|span| span.start.into())];
+        Self { kernels, symbols, spans, by_symbol: EncodeTables::new(kernels, table) }
+    }
+
+    pub(crate) fn kernels(&self) -> Kernels {
+        self.kernels
+    }
+
+    /// Each digit's symbol, and each symbol's frequency and start.
+    pub(crate) fn parts(&self) -> (&DigitSymbols, &[[u64; 256]; 2]) {
+        (&self.symbols, &self.spans)
     }
 
     #[inline]
-    pub(crate) fn span(&self, digit: u16) -> Span {
+    pub(super) fn span(&self, digit: u16) -> Span {
         self.by_symbol.span(self.symbols[usize::from(digit)])
     }
 }

@@ -3,9 +3,9 @@
 use super::{Models, PARAMS};
 use crate::Error;
 use crate::bytes::cursor::{Cursor, uint};
-use crate::coder::paper::decode::advance;
 use crate::coder::stream::Stream;
 use crate::error::ensure;
+use crate::simd::serial::{WINDOW, state_pass};
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
@@ -13,8 +13,8 @@ use core::ops::Range;
 /// The most digits that are looked up before their states move.
 const BATCH: usize = 1024;
 
-/// More than a batch can push beyond its own length, and than the queue can ever grow.
-const SPARE: usize = 2 * PARAMS.renorm_digits() as usize;
+/// More than a batch writes beyond its own length, and than the queue can ever grow.
+const SPARE: usize = WINDOW + PARAMS.renorm_digits() as usize;
 
 /// Decodes one message piece by piece. [`Models::decoder`] makes it.
 #[derive(Clone)]
@@ -30,7 +30,7 @@ impl<'a> Decoder<'a> {
         let stream = Stream::parse(Cursor(input), PARAMS, 1, 0)?;
         stream.check(usize::MAX)?;
         let mut digits =
-            alloc::vec![0; stream.count + stream.count.min(BATCH) + stream.count / 2 + 4 * SPARE];
+            alloc::vec![0; stream.count + stream.count.min(BATCH) + stream.count / 2 + 2 * SPARE];
         stream.unpack(0, &mut digits[..stream.count]);
         Ok(Self { models, state: uint(stream.states), digits, queue: 0..stream.count })
     }
@@ -85,13 +85,13 @@ impl<'a> Decoder<'a> {
         for ((rank, &index), &digit) in symbols.iter_mut().zip(indexes).zip(digits) {
             *rank = tables[usize::from(index)].rank(digit);
         }
-        let (mut x, mut count) = (self.state, 0);
-        for ((symbol, &index), &digit) in symbols.iter_mut().zip(indexes).zip(digits) {
-            let span = tables[usize::from(index)].span(*symbol);
-            *symbol = span.symbol;
-            x = advance(PARAMS, x, span.freq, digit - span.start, pushed, &mut count);
-        }
-        (self.state, self.queue) = (x, self.queue.start + indexes.len()..self.queue.end + count);
+        let (symbols, digits) = (&mut symbols[..indexes.len()], &digits[..indexes.len()]);
+        let count = state_pass(&mut self.state, indexes.len(), pushed, |i| {
+            let span = tables[usize::from(indexes[i])].span(symbols[i]);
+            symbols[i] = span.symbol;
+            (span.freq.into(), (digits[i] - span.start).into())
+        });
+        self.queue = self.queue.start + indexes.len()..self.queue.end + count;
     }
 }
 

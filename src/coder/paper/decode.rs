@@ -1,12 +1,10 @@
 //! Algorithm 4, fused or in two stages.
 
-use super::specialised;
 use crate::bytes::buffer::Scratch;
 use crate::coder::params::Params;
 use crate::coder::queue::{Pace, Queue};
 use crate::error::{Damage, ensure};
-use crate::simd::DigitTables;
-use core::hint::select_unpredictable;
+use crate::simd::{DigitTables, Kernels, serial};
 
 /// How the paper coder's digits are decoded. All give the same symbols.
 ///
@@ -36,25 +34,32 @@ const BATCH: usize = 2048;
 /// Digits that are worth handing to another thread.
 const CHUNK: usize = 32 * 1024;
 
-/// Steps the state by one symbol, and pushes at `pushed[*count..]`, which must hold `v` digits.
+/// Steps the state through `len` symbols, whose frequencies and offsets `symbol` gives in order.
+/// Returns how many digits that pushed.
 #[inline(always)]
-pub(crate) fn advance(
+pub(crate) fn run_states(
     params: Params,
-    x: u64,
-    freq: u16,
-    offset: u16,
+    state: &mut u64,
+    len: usize,
     pushed: &mut [u16],
-    count: &mut usize,
-) -> u64 {
-    let (n, v) = (params.digit_bits(), params.renorm_digits());
-    let x = u64::from(freq) * x + u64::from(offset);
-    // The digits are always written, and only counted if they are due: a push is too hard to predict.
-    for (slot, k) in pushed[*count..*count + v as usize].iter_mut().zip((0..v).rev()) {
-        *slot = (x >> (k * n) & ((1 << n) - 1)) as u16;
+    symbol: impl FnMut(usize) -> (u64, u64),
+) -> usize {
+    if params == Params::PAPER {
+        return serial::state_pass(state, len, pushed, symbol);
     }
-    let push = x > params.start_state();
-    *count += select_unpredictable(push, v as usize, 0);
-    select_unpredictable(push, x >> params.renorm_bits(), x)
+    let (mut x, mut count) = (*state, 0);
+    let (n, v) = (params.digit_bits(), params.renorm_digits() as usize);
+    for (freq, offset) in (0..len).map(symbol) {
+        x = freq * x + offset;
+        if x > params.start_state() {
+            for digit in pushed[count..count + v].iter_mut().rev() {
+                (*digit, x) = ((x & ((1 << n) - 1)) as u16, x >> n);
+            }
+            count += v;
+        }
+    }
+    *state = x;
+    count
 }
 
 #[inline(never)]
@@ -66,26 +71,38 @@ fn fused(
     out: &mut [u8],
     pushed: &mut [u16],
 ) -> usize {
-    let (mut x, mut count) = (*state, 0);
-    specialised!(params => for (&digit, symbol) in digits.iter().zip(out) {
-        let span = tables.span(digit);
-        *symbol = span.symbol;
-        x = advance(params, x, span.freq, digit - span.start, pushed, &mut count);
-    });
-    *state = x;
-    count
+    let (kernels, (symbols, [freqs, starts])) = (tables.kernels(), tables.parts());
+    kernels.boost(
+        #[inline(always)]
+        move || {
+            let out = &mut out[..digits.len()];
+            run_states(params, state, digits.len(), pushed, |i| {
+                let (digit, symbol) = (digits[i], symbols[usize::from(digits[i])]);
+                let (freq, start) = (freqs[usize::from(symbol)], starts[usize::from(symbol)]);
+                out[i] = symbol;
+                (freq, u64::from(digit) - start)
+            })
+        },
+    )
 }
 
 /// Stage 2, over what stage 1 left: the frequencies, then as many offsets.
 #[inline(never)]
-pub(crate) fn state_pass(params: Params, state: &mut u64, stage: &[u16], pushed: &mut [u16]) -> usize {
-    let (mut x, mut count) = (*state, 0);
-    let (freqs, offsets) = stage.split_at(stage.len() / 2);
-    specialised!(params => for (&freq, &offset) in freqs.iter().zip(offsets) {
-        x = advance(params, x, freq, offset, pushed, &mut count);
-    });
-    *state = x;
-    count
+pub(crate) fn state_pass(
+    params: Params,
+    kernels: Kernels,
+    state: &mut u64,
+    stage: &[u16],
+    pushed: &mut [u16],
+) -> usize {
+    kernels.boost(
+        #[inline(always)]
+        move || {
+            let (freqs, offsets) = stage.split_at(stage.len() / 2);
+            let offsets = &offsets[..freqs.len()];
+            run_states(params, state, freqs.len(), pushed, |i| (freqs[i].into(), offsets[i].into()))
+        },
+    )
 }
 
 /// Stage 1.
@@ -129,8 +146,9 @@ impl Job<'_> {
     /// Decodes a batch in chunks. Returns how many digits it pushed.
     fn threaded(&mut self, digits: &[u16], out: &mut [u8], stage: &mut [u16], pushed: &mut [u16]) -> usize {
         let (Self { params, tables, .. }, mut count) = (*self, 0);
-        let mut pass =
-            |stage: &[u16]| count += state_pass(params, &mut self.state, stage, &mut pushed[count..]);
+        let mut pass = |stage: &[u16]| {
+            count += state_pass(params, tables.kernels(), &mut self.state, stage, &mut pushed[count..])
+        };
         if self.strategy == Strategy::Parallel {
             look_up_chunks(tables, digits, out, stage);
             stage.chunks(2 * CHUNK).for_each(pass);
@@ -180,7 +198,7 @@ impl PaperDecoder {
                 Strategy::Fused => fused(params, tables, &mut job.state, digits, out, pushed),
                 Strategy::Staged => {
                     look_up(tables, digits, out, stage);
-                    state_pass(params, &mut job.state, stage, pushed)
+                    state_pass(params, tables.kernels(), &mut job.state, stage, pushed)
                 }
                 Strategy::Parallel | Strategy::Overlapped => job.threaded(digits, out, stage, pushed),
             }

@@ -1,6 +1,5 @@
 //! Algorithm 3.
 
-use super::specialised;
 use crate::bytes::buffer::Scratch;
 use crate::coder::params::Params;
 use crate::model::table::Table;
@@ -83,7 +82,12 @@ impl PaperEncoder {
         // Symbol `i` pushes `queue[v + i]`. The `v` places before let a pop be read before it is due.
         let v = params.renorm_digits() as usize;
         let queue = self.queue.take(v + len);
-        let (state, front) = specialised!(params => run(params, symbol, queue));
+        // The preset gets its own copy, with constant shifts.
+        let (state, front) = if params == Params::PAPER {
+            run(Params::PAPER, symbol, queue)
+        } else {
+            run(params, symbol, queue)
+        };
         (state, &queue[v..v + front])
     }
 }

@@ -6,6 +6,7 @@ use crate::coder::paper::encode::{Divisor, PaperEncoder};
 use crate::coder::params::Params;
 use crate::coder::stream;
 use crate::model::cost::Cost;
+use crate::model::histogram::Present;
 use crate::model::normalize::Normalizer;
 use crate::model::table::Table;
 use crate::model::{histogram, stored};
@@ -32,7 +33,8 @@ impl SectionEncoder {
         out: &mut Vec<u8>,
     ) -> Method {
         let counts = histogram::estimate(kernels, data);
-        let present = counts.iter().map(|&count| u32::from(count != 0)).sum::<u32>();
+        let occurring = Present::new(&counts);
+        let (symbols, present) = (occurring.symbols(), occurring.symbols().len());
         let bits = coder.params().digit_bits();
         if present == 1 {
             out.push(data[0]);
@@ -42,11 +44,12 @@ impl SectionEncoder {
             return Method::Stored;
         }
         let mut freqs = [0; 256];
-        self.normalizer.run(&counts, bits, &mut freqs);
-        let table = Table::new(&freqs);
+        let freqs = &mut freqs[..present];
+        self.normalizer.run(occurring.counts(), bits, freqs);
+        let table = Table::of(symbols, freqs);
         let estimate = Cost::of_table(&counts, &table, bits).bytes();
         // Below a gain of 1/512 the table and states eat what is left, and a copy is much faster.
-        if estimate + present as usize / 4 + data.len() / 512 >= data.len() {
+        if estimate + present / 4 + data.len() / 512 >= data.len() {
             return Method::Stored;
         }
 
@@ -56,7 +59,7 @@ impl SectionEncoder {
                 // Where the output is small, fewer lanes keep their states near 2% of it.
                 let lanes = lanes::lanes_for(data.len()).min(1 << (estimate / 128).max(MIN_LANES).ilog2());
                 out.push(lead_byte(bits, lanes.ilog2()));
-                stored::write(&freqs, out);
+                stored::write(symbols, freqs, out);
                 self.lanes.encode(kernels, &EncodeTables::new(kernels, &table), lanes, data, out);
                 Method::Lanes
             }
@@ -64,7 +67,7 @@ impl SectionEncoder {
                 let divisors = Divisor::by_symbol(&table);
                 let (state, digits) = self.paper.encode_bytes(kernels, params, &divisors, data);
                 out.extend(paper_header(params, digits.len()));
-                stored::write(&freqs, out);
+                stored::write(symbols, freqs, out);
                 stream::write(params, &[state], digits.iter().copied(), out);
                 Method::Paper
             }

@@ -1,6 +1,6 @@
 //! The lane decoder. Its stage holds 16 frequencies, then 16 offsets, and so on, all times 16.
 
-use super::{collect_words, shuffle_for, twice};
+use super::{collect_words, in_register, opaque, shuffle_for, twice};
 use crate::simd::shuffles::{COMPRESS, FewSpans};
 use crate::simd::tables::SLOTS;
 use crate::simd::{DecodeTables, SLACK};
@@ -12,7 +12,11 @@ use core::arch::x86_64::*;
 fn look_up_slots(slots: &[u32; SLOTS], digits: &[u16], symbols: &mut [u8], stage: &mut [u16]) {
     let outputs = symbols.as_chunks_mut::<16>().0.iter_mut().zip(stage.as_chunks_mut::<32>().0);
     for (digits, (symbols, stage)) in digits.as_chunks::<16>().0.iter().zip(outputs) {
-        let [low, high] = collect_words(|i| &slots[usize::from(digits[i] >> 4)]);
+        let pairs = digits.as_chunks::<2>().0;
+        let [low, high] = collect_words(|i| {
+            let pair = in_register(cast(pairs[i]));
+            [slots[_bextr_u32(pair, 4, 12) as usize % SLOTS], slots[(pair >> 20) as usize]]
+        });
         let symbol = _mm256_and_si256(low, _mm256_set1_epi16(255));
         *symbols =
             cast(_mm_packus_epi16(_mm256_castsi256_si128(symbol), _mm256_extracti128_si256::<1>(symbol)));
@@ -79,9 +83,8 @@ pub(in crate::simd) fn state_pass(
     let mut update = |state: &mut [u16; 16], spans: [u16; 32]| {
         let (x, [freq, offset]): (__m256i, [__m256i; 2]) = (cast(*state), cast(spans));
         let low = _mm256_add_epi16(_mm256_mullo_epi16(x, freq), offset);
-        let no_carry = _mm256_cmpeq_epi16(_mm256_max_epu16(low, offset), low);
-        let high =
-            _mm256_add_epi16(_mm256_sub_epi16(_mm256_mulhi_epu16(x, freq), _mm256_set1_epi16(-1)), no_carry);
+        let carry = _mm256_min_epu16(_mm256_subs_epu16(offset, low), opaque(_mm256_set1_epi16(1)));
+        let high = _mm256_add_epi16(_mm256_mulhi_epu16(x, freq), carry);
         let push = _mm256_cmpeq_epi16(_mm256_max_epu16(high, _mm256_set1_epi16(16)), high);
         let whole = _mm256_or_si256(_mm256_slli_epi16::<12>(high), _mm256_srli_epi16::<4>(low));
         *state = cast(_mm256_blendv_epi8(whole, high, push));

@@ -29,11 +29,11 @@ pub(in crate::simd) fn encode_rows(
 ) -> usize {
     assert!(symbols.len() <= front && front <= queue.len().saturating_sub(SLACK));
     let (states, queue, zero) = (states.as_chunks_mut::<16>().0, queue.as_mut_ptr(), _mm256_setzero_si256());
-    let last_vector = states.len() - 1;
+    let (last_vector, span) = (states.len() - 1, |symbol: u8| tables.spans[usize::from(symbol)]);
     let mut stage = [[zero; 2]; BATCH / 16];
     for (batch, symbols) in symbols.as_chunks::<16>().0.chunks(BATCH / 16).enumerate().rev() {
         for (spans, symbols) in stage.iter_mut().zip(symbols) {
-            *spans = collect_words(|i| &tables.spans[usize::from(symbols[i])]);
+            *spans = collect_words(|i| [span(symbols[2 * i]), span(symbols[2 * i + 1])]);
         }
         for (i, &[freq, start]) in stage[..symbols.len()].iter().enumerate().rev() {
             let state = &mut states[i & last_vector];

@@ -16,31 +16,36 @@ pub(super) fn boost<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Loads `entry` into every lane. The compiler would turn eight of these and their blends
-/// into inserts, which are slower, if it could see through them.
+/// Keeps a value in a general register. The optimiser would load many as a vector and extract
+/// them one by one, at twice the cost.
 #[inline]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn splat(entry: &u32) -> __m256i {
-    let mut lanes = _mm256_set1_epi32(*entry as i32);
+fn in_register(mut value: u32) -> u32 {
     // SAFETY: the template is a comment.
-    unsafe { asm!("/* {} */", inout(ymm_reg) lanes, options(pure, nomem, nostack, preserves_flags)) };
-    lanes
+    unsafe { asm!("/* {:e} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    value
 }
 
-/// Eight table entries as one vector.
+/// Hides a vector from the optimiser, which would turn what follows into slower instructions.
 #[inline]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn collect<'a>(entry: impl Fn(usize) -> &'a u32) -> __m256i {
-    let pair = |i| _mm256_blend_epi32::<0xAA>(splat(entry(i)), splat(entry(i + 1)));
-    let four = |i| _mm256_blend_epi32::<0xCC>(pair(i), pair(i + 2));
-    _mm256_blend_epi32::<0xF0>(four(0), four(4))
+#[target_feature(enable = "avx2")]
+fn opaque(mut value: __m256i) -> __m256i {
+    // SAFETY: the template is a comment.
+    unsafe { asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    value
 }
 
-/// Sixteen table entries as a vector of their low words and one of their high words.
+/// Eight pairs of table entries as a vector of their low words and one of their high words.
+///
+/// Each is inserted straight from memory. That takes half the time of a gather on Zen 4, and
+/// Intel's Downfall microcode slows gathers further.
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn collect_words<'a>(entry: impl Fn(usize) -> &'a u32) -> [__m256i; 2] {
-    let (even, odd) = (collect(|i| entry(2 * i)), collect(|i| entry(2 * i + 1)));
+fn collect_words(pair: impl Fn(usize) -> [u32; 2]) -> [__m256i; 2] {
+    let mut entries = [[0; 8]; 2];
+    for i in 0..8 {
+        [entries[0][i], entries[1][i]] = pair(i);
+    }
+    let (even, odd) = (cast(entries[0]), cast(entries[1]));
     [
         _mm256_blend_epi16::<0xAA>(even, _mm256_slli_epi32::<16>(odd)),
         _mm256_blend_epi16::<0xAA>(_mm256_srli_epi32::<16>(even), odd),

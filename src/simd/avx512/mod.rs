@@ -39,3 +39,17 @@ pub(super) mod decode;
 pub(super) mod encode;
 pub(super) mod gather;
 pub(super) mod tables;
+
+use core::arch::x86_64::__m512i;
+
+/// Hides a value from the optimiser, which rewrites masked arithmetic on what it can see through
+/// into longer sequences.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn opaque(mut value: __m512i) -> __m512i {
+    // SAFETY: the template is a comment.
+    unsafe {
+        core::arch::asm!("/* {} */", inout(zmm_reg) value, options(pure, nomem, nostack, preserves_flags))
+    };
+    value
+}

@@ -1,6 +1,8 @@
 //! The lane decoder. Its stage holds each digit's table entry.
 
-use crate::simd::{DecodeTables, SLACK};
+use super::split_words;
+use crate::simd::{DecodeTables, MAX_LANES, SLACK};
+use bytemuck::cast;
 use wide::u16x8;
 
 #[inline(never)]
@@ -11,7 +13,7 @@ pub(in crate::simd) fn look_up(tables: &DecodeTables, digits: &[u16], symbols: &
         for lane in 0..8 {
             let entry = slots[usize::from(digits[lane] >> 4)];
             symbols[lane] = entry as u8;
-            [stage[2 * lane], stage[2 * lane + 1]] = [entry as u16, (entry >> 16) as u16];
+            stage.as_chunks_mut::<2>().0[lane] = cast(entry);
         }
     }
 }
@@ -26,21 +28,25 @@ pub(in crate::simd) fn state_pass(
 ) -> usize {
     assert!(pushed.len() >= stage.len() / 2 + SLACK);
     let states = states.as_chunks_mut::<8>().0;
-    let mut count = 0;
+    let (mut digits, mut pushes, mut count) = ([[0; 8]; MAX_LANES / 8], [[0; 8]; MAX_LANES / 8], 0);
     for row in stage.as_chunks::<16>().0.chunks_exact(states.len()) {
-        for (state, entries) in states.iter_mut().zip(row) {
-            let words = |half| u16x8::from_array(core::array::from_fn(|lane| entries[2 * lane + half]));
+        for ((state, &entries), (digits, pushes)) in
+            states.iter_mut().zip(row).zip(digits.iter_mut().zip(&mut pushes))
+        {
             // Both are times 16. The offset's low 4 bits are stray, but carry into nothing that is kept.
-            let (freq, offset) = (words(0) >> 8 << 4 | words(1) << 12, words(1));
-            let x = u16x8::from_array(*state);
+            let [first, offset] = split_words(cast(entries));
+            let (x, freq) = (u16x8::from_array(*state), first >> 8 << 4 | offset << 12);
             let low: u16x8 = x * freq + offset;
             let high = x.mul_keep_high(freq) - low.simd_lt(offset);
-            let push = high.simd_gt(u16x8::splat(15));
-            *state = push.select(high, high << 12 | low >> 4).to_array();
-            for (digit, flag) in low.to_array().into_iter().zip((push & u16x8::splat(1)).to_array()) {
+            let stay = high.saturating_sub(u16x8::splat(15)).simd_eq(u16x8::splat(0));
+            *state = stay.select(high << 12 | low >> 4, high).to_array();
+            (*digits, *pushes) = (low.to_array(), (stay + u16x8::splat(1)).to_array());
+        }
+        for (digits, pushes) in digits.iter().zip(&pushes).take(states.len()) {
+            for lane in 0..8 {
                 // SAFETY: each digit read pushes one at most, so `count` is below `stage.len() / 2`.
-                unsafe { *pushed.get_unchecked_mut(count) = digit };
-                count += usize::from(flag);
+                unsafe { *pushed.get_unchecked_mut(count) = digits[lane] };
+                count += usize::from(pushes[lane]);
             }
         }
     }

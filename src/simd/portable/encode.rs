@@ -1,7 +1,9 @@
 //! The lane encoder: 8 states a vector, with the division in `f32`.
 
+use super::{join_words, split_words};
 use crate::simd::{EncodeTables, MAX_LANES, SLACK};
-use wide::{f32x4, i32x4, u16x8};
+use bytemuck::cast;
+use wide::{f32x4, u16x8};
 
 /// One, less 2^-20. Three roundings move a quotient by less than 2^-22 of itself, so with this as
 /// the reciprocal's numerator, a quotient below 2^16 comes out exact or one short.
@@ -10,15 +12,12 @@ pub(in crate::simd) const LOW_ONE: f32 = 1.0 - 1.0 / 1_048_576.0;
 /// The 28-bit values `high:low` over `freq`, or one less.
 #[inline]
 fn divide(low: u16x8, high: u16x8, freq: u16x8) -> u16x8 {
-    let (low, high, freq) = (low.to_array(), high.to_array(), freq.to_array());
-    let half = |from: usize| {
-        let dividend = core::array::from_fn(|i| i32::from(high[from + i]) << 16 | i32::from(low[from + i]));
-        let divisor = core::array::from_fn(|i| i32::from(freq[from + i]));
-        let inverse = f32x4::splat(LOW_ONE) / f32x4::from_i32x4(i32x4::from_array(divisor));
-        (f32x4::from_i32x4(i32x4::from_array(dividend)) * inverse).fast_trunc_int().to_array()
+    let (dividends, divisors) = (join_words([low, high]), join_words([freq, u16x8::splat(0)]));
+    let half = |i: usize| {
+        let inverse = f32x4::splat(LOW_ONE) / f32x4::from_i32x4(cast(divisors[i]));
+        cast((f32x4::from_i32x4(cast(dividends[i])) * inverse).fast_trunc_int())
     };
-    let halves = [half(0), half(4)];
-    u16x8::from_array(core::array::from_fn(|i| halves[i / 4][i % 4] as u16))
+    split_words([half(0), half(1)])[0]
 }
 
 #[inline(never)]
@@ -44,10 +43,7 @@ pub(in crate::simd) fn encode_rows(
         let inputs = spans.as_chunks::<8>().0.iter().zip(popped.as_chunks::<8>().0);
         let outputs = states.as_chunks_mut().0.iter_mut().zip(queue[row * lanes..].as_chunks_mut().0);
         for ((spans, &popped), (state, digits)) in inputs.zip(outputs) {
-            let (freq, start) = (
-                u16x8::from_array(spans.map(|s| s as u16)),
-                u16x8::from_array(spans.map(|s| (s >> 16) as u16)),
-            );
+            let [freq, start] = split_words(cast(*spans));
             let x = u16x8::from_array(*state);
             let high: u16x8 = x >> 4;
             let pop = high.simd_lt(freq);

@@ -5,3 +5,27 @@ pub(super) mod bytes;
 pub(super) mod decode;
 pub(super) mod encode;
 pub(super) mod gather;
+
+use wide::u16x8;
+
+/// Puts two values in the order of a `u32`'s low and high words in memory, and back.
+#[inline]
+fn by_address<T>([low, high]: [T; 2]) -> [T; 2] {
+    if cfg!(target_endian = "little") { [low, high] } else { [high, low] }
+}
+
+/// Eight `u32`s as a vector of their low words and one of their high words.
+#[inline]
+fn split_words([mut first, mut second]: [u16x8; 2]) -> [u16x8; 2] {
+    for _ in 0..3 {
+        (first, second) = (first.interleave_low(second), first.interleave_high(second));
+    }
+    by_address([first, second])
+}
+
+/// The inverse of [`split_words`].
+#[inline]
+fn join_words(words: [u16x8; 2]) -> [u16x8; 2] {
+    let [first, second] = by_address(words);
+    [first.interleave_low(second), first.interleave_high(second)]
+}
