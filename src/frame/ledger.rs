@@ -34,13 +34,6 @@ pub(crate) fn index_size(blocks: u64) -> u64 {
     entries * ENTRY_SIZE as u64 + entries.min(1)
 }
 
-/// The bytes of the index and the end record of a frame that ends so.
-pub(crate) fn trailer_size(end: End) -> u64 {
-    let mut bytes = Bytes::new();
-    Record::End(end).write(0, &mut bytes);
-    index_size(end.blocks) + bytes.as_slice().len() as u64
-}
-
 #[derive(Default)]
 pub(crate) struct Ledger {
     pub(crate) key: u32,

@@ -18,6 +18,8 @@ pub(crate) mod serial;
 #[cfg(any(bemr_avx2, bemr_neon))]
 mod shuffles;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use alloc::vec::Vec;
 pub use backend::Backend;

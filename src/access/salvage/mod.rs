@@ -45,8 +45,12 @@ impl Decoder {
     /// # Errors
     /// As [`salvage`].
     pub fn salvage(&mut self, input: &[u8]) -> Result<(Vec<u8>, SalvageReport), Error> {
-        let mut output = Vec::new();
-        let report = walk::run(self, input, self.options.allocation_limit(input.len() as u64), |bytes| {
+        let (mut output, limit) = (Vec::new(), self.options.allocation_limit(input.len() as u64));
+        // Where the headers already show that the limit will be passed, nothing need be decoded.
+        if let Err(error @ Error::LimitExceeded { .. }) = self.measure(input, limit) {
+            return Err(error);
+        }
+        let report = walk::run(self, input, limit, |bytes| {
             let start = output.len();
             try_grow(&mut output, start as u64 + bytes.len() as u64)
                 .map(|()| output[start..].copy_from_slice(bytes))

@@ -3,7 +3,7 @@
 use crate::access::source::Source;
 use crate::bytes::checksums_agree;
 use crate::frame::MAX_BLOCK;
-use crate::frame::ledger::ENTRY_SIZE;
+use crate::frame::ledger::{ENTRY_SIZE, index_size};
 use crate::frame::record::{
     self, BlockHeader, END_TAG, Found, INDEX_TAG, MAX_RECORD, Record, SIGNATURE, START_SIZE,
 };
@@ -119,8 +119,9 @@ impl<S: Source> Search<S> {
                 // Another frame's records may be the content of a stored block whose header is lost.
                 // If so, this frame goes on, having skipped about as much content as the gap holds.
                 let skipped = offset_of(&found) - frame.offset;
-                if other.is_none() || at - from <= skipped.saturating_add(skipped / 4 + 2 * MAX_RECORD as u64)
-                {
+                let index = if let Record::End(end) = found.record { index_size(end.blocks) } else { 0 };
+                let room = skipped + skipped / 4 + index + 2 * MAX_RECORD as u64;
+                if other.is_none() || skipped != 0 && at - from <= room {
                     return Ok(Some((at, Clue::Own(found))));
                 }
             } else if other.is_none() && at >= others_from {

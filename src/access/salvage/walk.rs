@@ -6,8 +6,8 @@ use crate::access::source::Source;
 use crate::bytes::buffer::Scratch;
 use crate::error::Damage;
 use crate::frame::block::BlockDecoder;
-use crate::frame::ledger::{index_size, trailer_size};
-use crate::frame::record::{BlockHeader, End, Found, Kind, Record, START_SIZE};
+use crate::frame::ledger::index_size;
+use crate::frame::record::{BlockHeader, Bytes, End, Found, Kind, Record, START_SIZE};
 use crate::frame::section::Method;
 use crate::{Decoder, Error};
 use alloc::vec::Vec;
@@ -78,7 +78,7 @@ pub(super) fn run<S: Source>(
     if let Some(error) = walk.report.damage.clone().filter(|_| walk.position == 0) {
         return Err(error.into());
     }
-    walk.close_frame(walk.search.source.size());
+    walk.close_frame(walk.search.source.size())?;
     if let Some(start) = walk.doubt_from {
         walk.report.doubt(start);
     }
@@ -89,11 +89,11 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
     fn follow(&mut self, at: u64, clue: Clue) -> Result<(), S::Error> {
         match clue {
             Clue::Start(key) => {
-                self.open_frame(key, Some(at));
+                self.open_frame(key, Some(at))?;
                 self.advance(at + START_SIZE as u64);
             }
             Clue::Stray(key, header) => {
-                self.open_frame(key, (header.offset == 0).then(|| at.saturating_sub(START_SIZE as u64)));
+                self.open_frame(key, (header.offset == 0).then(|| at.saturating_sub(START_SIZE as u64)))?;
                 self.advance(at);
             }
             Clue::Own(Found { record: Record::Block(header), size, .. }) => {
@@ -119,12 +119,12 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
     }
 
     /// Leaves the current frame, if any, for one that starts at `start`.
-    fn open_frame(&mut self, key: u32, start: Option<u64>) {
+    fn open_frame(&mut self, key: u32, start: Option<u64>) -> Result<(), S::Error> {
         // A frame start with nothing of its own after it only had a damaged key.
         if let Some(frame) = self.frame.take_if(|frame| frame.blocks == 0) {
             self.position = frame.position;
         }
-        self.close_frame(start.unwrap_or(self.position));
+        self.close_frame(start.unwrap_or(self.position))?;
         self.frame = Some(Frame {
             expected: Expected { key, offset: 0 },
             blocks: 0,
@@ -132,21 +132,26 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
             start_seen: start.is_some(),
             base: self.report.len(),
         });
+        Ok(())
     }
 
-    /// Accounts for the input up to `next`. Unless it is just the size of the missing trailer, or
-    /// too small for a frame, it may have held content.
-    fn close_frame(&mut self, next: u64) {
+    /// Accounts for the input up to `next`. It may have held content, unless it is too short for a
+    /// frame, or is the open frame's trailer with a few bytes changed.
+    fn close_frame(&mut self, next: u64) -> Result<(), S::Error> {
         let harmless = match self.frame.take() {
             Some(Frame { expected, blocks, position, .. }) => {
-                let position = self.position.saturating_sub(position) + index_size(blocks);
-                next == self.position + trailer_size(End { len: expected.offset, blocks, position })
+                let (at, mut end) = (self.position + index_size(blocks), Bytes::new());
+                let position = at.saturating_sub(position);
+                Record::End(End { len: expected.offset, blocks, position }).write(expected.key, &mut end);
+                let (end, found) = (end.as_slice(), self.search.source.read(at, end.as_slice().len())?);
+                next == at + end.len() as u64 && end.iter().zip(found).filter(|(a, b)| a != b).count() <= 3
             }
             None => next < self.position + SMALLEST_FRAME,
         };
         if !harmless {
             self.doubt_from.get_or_insert(self.report.len());
         }
+        Ok(())
     }
 
     /// Admits `len` more bytes of output.

@@ -206,3 +206,29 @@ impl PaperDecoder {
         ensure(partial || rest.is_some() && job.state == params.start_state())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::table::Table;
+    use crate::{Frequencies, paper::Codec};
+    use alloc::vec::Vec;
+
+    #[test]
+    fn the_decoder_passes_through_the_encoders_states_in_reverse() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let symbols: Vec<u8> = (0..400).map(|_| rng.u8(..30) & rng.u8(..)).collect();
+        for params in [Params::PAPER, Params::LANES, Params::new(8, 2, 24).unwrap()] {
+            let model = Frequencies::from_sample(&symbols, params.digit_bits()).unwrap();
+            let codec = Codec::new(params, &model).unwrap();
+            let tables = DigitTables::new(Kernels::best(), &Table::new(model.as_slice()), None);
+            let mut now = codec.encode(&symbols).unwrap();
+            for done in 1..=symbols.len() {
+                let (digit, mut pushed) = (now.digits.remove(0), [0; serial::WINDOW]);
+                let count = fused(params, &tables, &mut now.state, &[digit], &mut [0], &mut pushed);
+                now.digits.extend(&pushed[..count]);
+                assert_eq!(now, codec.encode(&symbols[done..]).unwrap());
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Every buffer lies against a page that cannot be touched, at its start and then at its end.
+//! A kernel that strays by one byte ends the test with a fault.
+
+use crate::model::table::Table;
+use crate::simd::{ByteSet, DecodeTables, DigitTables, EncodeTables, SLACK};
+use crate::{Coder, DecodeOptions, Decoder, EncodeOptions, Encoder, Frequencies, NumberType, paper};
+use alloc::vec;
+use alloc::vec::Vec;
+use fastrand::Rng;
+
+/// A multiple of every page size.
+const PAGE: usize = 64 << 10;
+const ROOM: usize = 4 * PAGE;
+
+/// Pages between two that fault.
+struct Fenced(*mut u8);
+
+impl Fenced {
+    fn new() -> Self {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        // SAFETY: this maps fresh memory, and opens only the middle of it.
+        unsafe {
+            let start = libc::mmap(core::ptr::null_mut(), ROOM + 2 * PAGE, libc::PROT_NONE, flags, -1, 0);
+            assert_ne!(start, libc::MAP_FAILED);
+            assert_eq!(libc::mprotect(start.add(PAGE), ROOM, libc::PROT_READ | libc::PROT_WRITE), 0);
+            Self(start.add(PAGE).cast())
+        }
+    }
+
+    fn hold<T: bytemuck::Pod>(&mut self, items: &[T], at_end: bool) -> &mut [T] {
+        // SAFETY: these pages are open, are never unmapped, and are borrowed through `self` alone.
+        let room: &mut [T] =
+            bytemuck::cast_slice_mut(unsafe { core::slice::from_raw_parts_mut(self.0, ROOM) });
+        let start = if at_end { room.len() - items.len() } else { 0 };
+        room[start..start + items.len()].copy_from_slice(items);
+        &mut room[start..start + items.len()]
+    }
+}
+
+fn skewed(rng: &mut Rng, len: usize, top: u8) -> Vec<u8> {
+    (0..len).map(|i| if i < 2 { i as u8 } else { rng.u8(..=top).min(rng.u8(..=top)) }).collect()
+}
+
+#[test]
+fn kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
+    let (rng, [mut a, mut b, mut c, mut d, mut e]) =
+        (&mut Rng::with_seed(1), [(); 5].map(|()| Fenced::new()));
+    for (kernels, round) in
+        super::all_kernels().flat_map(|kernels| (0..360).map(move |round| (kernels, round)))
+    {
+        let (end, lanes, top) = (round % 2 == 0, 32 << (round / 2 % 3), [1, 15, 60, 120, 255][round / 6 % 5]);
+        let table = Table::new(Frequencies::from_sample(&skewed(rng, 3000, top), 12).unwrap().as_slice());
+        // Neither digits, states nor symbols fit the model. At the extremes every lane pushes or pops.
+        let garbage =
+            &mut |len: usize| Vec::from_iter((0..len).map(|_| [rng.u16(..), 0, u16::MAX][round / 30 % 3]));
+        let (len, ragged) = (lanes * (round % 7), round * 3 % 401);
+
+        let mut tables = DecodeTables::default();
+        tables.build(kernels, &table);
+        let (digits, symbols, stage) =
+            (a.hold(&garbage(len), end), b.hold(&vec![0; len], end), c.hold(&garbage(2 * len), end));
+        tables.look_up(digits, symbols, stage);
+        assert!(digits.iter().zip(symbols).all(|(digit, symbol)| table.find(digit >> 4).symbol == *symbol));
+        assert!(
+            tables.step(digits, stage, d.hold(&garbage(lanes), end), e.hold(&garbage(len + SLACK), end))
+                <= len
+        );
+
+        let symbols = a.hold(bytemuck::cast_slice(&garbage(len)), end);
+        let (states, queue) = (b.hold(&garbage(lanes), end), c.hold(&garbage(2 * len + SLACK), end));
+        assert!(EncodeTables::new(kernels, &table).encode(symbols, states, queue, 2 * len) <= 2 * len);
+
+        let (digits, mut packed) =
+            (a.hold(&Vec::from_iter(garbage(ragged).iter().map(|digit| digit >> 4)), end), Vec::new());
+        kernels.pack(digits, &mut packed);
+        let (packed, back) = (b.hold(&packed, end), c.hold(&garbage(ragged), end));
+        kernels.unpack(packed, back);
+        assert!(back.iter().map(|digit| digit >> 4).eq(digits.iter().copied()));
+
+        let mut counts = [0; 256];
+        kernels.count_outside(&ByteSet::new(|byte| byte % 3 == 0), packed, &mut counts);
+        assert_eq!(counts.iter().sum::<u32>() as usize, packed.iter().filter(|&byte| byte % 3 != 0).count());
+
+        let (symbols, freqs, offsets) =
+            (b.hold(&vec![0; ragged], end), c.hold(&garbage(ragged), end), d.hold(&garbage(ragged), end));
+        DigitTables::new(kernels, &table, None).look_up(
+            a.hold(&garbage(ragged), end),
+            symbols,
+            freqs,
+            offsets,
+        );
+    }
+}
+
+#[test]
+fn whole_calls_stay_inside_their_buffers_on_sound_and_corrupt_input() {
+    let (rng, [mut input, mut output]) = (&mut Rng::with_seed(2), [(); 2].map(|()| Fenced::new()));
+    for (kernels, round) in
+        super::all_kernels().flat_map(|kernels| (0..120).map(move |round| (kernels, round)))
+    {
+        let (end, len) = (round % 2 == 0, rng.usize(..[200, 5000, 30_000, 100_000][round / 2 % 4]));
+        let data = skewed(rng, len, [9, 60, 120, 255, 255][round % 5]);
+        let plain = EncodeOptions::new().backend(kernels.backend()).checksum(false);
+        let options = [
+            plain.clone().coder(Coder::Paper(paper::Params::PAPER)),
+            plain.clone().numbers(NumberType::I32),
+            plain,
+        ];
+        let mut encoder = Encoder::with_options(options[round % 3].clone()).unwrap();
+        let mut packed = encoder.compress(&data);
+        assert_eq!(
+            encoder.compress_into(input.hold(&data, end), output.hold(&packed, end)),
+            Ok(packed.len())
+        );
+
+        let options = DecodeOptions::new().backend(kernels.backend()).paper_strategy(paper::Strategy::Staged);
+        let (mut decoder, back) = (Decoder::with_options(options).unwrap(), output.hold(&vec![0; len], end));
+        assert!(decoder.decompress_into(input.hold(&packed, end), back) == Ok(len) && *back == data);
+        // Without its end record, the last payload touches the fence.
+        packed.truncate(packed.len() - usize::from(packed[packed.len() - 1]));
+        for _ in 0..10 {
+            assert!(decoder.decompress_into(input.hold(&packed, end), back).is_err());
+            let at = packed.len() - 1 - rng.usize(..packed.len());
+            packed[at] = rng.u8(..);
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Direct access and ranges, against a full decode.
+
+use crate::inputs::{CODERS, blocks, encoder, noise, text, varied};
+use crate::spec;
+use bemr::{Archive, EncodeOptions, Error, NumberType};
+use fastrand::Rng;
+
+/// Frames of every kind, joined, and their content.
+pub fn assorted(rng: &mut Rng) -> (Vec<u8>, Vec<u8>) {
+    let (mut packed, mut content) = (Vec::new(), Vec::new());
+    for round in 0..rng.usize(1..7) {
+        let len = rng.usize(..[1, 300, 30_000, 90_000][round % 4]);
+        let data = [varied(rng, len), vec![5; len / 4], noise(rng, len / 4)].concat();
+        let options = EncodeOptions::new().coder(CODERS[rng.usize(..2)]).block_size(rng.usize(256..40_000));
+        packed.extend(
+            encoder(if rng.u8(..4) == 0 { options.numbers(NumberType::I32) } else { options })
+                .compress(&data),
+        );
+        content.extend(data);
+    }
+    (packed, content)
+}
+
+#[test]
+fn any_byte_and_any_range_equals_the_full_decode() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..40 {
+        let (packed, content) = assorted(rng);
+        let (mut archive, len) = (Archive::new(&packed).unwrap(), content.len());
+        assert_eq!((archive.len(), archive.is_empty()), (len as u64, len == 0));
+        for round in 0..100 {
+            let start = rng.usize(..=len);
+            let mut part = vec![0; rng.usize(..=(len - start).min([3, 200, 50_000][round % 3]))];
+            archive.read(start as u64, &mut part).unwrap();
+            assert!(content[start..].starts_with(&part));
+            let at = (start + rng.usize(..3000)) % (len + 1);
+            assert_eq!(archive.get(at as u64).ok(), content.get(at).copied());
+        }
+        assert!(matches!(archive.read(len as u64, &mut [0]), Err(Error::OutOfRange { .. })));
+        assert!(matches!(archive.read(u64::MAX, &mut [0; 2]), Err(Error::OutOfRange { .. })));
+    }
+}
+
+#[test]
+fn exactly_the_stored_digits_are_direct() {
+    let data = text(&mut Rng::with_seed(2), 60_000);
+    for coder in CODERS {
+        let packed = blocks(&data, 30_000, coder);
+        let (block, stored) = (
+            Archive::new(&packed).unwrap().block(59_999).unwrap(),
+            spec::file(&packed).coded[1].1.digits.len(),
+        );
+        assert_eq!((block.range(), block.direct()), (30_000..60_000, 30_000..30_000 + stored as u64));
+        assert!((7000..13_000).contains(&stored));
+        for (at, &byte) in (0..).zip(&data) {
+            assert_eq!(block.get(at), block.direct().contains(&at).then_some(byte));
+        }
+    }
+}
+
+#[test]
+fn only_the_unchecked_read_gets_past_damage() {
+    let data = text(&mut Rng::with_seed(3), 60_000);
+    for coder in CODERS {
+        let mut packed = blocks(&data, 30_000, coder);
+        packed[5000] ^= 0xFF;
+        let mut archive = Archive::new(&packed).unwrap();
+        assert!(
+            matches!(archive.get(0), Err(Error::Corrupt { block: Some(0), .. })) && archive.block(0).is_err()
+        );
+        assert_eq!(archive.get(30_000), Ok(data[30_000]));
+        let block = archive.block_unchecked(0).unwrap();
+        assert!(!block.is_verified() && archive.block(30_000).unwrap().is_verified());
+        assert!(block.direct().filter(|&at| block.get(at) != Some(data[at as usize])).count() <= 2);
+    }
+}

@@ -1,0 +1,97 @@
+//! Inputs and coders that the tests share.
+
+use bemr::paper::Params;
+use bemr::{Backend, Coder, DecodeOptions, Decoder, EncodeOptions, Encoder};
+use fastrand::Rng;
+use std::io::Write;
+use std::sync::Once;
+
+pub const CODERS: [Coder; 2] = [Coder::Lanes, Coder::Paper(Params::PAPER)];
+
+/// Prints past the test harness, which would hide the output of a test that passes.
+pub fn notice(message: &str) {
+    writeln!(std::io::stderr(), "note: {message}").unwrap();
+}
+
+/// The back ends to test. Says once which are left out.
+pub fn backends() -> Vec<Backend> {
+    static SAID: Once = Once::new();
+    SAID.call_once(|| {
+        for backend in Backend::ALL.iter().filter(|backend| !backend.is_supported()) {
+            notice(&format!("not testing the {backend} back end: this CPU or build lacks it"));
+        }
+    });
+    Backend::supported().collect()
+}
+
+pub fn encoder(options: EncodeOptions) -> Encoder {
+    Encoder::with_options(options).unwrap()
+}
+
+pub fn decoder(options: DecodeOptions) -> Decoder {
+    Decoder::with_options(options).unwrap()
+}
+
+/// A frame of blocks of this size.
+pub fn blocks(data: &[u8], block_size: usize, coder: Coder) -> Vec<u8> {
+    encoder(EncodeOptions::new().block_size(block_size).coder(coder)).compress(data)
+}
+
+pub fn noise(rng: &mut Rng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| rng.u8(..)).collect()
+}
+
+/// About 4.5 bits a byte.
+pub fn text(rng: &mut Rng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| 32 + (rng.u32(..90) * rng.u32(..90) * rng.u32(..90) / 14_000) as u8).collect()
+}
+
+/// Bytes from a random alphabet, of a size on either side of each kernel's limits, with a random skew.
+pub fn varied(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let mut alphabet: Vec<u8> = (0..=255).collect();
+    rng.shuffle(&mut alphabet[..[64, 128, 256, 256][len % 4]]);
+    let size = [2, 3, 15, 16, 17, 63, 64, 65, 127, 128, 129, 255, 256][rng.usize(..13)];
+    let skew = rng.usize(..4) * rng.usize(..4);
+    (0..len).map(|_| alphabet[(0..skew).fold(rng.usize(..size), |rank, _| rng.usize(..=rank))]).collect()
+}
+
+/// The kinds of input that have broken other entropy coders.
+pub fn awkward() -> Vec<(&'static str, Vec<u8>)> {
+    let rng = &mut Rng::with_seed(1);
+    let stranger = |at: usize| (0..300_000).map(|i| if i == at { 0 } else { 255 }).collect();
+    vec![
+        ("empty", vec![]),
+        ("one byte", vec![7]),
+        ("one symbol", vec![0; 300_000]),
+        ("a stranger first", stranger(0)),
+        ("a stranger inside", stranger(123_457)),
+        ("a stranger ends a block", stranger(262_143)),
+        ("a stranger last", stranger(299_999)),
+        ("255 rare symbols", (0..200_000).map(|i| if i % 784 == 0 { (i / 784) as u8 } else { 0 }).collect()),
+        ("256 equal counts", (0..65_536).map(|i| i as u8).collect()),
+        ("255 equal counts and a common one", (0..70_000).map(|i| (i % 700).min(255) as u8).collect()),
+        ("two equal counts", [1, 2].repeat(50_000)),
+        ("a period of the sample's stretch", (0..262_144).map(|i| (i / 32 % 8 * 9 + i % 3) as u8).collect()),
+        ("noise", noise(rng, 270_000)),
+        ("a run, then noise", [vec![9; 100_000], noise(rng, 50_000)].concat()),
+        ("noise, then a run", [noise(rng, 50_000), vec![9; 100_000]].concat()),
+    ]
+}
+
+/// Changes, drops or adds a few bytes.
+pub fn mutate(rng: &mut Rng, bytes: &[u8]) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    for _ in 0..rng.usize(1..4) {
+        // Half the changes fall near the start, where the parameters and tables are.
+        let reach = if rng.bool() { 64 } else { usize::MAX };
+        let at = rng.usize(..=bytes.len().min(reach));
+        match rng.u8(..8) {
+            _ if at == bytes.len() => bytes.push(rng.u8(..)),
+            0 => _ = bytes.remove(at),
+            1 => bytes.insert(at, rng.u8(..)),
+            2 => bytes[at] = [0, 255][rng.usize(..2)],
+            _ => bytes[at] ^= 1 << rng.u8(..8),
+        }
+    }
+    bytes
+}

@@ -1,0 +1,19 @@
+//! The library, tested from outside. Every random choice is seeded.
+
+mod access;
+mod corpus;
+mod damage;
+mod frames;
+mod golden;
+mod inputs;
+mod models;
+mod numbers;
+mod oracle;
+mod radix;
+mod salvage;
+mod samples;
+mod series;
+mod spec;
+#[cfg(feature = "std")]
+mod streams;
+mod wide;

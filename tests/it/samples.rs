@@ -1,0 +1,78 @@
+//! The generated data behind the golden files. It must never change.
+
+use bemr::paper::Params;
+use bemr::{Coder, EncodeOptions, NumberType};
+
+/// A fixed stream of 32-bit values, which owes nothing to any crate.
+pub fn randoms() -> impl Iterator<Item = u32> {
+    let next =
+        |x: &u64| Some(x.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407));
+    std::iter::successors(Some(1u64), next).skip(1).map(|x| (x >> 32) as u32)
+}
+
+/// Bytes of about 2 bits each.
+pub fn skewed(len: usize) -> Vec<u8> {
+    randoms().take(len).map(|x| 97 + 3 * x.leading_zeros() as u8).collect()
+}
+
+/// Mostly zeros, so that a long input makes a small file.
+pub fn sparse(len: usize) -> Vec<u8> {
+    randoms().take(len).map(|x| x.leading_zeros().saturating_sub(8) as u8).collect()
+}
+
+fn column(width: usize, value: impl Fn(u64, u64) -> u64) -> Vec<u8> {
+    let values =
+        (0..300).zip(randoms()).flat_map(|(i, x)| value(i, x.into()).to_le_bytes().into_iter().take(width));
+    values.chain([0xEE]).collect()
+}
+
+/// A name, the content and the options, for a frame of each kind of block.
+pub fn frames() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
+    let (plain, noise) = (EncodeOptions::new, || randoms().take(100).map(|x| x as u8).collect::<Vec<_>>());
+    let paper = |n, v, t| plain().coder(Coder::Paper(Params::new(n, v, t).unwrap()));
+    vec![
+        ("empty", vec![], plain()),
+        ("stored", noise(), plain()),
+        ("run", vec![b'x'; 1000], plain()),
+        ("lanes-1", skewed(100), plain()),
+        ("lanes-8", skewed(1027), plain()),
+        ("lanes-32", skewed(2100), plain()),
+        ("lanes-64", skewed(34_001), plain()),
+        ("lanes-128", skewed(70_003), plain()),
+        ("paper", skewed(600), paper(16, 3, 48)),
+        ("paper-5-2-13", skewed(601), paper(5, 2, 13)),
+        ("indexed", [skewed(256), vec![0; 256], skewed(256), noise()].concat(), plain().block_size(256)),
+        ("no-checksum", skewed(700), plain().checksum(false)),
+        ("numbers-plain", column(2, |_, x| 0x1200 + (x & 3) * 85), plain().numbers(NumberType::U16)),
+        ("numbers-zigzag", column(4, |_, x| (x % 9).wrapping_sub(4)), plain().numbers(NumberType::I32)),
+        ("numbers-rotated", column(2, |_, x| (x & 0x8180) + 0x3C80), plain().numbers(NumberType::Bf16)),
+        ("numbers-order-1", column(4, |i, x| 70_000 + 1000 * i + x % 4), plain().numbers(NumberType::U32)),
+        (
+            "numbers-order-2",
+            column(8, |i, x| (1 << 60) - 999 * i * i + x % 2),
+            paper(16, 3, 48).numbers(NumberType::I64),
+        ),
+    ]
+}
+
+/// The lengths of the bare messages: one for each lane count, and one of two pieces.
+pub const MESSAGES: [usize; 8] = [127, 128, 512, 1024, 2048, 16_384, 65_536, 262_200];
+
+/// Exact frequencies for [`sparse`] bytes, out of 4096.
+pub fn model() -> Vec<u32> {
+    [vec![4066, 4, 2, 2], vec![1; 22]].concat()
+}
+
+/// Three wide models, and indexes and symbols for them.
+pub fn wide() -> (Vec<Vec<u32>>, Vec<u16>, Vec<u16>) {
+    let models = vec![vec![60_000, 0, 5536], vec![0, 0, 2], [vec![0; 1000], vec![1; 64]].concat()];
+    let draw = |x: u32| [(0, (x >> 30) / 3 * 2), (1, 2), (2, 1000 + (x >> 26))][x as usize % 3];
+    let (indexes, symbols) =
+        randoms().take(400).map(draw).map(|(index, symbol)| (index, symbol as u16)).unzip();
+    (models, indexes, symbols)
+}
+
+/// Digits, and their bases.
+pub fn radix() -> (Vec<u32>, Vec<u32>) {
+    randoms().zip([1, 10, 60, u32::MAX, 7].repeat(20)).map(|(x, base)| (x % base, base)).unzip()
+}

@@ -1,0 +1,299 @@
+//! A decoder written from `docs/format.md` alone. It uses nothing of the library, and panics on
+//! anything that the page rules out.
+
+use std::collections::VecDeque;
+
+pub fn crc(bytes: &[u8]) -> u32 {
+    let step = |crc: u32, _| crc >> 1 ^ if crc & 1 == 1 { 0xEDB8_8320 } else { 0 };
+    !bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step))
+}
+
+/// Reads fields, by a position in bits.
+struct Input<'a>(&'a [u8], usize);
+
+impl<'a> Input<'a> {
+    fn position(&self) -> usize {
+        self.1 / 8
+    }
+
+    fn bits_left(&self) -> usize {
+        8 * self.0.len() - self.1
+    }
+
+    fn bits(&mut self, count: u64) -> u64 {
+        self.1 += count as usize;
+        (self.1 - count as usize..self.1)
+            .rev()
+            .fold(0, |value, at| value << 1 | u64::from(self.0[at / 8] >> (at % 8) & 1))
+    }
+
+    fn end_bit_string(&mut self) {
+        assert_eq!(self.bits(self.bits_left() as u64 % 8), 0);
+    }
+
+    fn bytes(&mut self, count: u64) -> &'a [u8] {
+        self.1 += 8 * count as usize;
+        &self.0[self.position() - count as usize..self.position()]
+    }
+
+    fn varint(&mut self) -> u64 {
+        let (low, more) = (self.bits(7), self.bits(1));
+        if more == 0 { low } else { low | self.varint() << 7 }
+    }
+
+    fn golomb(&mut self, k: u64) -> u64 {
+        let z = (0..).find(|_| self.bits(1) == 1).unwrap();
+        assert!(z + k <= 17);
+        (1 << (z + k)) + self.bits(z + k) - (1 << k)
+    }
+
+    fn check(&mut self, from: usize, key: u64) {
+        assert_eq!(u64::from(crc(&self.0[from..self.position()])) ^ key, self.bits(32));
+    }
+
+    /// Each symbol's frequency.
+    fn table(&mut self, n: u64) -> Vec<u32> {
+        let (k, mut f) = (self.bits(4), Vec::new());
+        while f.iter().sum::<u32>() != 1 << n {
+            f.resize(f.len() + self.golomb(0) as usize, 0);
+            (0..=self.golomb(0)).for_each(|_| f.push(self.golomb(k) as u32 + 1));
+        }
+        self.end_bit_string();
+        f
+    }
+
+    fn stream(&mut self, [n, v, t]: [u64; 3], lanes: u64, pad: u64) -> Stream {
+        assert!(v >= 1 && v * n <= t && t + n <= 64 && pad <= 7);
+        let states = (0..lanes).map(|_| self.bits(8 * t.div_ceil(8))).collect();
+        let digits = (0..(self.bits_left() as u64 - pad) / n).map(|_| self.bits(n) as u16).collect();
+        self.end_bit_string();
+        assert_eq!(self.bits_left(), 0);
+        Stream { params: [n, v, t], states, digits }
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Stream {
+    pub params: [u64; 3],
+    pub states: Vec<u64>,
+    pub digits: Vec<u16>,
+}
+
+impl Stream {
+    /// `owner` gives symbol `i`'s value, frequency and start from its digit.
+    fn decode(&self, len: usize, owner: impl Fn(usize, u16) -> Slot) -> Vec<u16> {
+        let ([n, v, t], mut states, mut queue) =
+            (self.params, self.states.clone(), VecDeque::from(self.digits.clone()));
+        let mut symbols = Vec::new();
+        for i in 0..len {
+            let (d, x) = (queue.pop_front().unwrap(), &mut states[i % self.states.len()]);
+            let (symbol, f, start) = owner(i, d);
+            symbols.push(symbol);
+            *x = f * *x + u64::from(d) - start;
+            if *x >= 1 << t {
+                (1..=v).for_each(|k| queue.push_back(((*x >> ((v - k) * n)) % (1 << n)) as u16));
+                *x >>= v * n;
+            }
+        }
+        assert!(queue.is_empty() && states.iter().all(|&x| x == (1 << t) - 1));
+        symbols
+    }
+
+    fn decode_bytes(&self, len: usize, f: &[u32]) -> Vec<u8> {
+        let slots = slots(f, self.params[0]);
+        self.decode(len, |_, d| slots[usize::from(d)])
+            .into_iter()
+            .map(|symbol| symbol.try_into().unwrap())
+            .collect()
+    }
+}
+
+/// The symbol that owns a digit, its frequency and its start.
+type Slot = (u16, u64, u64);
+
+fn slots(f: &[u32], n: u64) -> Vec<Slot> {
+    let (scale, mut slots) = ((1 << n) / u64::from(f.iter().sum::<u32>()), Vec::new());
+    for (symbol, f) in f.iter().map(|&f| u64::from(f) * scale).enumerate() {
+        slots.resize(slots.len() + f as usize, (symbol as u16, f, slots.len() as u64));
+    }
+    slots
+}
+
+fn only_symbol(f: &[u32]) -> Option<u16> {
+    (f.iter().filter(|&&f| f != 0).count() == 1).then_some(f.len() as u16 - 1)
+}
+
+/// What a file held, and how.
+#[derive(Default)]
+pub struct Decoded {
+    pub content: Vec<u8>,
+    /// Each block's kind, and where its header starts, its payload starts, and it ends.
+    pub blocks: Vec<(u64, [usize; 3])>,
+    /// Each coded section's frequencies, stream and bytes.
+    pub coded: Vec<(Vec<u32>, Stream, Vec<u8>)>,
+    /// Each numeric block's first byte.
+    pub transforms: Vec<u8>,
+}
+
+impl Decoded {
+    fn section(&mut self, method: u64, body: &[u8], len: usize) -> Vec<u8> {
+        let mut input = Input(body, 0);
+        let (n, high) = (input.bits(4) + 1, input.bits(4));
+        let (params, lanes, pad) = match method {
+            0 if body.len() == len => return body.to_vec(),
+            1 if body.len() == 1 => return body.repeat(len),
+            2 if n == 12 && high <= 7 => ([12, 1, 16], 1 << high, 0),
+            3 => ([n, input.bits(8), input.bits(8)], 1, high),
+            _ => panic!("bad section"),
+        };
+        let (f, stream) = (input.table(n), input.stream(params, lanes, pad));
+        assert_eq!(only_symbol(&f), None);
+        let bytes = stream.decode_bytes(len, &f);
+        self.coded.push((f, stream, bytes.clone()));
+        bytes
+    }
+
+    fn numbers(&mut self, payload: &[u8], len: u64) -> Vec<u8> {
+        let mut input = Input(payload, 0);
+        let (w, order, mapping) = (1 << input.bits(2), input.bits(2), input.bits(4) as usize);
+        let [mut value, mut slope] = [1, 2].map(|level| if order >= level { input.bits(8 * w) } else { 0 });
+        let (trailing, count) = (input.bytes(len % w), (len / w) as usize);
+        let mut plane = || {
+            let (method, size) = (input.bits(8), input.varint());
+            self.section(method, input.bytes(size), count)
+        };
+        let planes: Vec<Vec<u8>> = (0..w).map(|_| plane()).collect();
+        assert!(input.bits_left() == 0 && w >= 2 && count >= 1);
+        self.transforms.push(payload[0]);
+        let mut content = Vec::new();
+        for i in 0..count {
+            let u = planes.iter().rev().fold(0u64, |u, plane| u << 8 | u64::from(plane[i]));
+            let r = [u, u >> 1 ^ (u & 1).wrapping_neg(), u >> 1 | (u & 1) << (8 * w - 1)][mapping];
+            slope = slope.wrapping_add(r);
+            value = [r, value.wrapping_add(r), value.wrapping_add(slope)][order as usize];
+            content.extend(&value.to_le_bytes()[..w as usize]);
+        }
+        [&content, trailing].concat()
+    }
+
+    fn frame(&mut self, input: &mut Input<'_>) {
+        let (start, base, mut entries) = (input.position(), self.content.len(), Vec::new());
+        assert_eq!(input.bytes(5), [0xB3, 0x45, 0x4D, 0x52, 1]);
+        let key = input.bits(32);
+        while input.0[input.position()] & 0xF0 == 0xA0 {
+            let (at, tag) = (input.position(), input.bits(8));
+            let [offset, len, size] = [(); 3].map(|()| input.varint());
+            assert!(
+                offset as usize == self.content.len() - base && (1..=len).contains(&size) && len <= 4_194_304
+            );
+            let checksum = (tag & 8 != 0).then(|| input.bits(32));
+            input.check(at, key);
+            self.blocks.push((tag & 7, [at, input.position(), input.position() + size as usize]));
+            let payload = input.bytes(size);
+            assert!(checksum.is_none_or(|checksum| checksum == crc(payload).into()));
+            let content = if tag & 7 == 4 {
+                self.numbers(payload, len)
+            } else {
+                self.section(tag & 7, payload, len as usize)
+            };
+            self.content.extend(content);
+            entries.push([offset, (at - start) as u64]);
+        }
+        let stride = (0..)
+            .map(|log| 1 << log)
+            .find(|stride| entries.len().saturating_sub(1) / stride < 65_536)
+            .unwrap();
+        assert!(entries.len() <= 1 || input.bits(8) == 0xBE);
+        entries
+            .iter()
+            .step_by(stride)
+            .skip(1)
+            .for_each(|entry| assert_eq!(*entry, [input.bits(64), input.bits(64)]));
+        let at = input.position();
+        assert_eq!(input.bits(8), 0xBF);
+        assert_eq!(
+            [(); 3].map(|()| input.varint() as usize),
+            [self.content.len() - base, entries.len(), at - start]
+        );
+        input.check(at, key);
+        assert_eq!(input.bits(8) as usize, input.position() - at);
+    }
+}
+
+pub fn file(bytes: &[u8]) -> Decoded {
+    let (mut input, mut decoded) = (Input(bytes, 0), Decoded::default());
+    decoded.frame(&mut input);
+    while input.bits_left() != 0 {
+        decoded.frame(&mut input);
+    }
+    decoded
+}
+
+fn envelope(bytes: &[u8], letter: u8) -> Input<'_> {
+    let mut input = Input(bytes, 0);
+    assert_eq!(input.bytes(5), [0xB3, 0x45, 0x4D, letter, 1]);
+    let size = input.varint();
+    let body = input.bytes(size);
+    input.check(0, 0);
+    assert_eq!(input.bits_left(), 0);
+    Input(body, 0)
+}
+
+pub fn model(bytes: &[u8]) -> Vec<u32> {
+    let mut body = envelope(bytes, 0x4D);
+    let n = body.bits(8);
+    body.table(n)
+}
+
+pub fn series(bytes: &[u8]) -> Vec<u8> {
+    let mut body = envelope(bytes, 0x53);
+    let [lanes, v, t, pad] = [(); 4].map(|()| body.bits(8));
+    let (len, n) = (body.varint() as usize, body.bits(8));
+    let (f, stream) = (body.table(n), body.stream([n, v, t], lanes, pad));
+    only_symbol(&f).map_or_else(
+        || stream.decode_bytes(len, &f).into_iter().rev().collect(),
+        |symbol| vec![symbol as u8; len],
+    )
+}
+
+/// Each piece's stream, and its bytes.
+pub fn message(f: &[u32], bytes: &[u8], mut len: usize) -> Vec<(Stream, Vec<u8>)> {
+    let (mut input, mut pieces) = (Input(bytes, 0), Vec::new());
+    while len != 0 {
+        let (count, size) =
+            if len > 262_144 { (262_144, input.bits(24)) } else { (len, input.bits_left() as u64 / 8) };
+        let steps = [(65_536, 128), (16_384, 64), (2048, 32), (1024, 8), (512, 4), (128, 2), (1, 1)];
+        let stream = Input(input.bytes(size), 0).stream(
+            [12, 1, 16],
+            steps.iter().find(|step| count >= step.0).unwrap().1,
+            0,
+        );
+        let symbols = stream.decode_bytes(count, f);
+        pieces.push((stream, symbols));
+        len -= count;
+    }
+    pieces
+}
+
+pub fn wide(models: &[Vec<u32>], bytes: &[u8], indexes: &[u16]) -> Vec<u16> {
+    let tables: Vec<_> = models.iter().map(|f| (only_symbol(f), slots(f, 16))).collect();
+    Input(bytes, 0).stream([16, 3, 48], 1, 0).decode(indexes.len(), |i, d| {
+        match &tables[usize::from(indexes[i])] {
+            (Some(symbol), _) if d == 65_535 => (*symbol, 1, 65_535),
+            (Some(symbol), _) => (*symbol, 65_535, 0),
+            (None, slots) => slots[usize::from(d)],
+        }
+    })
+}
+
+pub fn radix_pack(digits: &[u32], bases: &[u32]) -> Vec<u8> {
+    let (mut x, mut bytes) = (1u128, Vec::new());
+    for (&digit, &base) in digits.iter().zip(bases) {
+        x = u128::from(base) * x + u128::from(digit);
+        if x >= 1 << 64 {
+            bytes.extend((x as u32).to_le_bytes());
+            x >>= 32;
+        }
+    }
+    [&bytes, &x.to_le_bytes()[..=x.ilog2() as usize / 8]].concat()
+}

@@ -1,0 +1,103 @@
+//! What the library allocates, counted on each thread by a wrapper of the system's allocator.
+
+#![allow(unsafe_code)]
+
+use bemr::paper::Params;
+use bemr::{Coder, Decoder, EncodeOptions, Encoder, Model, NumberType, Series};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+struct Counting;
+
+thread_local! {
+    /// Calls, bytes held, and the most bytes held.
+    static USAGE: Cell<[isize; 3]> = const { Cell::new([0; 3]) };
+}
+
+// SAFETY: every call goes on to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let size = layout.size() as isize;
+        USAGE.with(|usage| {
+            usage.update(|[calls, held, peak]| [calls + 1, held + size, peak.max(held + size)])
+        });
+        // SAFETY: the caller's promises are the ones that this needs.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        USAGE.with(|usage| usage.update(|[calls, held, peak]| [calls, held - layout.size() as isize, peak]));
+        // SAFETY: as above.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// How often `work` allocates, and the most bytes that it holds.
+fn usage(work: impl FnOnce()) -> (isize, usize) {
+    USAGE.set([0; 3]);
+    work();
+    (USAGE.get()[0], USAGE.get()[2] as usize)
+}
+
+fn sample(len: usize) -> Vec<u8> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    (0..len).map(|_| rng.u8(..40) & rng.u8(..)).collect()
+}
+
+#[test]
+fn warm_coders_allocate_nothing() {
+    let (data, plain) = (sample(700_000), EncodeOptions::new());
+    for options in
+        [plain.clone().coder(Coder::Paper(Params::PAPER)), plain.clone().numbers(NumberType::I32), plain]
+    {
+        let (mut encoder, mut decoder) = (Encoder::with_options(options).unwrap(), Decoder::new());
+        let (mut packed, mut back) = (vec![0; encoder.compress_bound(data.len())], vec![0; data.len()]);
+        let mut round = |skip: usize| {
+            for data in [&data[skip..], &data[skip..5000], &data[skip..900]] {
+                let size = encoder.compress_into(data, &mut packed).unwrap();
+                assert_eq!(decoder.decompress_into(&packed[..size], &mut back), Ok(data.len()));
+            }
+        };
+        assert!(usage(|| round(0)).0 > 0);
+        assert_eq!(usage(|| round(8)).0, 0);
+    }
+}
+
+#[test]
+fn nothing_is_allocated_on_a_headers_word_alone() {
+    let mut frame =
+        Encoder::with_options(EncodeOptions::new().block_size(4 << 20)).unwrap().compress(&vec![0; 4 << 20]);
+    let payload = frame.len() - usize::from(frame[frame.len() - 1]) - 1;
+    frame[payload] ^= 1;
+    let claim = frame.repeat(1000);
+    assert_eq!(bemr::decompressed_size(&claim), Ok(4000 << 20));
+    assert!(usage(|| assert!(bemr::decompress(&claim).is_err())).1 < 100_000);
+    #[cfg(feature = "std")]
+    assert!(
+        usage(|| assert!(std::io::copy(&mut bemr::Reader::new(&claim[..]), &mut std::io::sink()).is_err())).1
+            < 100_000
+    );
+}
+
+#[test]
+fn a_series_takes_little_more_than_its_compressed_size() {
+    let data = sample(3_000_000);
+    let mut series = Series::new(&Model::from_sample(&data).unwrap());
+    let (_, peak) = usage(|| series.extend_from_slice(&data).unwrap());
+    assert!(peak < series.to_bytes().len() * 105 / 100, "{peak}");
+}
+
+#[cfg(feature = "std")]
+#[test]
+fn adapters_hold_a_few_blocks_whatever_the_length() {
+    use std::io::{self, Write};
+    let data = sample(1_000_000).repeat(20);
+    let (packed, mut writer) = (bemr::compress(&data), bemr::Writer::new(io::sink()));
+    assert!(usage(|| data.chunks(100_000).for_each(|chunk| writer.write_all(chunk).unwrap())).1 < 2 << 20);
+    assert!(
+        usage(|| _ = io::copy(&mut bemr::Reader::new(&packed[..]), &mut io::sink()).unwrap()).1 < 2 << 20
+    );
+}
