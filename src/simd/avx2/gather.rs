@@ -2,7 +2,32 @@
 
 use crate::simd::DigitTables;
 use bytemuck::cast;
+use core::arch::asm;
 use core::arch::x86_64::*;
+
+/// `_mm256_i32gather_epi32` with its index register fixed, because qemu 7.2 reads an index in
+/// `ymm4` as zero.
+///
+/// # Safety
+/// There must be 4 bytes to read at `table` plus `SCALE` times each index.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn gather<const SCALE: usize>(table: *const u8, indexes: __m256i) -> __m256i {
+    let mut found = _mm256_setzero_si256();
+    // SAFETY: the caller vouches for the reads. The three vector registers differ, as they must.
+    unsafe {
+        asm!(
+            "vpgatherdd ymm0, [{table} + ymm1 * {SCALE}], ymm2",
+            table = in(reg) table,
+            SCALE = const SCALE,
+            inout("ymm0") found,
+            in("ymm1") indexes,
+            inout("ymm2") _mm256_set1_epi32(-1) => _,
+            options(pure, readonly, nostack, preserves_flags),
+        );
+    }
+    found
+}
 
 /// The low words of two vectors, in order.
 #[inline]
@@ -23,17 +48,16 @@ pub(in crate::simd) fn look_up_digits(
 ) -> usize {
     // SAFETY: the first table has 4 bytes to read at every 16-bit index, and the second has an
     // entry for every byte.
-    let gather = |digits: __m128i| unsafe {
-        let found =
-            _mm256_i32gather_epi32::<1>(tables.symbols.as_ptr().cast(), _mm256_cvtepu16_epi32(digits));
+    let find = |digits: __m128i| unsafe {
+        let found = gather::<1>(tables.symbols.as_ptr(), _mm256_cvtepu16_epi32(digits));
         let found = _mm256_and_si256(found, _mm256_set1_epi32(255));
-        (found, _mm256_i32gather_epi32::<4>(tables.by_symbol.spans.as_ptr().cast(), found))
+        (found, gather::<4>(tables.by_symbol.spans.as_ptr().cast(), found))
     };
     let outputs = freqs.as_chunks_mut::<16>().0.iter_mut().zip(offsets.as_chunks_mut::<16>().0);
     let inputs = digits.as_chunks::<16>().0.iter().zip(symbols.as_chunks_mut::<16>().0);
     for ((&digits, symbols), (freqs, offsets)) in inputs.zip(outputs) {
         let [first, second]: [__m128i; 2] = cast(digits);
-        let (first, second) = (gather(first), gather(second));
+        let (first, second) = (find(first), find(second));
         let [low, high]: [__m128i; 2] = cast(narrow(first.0, second.0));
         let starts = narrow(_mm256_srli_epi32::<16>(first.1), _mm256_srli_epi32::<16>(second.1));
         *symbols = cast(_mm_packus_epi16(low, high));
