@@ -198,7 +198,11 @@ impl Args {
             Some("-o takes one input; use -c to join several")
         } else if self.params.is_some() && self.coder == Some(Coder::Lanes) {
             Some("--params is for the paper's coder")
-        } else if self.range.is_some() && !self.stdout && self.output.is_none() && !self.files.is_empty() {
+        } else if self.range.is_some()
+            && !self.stdout
+            && self.output.is_none()
+            && self.files.iter().any(|file| file != "-")
+        {
             Some("--range writes part of a file, so it needs -c or -o")
         } else {
             None

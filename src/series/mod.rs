@@ -12,7 +12,7 @@ use crate::frame::section::decode::SectionDecoder;
 use crate::frame::section::{Method, Section};
 use crate::model::table::Table;
 use crate::simd::{Kernels, MAX_LANES};
-use crate::{Coder, Error, Frequencies, Model};
+use crate::{Coder, DecodeOptions, Error, Frequencies, Model};
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -187,11 +187,17 @@ impl Series {
         Ok(())
     }
 
-    /// All the values, oldest first. Check [`len`](Self::len) first if the series is not your own.
+    /// All the values, oldest first.
     ///
     /// # Errors
-    /// As [`read`](Self::read).
+    /// As [`read`](Self::read), and [`Error::LimitExceeded`] above both 4 GiB and 256 times the
+    /// compressed size. For any other limit, check [`len`](Self::len) and call `read`.
     pub fn to_vec(&self) -> Result<Vec<u8>, Error> {
+        let size = self.digits.len() as u64 * u64::from(self.coder.params().digit_bits()) / 8;
+        let limit = DecodeOptions::new().allocation_limit(size);
+        if self.len > limit {
+            return Err(Error::LimitExceeded { limit });
+        }
         let mut values = zeroed(self.len)?;
         self.read(0, &mut values).map(|()| values)
     }

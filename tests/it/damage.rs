@@ -37,15 +37,13 @@ fn every_flip_and_every_cut_of_each_kind_of_block_is_caught() {
 
 #[test]
 fn every_flip_and_every_cut_of_a_model_or_a_series_is_caught() {
-    let opens: [(_, fn(&[u8]) -> bool); 2] = [
-        ("model.bin", |bytes| Frequencies::from_bytes(bytes).is_ok()),
-        ("series-lanes.bin", |bytes| Series::from_bytes(bytes).is_ok()),
-    ];
-    for (name, opens) in opens {
+    let check = |name: &str, opens: fn(&[u8]) -> bool| {
         let file = golden::read(name);
         assert!(opens(&file) && !flips(&file).any(|flipped| opens(&flipped)));
         assert!(!(0..file.len()).any(|len| opens(&file[..len])));
-    }
+    };
+    check("model.bin", |bytes| Frequencies::from_bytes(bytes).is_ok());
+    check("series-lanes.bin", |bytes| Series::from_bytes(bytes).is_ok());
 }
 
 #[test]
@@ -97,4 +95,16 @@ fn a_forged_series_is_refused_or_stays_consistent() {
         }
     }
     assert!(opened > 300, "{opened}");
+}
+
+#[test]
+fn a_series_that_claims_terabytes_is_not_expanded() {
+    let file = golden::read("series-constant.bin");
+    // Its length takes bytes 10 and 11. This one is 2^42, and five bytes longer.
+    let mut forged = [&file[..10], &[0x80; 6], &[1], &file[12..file.len() - 4]].concat();
+    forged[5] += 5;
+    forged.extend(spec::crc(&forged).to_le_bytes());
+    let series = Series::from_bytes(&forged).unwrap();
+    assert_eq!((series.len(), series.get(7)), (1 << 42, Ok(1)));
+    assert!(matches!(series.to_vec(), Err(Error::LimitExceeded { .. })));
 }

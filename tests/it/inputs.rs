@@ -10,7 +10,7 @@ pub const CODERS: [Coder; 2] = [Coder::Lanes, Coder::Paper(Params::PAPER)];
 
 /// Prints past the test harness, which would hide the output of a test that passes.
 pub fn notice(message: &str) {
-    writeln!(std::io::stderr(), "note: {message}").unwrap();
+    std::io::stderr().write_all(format!("note: {message}\n").as_bytes()).unwrap();
 }
 
 /// The back ends to test. Says once which are left out.

@@ -129,23 +129,19 @@ pub fn htscodecs<'a>(name: &str, data: &'a [u8], piece: usize, lanes: u32, cpu: 
         let (mut written, order) = (size(out), if lanes == 32 { 4 } else { 0 });
         rans_set_cpu(cpu);
         // SAFETY: each pointer comes with its slice's length.
-        assert!(
-            !unsafe {
-                rans_compress_to_4x16(data.as_ptr(), size(data), out.as_mut_ptr(), &mut written, order)
-            }
-            .is_null()
-        );
+        let result = unsafe {
+            rans_compress_to_4x16(data.as_ptr(), size(data), out.as_mut_ptr(), &mut written, order)
+        };
+        assert!(!result.is_null());
         written as usize
     };
     Entrant::in_pieces(name, data, piece, encode, move |packed, out| {
+        let mut len = size(out);
         rans_set_cpu(cpu);
         // SAFETY: as above.
-        assert!(
-            !unsafe {
-                rans_uncompress_to_4x16(packed.as_ptr(), size(packed), out.as_mut_ptr(), &mut size(out))
-            }
-            .is_null()
-        );
+        let result =
+            unsafe { rans_uncompress_to_4x16(packed.as_ptr(), size(packed), out.as_mut_ptr(), &mut len) };
+        assert!(!result.is_null());
     })
 }
 

@@ -41,11 +41,11 @@ fn opaque(mut value: __m256i) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn collect_words(pair: impl Fn(usize) -> [u32; 2]) -> [__m256i; 2] {
-    let mut entries = [[0; 8]; 2];
+    let (mut even, mut odd) = ([0; 8], [0; 8]);
     for i in 0..8 {
-        [entries[0][i], entries[1][i]] = pair(i);
+        [even[i], odd[i]] = pair(i);
     }
-    let (even, odd) = (cast(entries[0]), cast(entries[1]));
+    let (even, odd) = (cast(even), cast(odd));
     [
         _mm256_blend_epi16::<0xAA>(even, _mm256_slli_epi32::<16>(odd)),
         _mm256_blend_epi16::<0xAA>(_mm256_srli_epi32::<16>(even), odd),

@@ -1,0 +1,236 @@
+//! The real binary, on real files.
+
+#![cfg(unix)]
+
+mod scene;
+
+use scene::{Scene, text};
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::process::ExitStatusExt;
+use std::process::Stdio;
+use std::time::{Duration, SystemTime};
+
+#[test]
+fn a_file_comes_back_with_its_mode_and_time() {
+    let scene = Scene::new();
+    let file = File::options().write(true).open(scene.path("a")).unwrap();
+    file.set_modified(SystemTime::UNIX_EPOCH + Duration::new(1_000_000_000, 5)).unwrap();
+    file.set_permissions(fs::Permissions::from_mode(0o541)).unwrap();
+
+    assert_eq!(scene.ok("bemr --rm a"), "");
+    assert!(scene.names() == ["a.bemr"] && scene.read("a.bemr") == bemr::compress(&text()));
+    assert_eq!(scene.ok("bemr -t a.bemr && bemr -dk a.bemr"), "");
+    let back = fs::metadata(scene.path("a")).unwrap();
+    assert_eq!((back.mode() & 0o7777, back.mtime(), back.mtime_nsec()), (0o541, 1_000_000_000, 5));
+    assert!(scene.names() == ["a", "a.bemr"] && scene.read("a") == text());
+}
+
+#[test]
+fn pipes_joined_frames_and_tar_work() {
+    let scene = Scene::new();
+    scene.ok("cat a a >twice; cat a | bemr | bemr -d | cmp - a; bemr -c a - <a | bemr -dc - | cmp - twice");
+    scene.ok(": | bemr | bemr -d | cmp - /dev/null; bemr a -o /dev/stdout >b; bemr -d b -o - | cmp - a");
+    scene.ok("mkdir in out; cp a in; tar -I bemr -cf t in; tar -I bemr -xf t -C out; cmp a out/in/a");
+}
+
+#[test]
+fn any_file_name_is_taken() {
+    let scene = Scene::new();
+    for name in [&b"-dash"[..], b"two words\n", b"\xFF\xFE", b".hidden", b"dot.", b"x.bemr", &[b'n'; 250]] {
+        let (plain, packed) = (OsStr::from_bytes(name), [name, b".bemr"].concat());
+        fs::write(scene.path(plain), name).unwrap();
+        assert!(scene.bemr().args(["--rm", "--"]).arg(plain).status().unwrap().success());
+        assert!(scene.bemr().args(["-d", "--"]).arg(OsStr::from_bytes(&packed)).status().unwrap().success());
+        assert_eq!(scene.read(plain), name);
+    }
+}
+
+#[test]
+fn nothing_is_overwritten_without_force_and_the_input_never() {
+    let scene = Scene::new();
+    scene.ok("echo old >a.bemr; ln a hard");
+    symlink("a", scene.path("soft")).unwrap();
+    symlink("nowhere", scene.path("dangling")).unwrap();
+    for command in ["bemr --rm a", "bemr a -o dangling"] {
+        scene.fails(command, "already exists");
+    }
+    for command in
+        ["bemr -f a -o a", "bemr -f a -o hard", "bemr -f a -o soft", "bemr -fo a <a", "bemr -c a >>a"]
+    {
+        scene.fails(command, "it is the input");
+    }
+    scene.fails("bemr -df a.bemr", "not in bemr format");
+    assert!(scene.read("a") == text() && scene.read("a.bemr") == b"old\n");
+    scene.ok("bemr -f a; bemr -dc a.bemr | cmp - a");
+}
+
+#[test]
+fn a_failure_leaves_no_output_and_keeps_the_input() {
+    let scene = Scene::new();
+    scene.ok("bemr -c a >b; head -c 200000 b >cut.bemr; cat b a >long.bemr; mkdir folder; : >empty.bemr");
+    let before = scene.names();
+    scene.fails("bemr -d --rm cut.bemr", "cut.bemr: truncated");
+    scene.fails("bemr -d empty.bemr", "truncated");
+    scene.fails("bemr -t long.bemr", "trailing bytes");
+    scene.fails("bemr -d b", "does not end in .bemr");
+    scene.fails("bemr folder", "is a directory");
+    scene.fails("bemr -d b -o c --limit 1K", "limit of 1024 bytes");
+    scene.fails("ulimit -f 64; bemr --rm a", "cannot write a.bemr");
+    scene.fails("bemr --rm a -o /dev/null", "not removed");
+    assert_eq!(scene.names(), before);
+    scene.fails("bemr missing a", "missing: No such file");
+    assert!(scene.path("a.bemr").exists());
+}
+
+#[test]
+fn an_interrupt_leaves_no_output() {
+    let scene = Scene::new();
+    for (name, number) in [("TERM", 15), ("INT", 2)] {
+        // A test that runs in the background of a script inherits an ignored SIGINT.
+        if scene.run(&format!("kill -{name} $$")).status.success() {
+            let note = format!("note: not testing SIG{name}: it is ignored here\n");
+            std::io::stderr().write_all(note.as_bytes()).unwrap();
+            continue;
+        }
+        let mut child = scene.bemr().args(["-o", "out"]).stdin(Stdio::piped()).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(&text()).unwrap();
+        assert_eq!(scene.names().len(), 2);
+        scene.ok(&format!("kill -{name} {}", child.id()));
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        assert_eq!(scene.names(), ["a"]);
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_quiet() {
+    let output = Scene::new()
+        .run("bemr a; (bemr -dc a.bemr a.bemr || echo $? >status) | head -c 1 >/dev/null; cat status");
+    assert_eq!((&output.stdout[..], &output.stderr[..]), (&b"141\n"[..], &b""[..]));
+}
+
+#[test]
+fn every_option_round_trips_and_threads_and_back_ends_change_no_byte() {
+    let scene = Scene::new();
+    for options in
+        ["--coder paper", "--params 9,2,30", "-B 4K --no-checksum", "--type i16", "--type f64 --coder paper"]
+    {
+        scene.ok(&format!("bemr -c {options} a >b; bemr -d --strategy overlapped <b | cmp - a"));
+        assert!(scene.read("b") != bemr::compress(&text()));
+    }
+    for (backend, threads) in bemr::Backend::ALL.iter().zip([1, 0, 2, 7]) {
+        let command = format!("bemr -vf -T{threads} --backend {backend} a 2>&1; bemr -c a | cmp - a.bemr");
+        match backend.is_supported() {
+            true => assert!(scene.ok(&command).contains(&format!("{backend} back end"))),
+            false => scene
+                .fails(&format!("bemr -c --backend {backend} a"), &format!("lacks the {backend} back end")),
+        }
+    }
+}
+
+#[test]
+fn bad_usage_is_refused_before_any_work() {
+    let scene = Scene::new();
+    let mistakes = [
+        "-o x a a",
+        "-c --rm a",
+        "--params 16,4,48 a",
+        "--range 1..2 a",
+        "-d --range 1..2 a",
+        "-dc --range 2..1 a",
+        "-B 1X a",
+    ];
+    for arguments in mistakes {
+        assert_eq!(scene.run(&format!("bemr {arguments}")).status.code(), Some(2), "{arguments}");
+    }
+    scene.fails("bemr -B 5M a", "block size");
+    assert_eq!(scene.names(), ["a"]);
+}
+
+#[test]
+fn ranges_come_from_files_pipes_and_joined_frames() {
+    let (scene, content) = (Scene::new(), text().repeat(2));
+    scene.ok("cat a | bemr >b; bemr --coder paper -c a >>b");
+    for (range, span) in [
+        ("5..5", 5..5),
+        ("..1K", 0..1024),
+        ("262000..700000", 262_000..700_000),
+        ("1199990..", 1_199_990..1_200_000),
+    ] {
+        scene.ok(&format!("bemr -dc --range {range} b >part; cat b | bemr -d --range {range} | cmp - part"));
+        assert!(scene.read("part") == content[span]);
+    }
+    scene.fails("bemr -dc --range 0..1200001 b", "has 1200000 bytes");
+    scene.fails("cat b | bemr -dc --range 1200001..", "has 1200000 bytes");
+}
+
+#[test]
+fn salvage_keeps_its_output_reports_and_fails() {
+    let (scene, mut packed) = (Scene::new(), bemr::compress(&text()));
+    packed[200_000] ^= 1;
+    fs::write(scene.path("b.bemr"), packed).unwrap();
+    scene.fails("bemr -d b.bemr", "corrupt data in block 1");
+    for expected in ["0..262144 verified", "unverified", "..524288 lost", "524288..600000 verified"] {
+        scene.fails("bemr -df --salvage b.bemr", expected);
+    }
+    scene.fails("cat b.bemr | bemr -d --salvage >c", "salvaged");
+    let back = scene.read("b");
+    assert!(
+        back == scene.read("c")
+            && back[..262_144] == text()[..262_144]
+            && back[524_288..] == text()[524_288..]
+    );
+    scene.ok("bemr -c a | bemr -dq --salvage | cmp - a");
+}
+
+#[test]
+fn reports_and_generated_files_hold_what_they_should() {
+    let (scene, size) = (Scene::new(), bemr::compress(&text()).len().to_string());
+    for command in ["bemr a; bemr -l a.bemr", "cat a.bemr | bemr -l", "bemr -qb a"] {
+        let report = scene.ok(command);
+        assert!(report.contains(&size) && report.contains("600000"), "{report}");
+    }
+    for what in ["man", "bash", "fish", "zsh"] {
+        assert!(scene.ok(&format!("bemr --generate {what}")).contains("salvage"));
+    }
+}
+
+/// These need Linux's `/dev/full`, `script`, and a limit on data that counts every private mapping.
+#[cfg(target_os = "linux")]
+mod linux {
+    use super::Scene;
+
+    #[test]
+    fn a_full_disk_is_an_error() {
+        Scene::new().fails("bemr -c a >/dev/full", "No space left");
+    }
+
+    #[test]
+    fn a_terminal_gets_a_progress_bar_and_no_compressed_bytes() {
+        let scene = Scene::new();
+        let on_terminal =
+            |command: &str| scene.ok(&format!("TERM=xterm script -qc '{command}' /dev/null </dev/null"));
+        assert!(on_terminal("bemr -cf a").contains("not written to a terminal"));
+        assert!(on_terminal("bemr -d").contains("not read from a terminal"));
+        assert!(on_terminal("(cat a; sleep 1; cat a) | bemr >b").contains("iB/s"));
+    }
+
+    #[test]
+    fn a_range_of_a_large_file_takes_under_16_mebibytes() {
+        let command =
+            "head -c 1G /dev/zero | bemr >b; ulimit -d 16384; bemr -T2 -dc --range 900M..901M b | wc -c";
+        assert_eq!(Scene::new().ok(command), "1048576\n");
+    }
+
+    #[test]
+    fn five_gibibytes_pass_through_pipes_in_64_mebibytes() {
+        let capped = |arguments: &str| format!("(ulimit -d 65536; bemr -T2 {arguments})");
+        let source = "(head -c 4G /dev/zero; yes abcdefgh | head -c 1G)";
+        let command = format!("{source} | {} | {} | wc -c", capped(""), capped("-d"));
+        assert_eq!(Scene::new().ok(&command), "5368709120\n");
+    }
+}

@@ -1,0 +1,18 @@
+//! Payloads of numbers, and the round trip of any bytes as any type.
+
+#![no_main]
+
+use bemr::{Backend, EncodeOptions, Encoder, NumberType as T};
+use bemr_fuzz::{decoder, decompress, framed, steer};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let ([low, high], payload) = steer(data);
+    let file = framed(4, u16::from_le_bytes([low, high]).into(), payload);
+    let salvaged = decoder(Backend::best()).salvage(&file);
+    if let Ok(content) = decompress(&file) {
+        assert_eq!(salvaged.unwrap().0, content);
+    }
+    let number = [T::I16, T::Bf16, T::U32, T::F32, T::I64, T::F64][usize::from(low) % 6];
+    let packed = Encoder::with_options(EncodeOptions::new().numbers(number)).unwrap().compress(payload);
+    assert_eq!(bemr::decompress(&packed).unwrap(), payload);
+});
