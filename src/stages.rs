@@ -3,8 +3,9 @@
 use crate::bytes::buffer::Scratch;
 use crate::coder::lanes::encode::LaneEncoder;
 use crate::coder::paper::decode as paper;
+use crate::frame::section::sample;
 use crate::model::normalize::Normalizer;
-use crate::model::{histogram, table::Table};
+use crate::model::table::Table;
 use crate::simd::{DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
 use crate::{Backend, Error, Frequencies, paper::Codec, paper::Params};
 use alloc::boxed::Box;
@@ -25,7 +26,7 @@ fn aligned(digits: &[u16]) -> Scratch<u16> {
 pub fn lane_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Error> {
     let kernels = Kernels::new(backend)?;
     let (counts, mut normalizer, mut freqs) =
-        (histogram::estimate(kernels, block), Normalizer::default(), [0; 256]);
+        (sample::count(kernels, block), Normalizer::default(), [0; 256]);
     normalizer.run(&counts, 12, &mut freqs);
     let table = Table::new(&freqs);
     let (encoding, mut encoder, mut bytes) =
@@ -44,7 +45,7 @@ pub fn lane_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Err
         (buffers(), buffers(), buffers(), buffers());
     let mut states = [u16::MAX; MAX_LANES];
     Ok(vec![
-        ("histogram", block.len(), Box::new(move || _ = black_box(histogram::estimate(kernels, block)))),
+        ("histogram", block.len(), Box::new(move || _ = black_box(sample::count(kernels, block)))),
         ("normalise", block.len(), Box::new(move || normalizer.run(black_box(&counts), 12, &mut freqs))),
         (
             "encode and pack",

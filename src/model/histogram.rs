@@ -1,6 +1,4 @@
-//! Counting bytes, exactly or from a sample.
-
-use crate::simd::{ByteSet, Kernels};
+//! Counting bytes.
 
 /// How often each byte value occurs.
 pub(crate) type Counts = [u32; 256];
@@ -37,19 +35,15 @@ impl Present {
     }
 }
 
-/// A sample is made of pieces of this many bytes.
+/// Bytes are counted in pieces of this many.
 const PIECE: usize = 32;
 
-/// A sample of `m` bytes costs about `(symbols - 1) / (2 m ln 2)` bits a symbol in fit:
-/// 0.002 for text at this size.
-const SAMPLE: usize = 32 * 1024;
-
-/// The most bytes that [`exact`] takes: no narrow counter can then overflow.
-pub(crate) const MAX_EXACT: usize = 256 * 1024;
+/// The most bytes that are counted at once: no narrow counter can then overflow.
+const MAX_EXACT: usize = 256 * 1024;
 
 /// Counts into eight tables in turn, so that a repeated byte does not wait for its own store.
 #[inline]
-fn tally<'a>(pieces: impl Iterator<Item = &'a [u8; PIECE]>) -> Counts {
+pub(crate) fn tally<'a>(pieces: impl Iterator<Item = &'a [u8; PIECE]>) -> Counts {
     let mut tables = [[0u16; 256]; 8];
     for piece in pieces {
         for word in piece.as_chunks::<8>().0 {
@@ -67,26 +61,5 @@ pub(crate) fn exact(data: &[u8]) -> Counts {
     let (pieces, rest) = data.as_chunks();
     let mut counts = tally(pieces.iter());
     rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    counts
-}
-
-/// Counts that are close to the true ones, and 0 for exactly the bytes that do not occur.
-///
-/// Counting is slower than coding, so a long block is sampled. A fast scan then counts exactly
-/// the bytes that the sample missed.
-#[inline(never)]
-pub(crate) fn estimate(kernels: Kernels, data: &[u8]) -> Counts {
-    let stride = data.len() / SAMPLE;
-    if stride < 2 {
-        return exact(data);
-    }
-    // One piece from each stretch, at an irregular place, so that no period in the data lines up.
-    let mut noise = 1u32;
-    let sampled = tally(data.as_chunks().0.chunks_exact(stride).map(|stretch| {
-        noise = noise.wrapping_mul(0x2C92_77B5).wrapping_add(0xAC56_4B05);
-        &stretch[((u64::from(noise) * stride as u64) >> 32) as usize]
-    }));
-    let mut counts = sampled.map(|count| count * stride as u32);
-    kernels.count_outside(&ByteSet::new(|byte| sampled[usize::from(byte)] != 0), data, &mut counts);
     counts
 }

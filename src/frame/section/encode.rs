@@ -1,6 +1,6 @@
 //! Chooses a section's method and writes its body.
 
-use super::{Method, lead_byte};
+use super::{Method, lead_byte, sample};
 use crate::coder::lanes::{self, encode::LaneEncoder};
 use crate::coder::paper::encode::{Divisor, PaperEncoder};
 use crate::coder::params::Params;
@@ -8,8 +8,8 @@ use crate::coder::stream;
 use crate::model::cost::Cost;
 use crate::model::histogram::Present;
 use crate::model::normalize::Normalizer;
+use crate::model::stored;
 use crate::model::table::Table;
-use crate::model::{histogram, stored};
 use crate::options::Coder;
 use crate::simd::{EncodeTables, Kernels, MIN_LANES};
 use alloc::vec::Vec;
@@ -32,7 +32,7 @@ impl SectionEncoder {
         data: &[u8],
         out: &mut Vec<u8>,
     ) -> Method {
-        let counts = histogram::estimate(kernels, data);
+        let counts = sample::count(kernels, data);
         let occurring = Present::new(&counts);
         let (symbols, present) = (occurring.symbols(), occurring.symbols().len());
         let bits = coder.params().digit_bits();

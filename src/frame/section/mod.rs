@@ -3,6 +3,7 @@
 
 pub(crate) mod decode;
 pub(crate) mod encode;
+pub(crate) mod sample;
 
 use crate::bytes::cursor::Cursor;
 use crate::coder::lanes;
