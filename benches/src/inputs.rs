@@ -45,11 +45,11 @@ pub fn load(paths: &[PathBuf]) -> Result<Vec<Input>> {
     if inputs.is_empty() { Err("there is no file to measure".into()) } else { Ok(inputs) }
 }
 
-/// The inputs that have these names, or all of them if none has.
+/// The inputs that have these names, or all of them unless every name is there.
 pub fn named<'a>(inputs: &'a [Input], names: &[&str]) -> Vec<&'a Input> {
     let chosen: Vec<_> =
         names.iter().filter_map(|&name| inputs.iter().find(|input| input.name == name)).collect();
-    if chosen.is_empty() { inputs.iter().collect() } else { chosen }
+    if chosen.len() < names.len() { inputs.iter().collect() } else { chosen }
 }
 
 /// The files over which speeds are averaged. `docs/performance.md` says where they come from.

@@ -35,31 +35,42 @@ impl Present {
     }
 }
 
-/// Bytes are counted in pieces of this many.
-const PIECE: usize = 32;
+/// Eight tables that count in turn, so that a repeated byte does not wait for its own store.
+pub(crate) struct Tally([[u16; 256]; 8]);
 
-/// The most bytes that are counted at once: no narrow counter can then overflow.
-const MAX_EXACT: usize = 256 * 1024;
+impl Tally {
+    /// The most bytes that it takes: no counter can then overflow.
+    const CAPACITY: usize = 8 * u16::MAX as usize;
 
-/// Counts into eight tables in turn, so that a repeated byte does not wait for its own store.
-#[inline]
-pub(crate) fn tally<'a>(pieces: impl Iterator<Item = &'a [u8; PIECE]>) -> Counts {
-    let mut tables = [[0u16; 256]; 8];
-    for piece in pieces {
-        for word in piece.as_chunks::<8>().0 {
-            for (table, &byte) in tables.iter_mut().zip(word) {
-                table[usize::from(byte)] += 1;
+    #[inline]
+    pub(crate) fn new() -> Self {
+        Self([[0; 256]; 8])
+    }
+
+    /// Counts 32 bytes.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, byte: impl Fn(usize) -> u8) {
+        for round in 0..4 {
+            for (i, table) in self.0.iter_mut().enumerate() {
+                table[usize::from(byte(8 * round + i))] += 1;
             }
         }
     }
-    core::array::from_fn(|byte| tables.iter().map(|table| u32::from(table[byte])).sum())
+
+    #[inline]
+    pub(crate) fn counts(&self) -> Counts {
+        core::array::from_fn(|byte| self.0.iter().map(|table| u32::from(table[byte])).sum())
+    }
 }
 
-/// The counts of at most [`MAX_EXACT`] bytes.
+/// The counts of at most [`Tally::CAPACITY`] bytes.
 pub(crate) fn exact(data: &[u8]) -> Counts {
-    debug_assert!(data.len() <= MAX_EXACT);
-    let (pieces, rest) = data.as_chunks();
-    let mut counts = tally(pieces.iter());
+    debug_assert!(data.len() <= Tally::CAPACITY);
+    let ((pieces, rest), mut tally) = (data.as_chunks::<32>(), Tally::new());
+    for piece in pieces {
+        tally.add(|i| piece[i]);
+    }
+    let mut counts = tally.counts();
     rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     counts
 }

@@ -99,6 +99,6 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
             written.extend(encoder(options.clone()).compress(&wide));
             written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
         }
-        assert_eq!(spec::crc(&written), 1_577_769_331, "{backend}");
+        assert_eq!(spec::crc(&written), 1_908_346_038, "{backend}");
     }
 }

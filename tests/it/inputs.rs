@@ -71,7 +71,7 @@ pub fn awkward() -> Vec<(&'static str, Vec<u8>)> {
         ("256 equal counts", (0..65_536).map(|i| i as u8).collect()),
         ("255 equal counts and a common one", (0..70_000).map(|i| (i % 700).min(255) as u8).collect()),
         ("two equal counts", [1, 2].repeat(50_000)),
-        ("a period of the sample's stretch", (0..262_144).map(|i| (i / 32 % 8 * 9 + i % 3) as u8).collect()),
+        ("the period of the sample's stride", (0..262_144).map(|i| (i % 7) as u8).collect()),
         ("noise", noise(rng, 270_000)),
         ("a run, then noise", [vec![9; 100_000], noise(rng, 50_000)].concat()),
         ("noise, then a run", [noise(rng, 50_000), vec![9; 100_000]].concat()),

@@ -56,8 +56,9 @@ impl SectionEncoder {
         let start = out.len();
         let method = match coder {
             Coder::Lanes => {
-                // Where the output is small, fewer lanes keep their states near 2% of it.
-                let lanes = lanes::lanes_for(data.len()).min(1 << (estimate / 128).max(MIN_LANES).ilog2());
+                // Fewer bits a symbol get fewer lanes, which keeps a full block's states near 0.5% of it.
+                let affordable = (estimate * 512 / data.len()).max(MIN_LANES);
+                let lanes = lanes::lanes_for(data.len()).min(1 << affordable.ilog2());
                 out.push(lead_byte(bits, lanes.ilog2()));
                 stored::write(symbols, freqs, out);
                 self.lanes.encode(kernels, &EncodeTables::new(kernels, &table), lanes, data, out);
