@@ -138,11 +138,16 @@ fn a_damaged_end_does_not_swallow_an_identical_frame() {
 #[test]
 fn content_after_a_loss_of_unknown_length_is_kept_but_not_called_verified() {
     let rng = &mut Rng::with_seed(6);
-    let (first, second) = (text(rng, 5000), text(rng, 5000));
-    let cut = &blocks(&first, 1000, Coder::Lanes)[..1500];
-    let (back, report) = salvage(&[cut, &blocks(&second, 1000, Coder::Lanes)].concat(), &first);
-    assert!(back.ends_with(&second) && !report.is_complete());
-    assert_eq!(report.ranges().last().unwrap().1, Status::Unverified);
+    let first = text(rng, 5000);
+    let packed = blocks(&first, 1000, Coder::Lanes);
+    for (second, cut) in
+        [(text(rng, 5000), 1500), (first.clone(), 1500), (first.clone(), 300), (first.clone(), 12)]
+    {
+        let (back, report) =
+            salvage(&[&packed[..cut], &blocks(&second, 1000, Coder::Lanes)].concat(), &first);
+        assert!(back.ends_with(&second) && !report.is_complete(), "{cut}: {report:?}");
+        assert_eq!(report.ranges().last().unwrap().1, Status::Unverified);
+    }
 }
 
 #[test]

@@ -121,13 +121,15 @@ impl<S: Source> Search<S> {
                 let skipped = offset_of(&found) - frame.offset;
                 let index = if let Record::End(end) = found.record { index_size(end.blocks) } else { 0 };
                 let room = skipped + skipped / 4 + index + 2 * MAX_RECORD as u64;
-                if other.is_none() || skipped != 0 && at - from <= room {
+                if other.is_none() || at - from <= room {
                     return Ok(Some((at, Clue::Own(found))));
                 }
             } else if other.is_none() && at >= others_from {
                 other = self.other(at)?.map(|clue| (at, clue));
-                if other.is_some() {
-                    let ahead = if frame.is_some() { self.budget.min(2 * MAX_BLOCK as u64) } else { 0 };
+                if let Some((_, Clue::Start(key) | Clue::Stray(key, _))) = other {
+                    // Past a frame with the same key, no record can be told to be this frame's.
+                    let distinct = frame.is_some_and(|frame| frame.key != key);
+                    let ahead = if distinct { self.budget.min(2 * MAX_BLOCK as u64) } else { 0 };
                     end = end.min(at + ahead);
                     self.budget -= end - at;
                 }

@@ -120,8 +120,9 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
 
     /// Leaves the current frame, if any, for one that starts at `start`.
     fn open_frame(&mut self, key: u32, start: Option<u64>) -> Result<(), S::Error> {
-        // A frame start with nothing of its own after it only had a damaged key.
-        if let Some(frame) = self.frame.take_if(|frame| frame.blocks == 0) {
+        // It may be the frame that is open, whose start had a damaged key.
+        let same = |frame: &mut Frame| frame.blocks == 0 && start.is_none_or(|start| start == frame.position);
+        if let Some(frame) = self.frame.take_if(same) {
             self.position = frame.position;
         }
         self.close_frame(start.unwrap_or(self.position))?;
