@@ -34,7 +34,7 @@
 //! | `half` | no | Slices of `half::f16` and `half::bf16` in [`numbers`]. |
 //!
 //! With `std`, calls that take no encoder or decoder keep their working memory for the calling
-//! thread's next call: about 1 MiB for the default block size.
+//! thread's next call: about 2 MiB for the default block size.
 
 #![no_std]
 

@@ -50,19 +50,20 @@ fn sample(len: usize) -> Vec<u8> {
 #[test]
 fn warm_coders_allocate_nothing() {
     let (data, plain) = (sample(700_000), EncodeOptions::new());
+    let denser: Vec<u8> = data.iter().zip(&data[1..]).map(|(a, b)| a + 3 * b).chain([0]).collect();
     for options in
         [plain.clone().coder(Coder::Paper(Params::PAPER)), plain.clone().numbers(NumberType::I32), plain]
     {
         let (mut encoder, mut decoder) = (Encoder::with_options(options).unwrap(), Decoder::new());
         let (mut packed, mut back) = (vec![0; encoder.compress_bound(data.len())], vec![0; data.len()]);
-        let mut round = |skip: usize| {
-            for data in [&data[skip..], &data[skip..5000], &data[skip..900]] {
+        let mut round = |data: &[u8]| {
+            for data in [data, &data[..5000], &data[..900]] {
                 let size = encoder.compress_into(data, &mut packed).unwrap();
                 assert_eq!(decoder.decompress_into(&packed[..size], &mut back), Ok(data.len()));
             }
         };
-        assert!(usage(|| round(0)).0 > 0);
-        assert_eq!(usage(|| round(8)).0, 0);
+        assert!(usage(|| round(&data)).0 > 0);
+        assert_eq!(usage(|| round(&denser)).0, 0);
     }
 }
 

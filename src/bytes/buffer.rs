@@ -4,7 +4,7 @@ use crate::Error;
 use alloc::vec::Vec;
 
 /// A buffer that only grows, and whose slices start on a cache line.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Scratch<T>(Vec<T>);
 
 impl<T: Copy + Default> Scratch<T> {

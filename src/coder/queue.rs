@@ -1,7 +1,7 @@
 //! The decoder's queue, read a generation at a time.
 //!
 //! The stored digits are the first generation. The digits pushed while one generation is read are
-//! the next. So two buffers take turns, each no longer than the stored digits, and every batch is
+//! the next. So two buffers take turns, neither fuller than the stored digits make it, and every batch is
 //! a plain slice that does not overlap the digits being pushed.
 
 use crate::bytes::buffer::Scratch;
@@ -47,7 +47,9 @@ impl Queue {
         mut unpack: impl FnMut(usize, &mut [u16]),
         mut step: impl FnMut(&[u16], &mut [u8], &mut [u16]) -> usize,
     ) -> Result<Option<&[u16]>, Damage> {
-        let [mut front, mut back] = self.buffers.each_mut().map(|buffer| buffer.take(stored + ROOM));
+        // Sized by the output up to a usual block, so that less compressible data needs no more memory.
+        let room = stored.max(out.len().min(256 << 10)) + ROOM;
+        let [mut front, mut back] = self.buffers.each_mut().map(|buffer| buffer.take(room));
         let (mut len, mut first) = (stored, true);
         loop {
             // The digits after the last whole row open the next generation.

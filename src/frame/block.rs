@@ -4,7 +4,7 @@ use super::numeric::{NumberEncoder, Numbers};
 use super::record::{BlockHeader, Kind};
 use super::section::decode::SectionDecoder;
 use super::section::encode::SectionEncoder;
-use super::section::{Method, Section};
+use super::section::{Method, SPARE, Section};
 use crate::bytes::buffer::Scratch;
 use crate::bytes::checksums_agree;
 use crate::error::{Damage, ensure};
@@ -26,6 +26,7 @@ impl BlockEncoder {
     /// Encodes `data`, which is not empty. The header's offset is left for the frame to fill in.
     pub(crate) fn encode(&mut self, kernels: Kernels, options: &EncodeOptions, data: &[u8]) -> BlockHeader {
         self.payload.clear();
+        self.payload.reserve(data.len() + SPARE);
         let kind = match options.numbers.filter(|number| number.size() <= data.len()) {
             Some(number) => {
                 self.numbers.encode(

@@ -2,7 +2,7 @@
 
 use super::section::decode::SectionDecoder;
 use super::section::encode::SectionEncoder;
-use super::section::{Method, Section};
+use super::section::{Method, SPARE, Section};
 use crate::bytes::buffer::Scratch;
 use crate::bytes::cursor::{Cursor, varint};
 use crate::error::{Damage, ensure};
@@ -76,6 +76,7 @@ impl NumberEncoder {
         transform.split(kernels, values, planes, stride);
         for plane in planes.chunks(stride).map(|plane| &plane[..count]) {
             self.body.clear();
+            self.body.reserve(count + SPARE);
             let method = sections.encode(kernels, coder, plane, &mut self.body);
             let body = if method == Method::Stored { plane } else { &self.body };
             out.extend([method as u8].into_iter().chain(varint(body.len() as u64)));

@@ -33,6 +33,8 @@ impl Normalizer {
             *freq = (((u64::from(count) * scale + (1 << 31)) >> 32) as u32).max(u32::from(count != 0));
             sum += *freq;
         }
+        self.keys.clear();
+        self.keys.reserve(counts.len().max(256));
         if sum != slots {
             self.settle(counts, freqs, sum < slots, sum.abs_diff(slots));
         }
@@ -51,8 +53,6 @@ impl Normalizer {
             merit << 16 | symbol as u64
         };
         let mut keys = core::mem::take(&mut self.keys);
-        keys.clear();
-        keys.reserve(counts.len().max(256));
         keys.extend((0..counts.len()).filter(|&s| freqs[s] > u32::from(!give)).map(|s| key(s, freqs[s])));
         let mut heap = BinaryHeap::from(keys);
         for _ in 0..moves {

@@ -13,6 +13,9 @@ use crate::error::{Damage, ensure};
 use crate::model::table::Table;
 use crate::simd::MAX_LANES;
 
+/// Room for a table and states. An output with this much more than its input need not grow again.
+pub(crate) const SPARE: usize = 4096;
+
 /// How a section is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
