@@ -12,11 +12,10 @@ use core::arch::x86_64::*;
 fn look_up_slots(slots: &[u32; SLOTS], digits: &[u16], symbols: &mut [u8], stage: &mut [u16]) {
     let outputs = symbols.as_chunks_mut::<16>().0.iter_mut().zip(stage.as_chunks_mut::<32>().0);
     for (digits, (symbols, stage)) in digits.as_chunks::<16>().0.iter().zip(outputs) {
-        let pairs = digits.as_chunks::<2>().0;
-        let [low, high] = collect_words(|i| {
-            let pair = in_register(cast(pairs[i]));
-            [slots[_bextr_u32(pair, 4, 12) as usize % SLOTS], slots[(pair >> 20) as usize]]
-        });
+        let [a, b, c, d] = cast(*digits);
+        let fours = [in_register(a), in_register(b), in_register(c), in_register(d)];
+        let entry = |i: usize| slots[_bextr_u64(fours[i / 4], 16 * (i as u32 % 4) + 4, 12) as usize % SLOTS];
+        let [low, high] = collect_words(|i| [entry(2 * i), entry(2 * i + 1)]);
         let symbol = _mm256_and_si256(low, _mm256_set1_epi16(255));
         *symbols =
             cast(_mm_packus_epi16(_mm256_castsi256_si128(symbol), _mm256_extracti128_si256::<1>(symbol)));

@@ -19,9 +19,9 @@ pub(super) fn boost<R>(work: impl FnOnce() -> R) -> R {
 /// Keeps a value in a general register. The optimiser would load many as a vector and extract
 /// them one by one, at twice the cost.
 #[inline]
-fn in_register(mut value: u32) -> u32 {
+fn in_register(mut value: u64) -> u64 {
     // SAFETY: the template is a comment.
-    unsafe { asm!("/* {:e} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    unsafe { asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags)) };
     value
 }
 
