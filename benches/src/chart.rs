@@ -54,16 +54,23 @@ pub fn scatter(path: &Path, scores: &[Score], len: usize) -> Result {
     let sizes = least - 0.2 - (most - least) * 0.1..most + 0.3 + (most - least) * 0.35;
     for (panel, decoding) in area.split_evenly((1, 2)).iter().zip([true, false]) {
         let speed = |score: &Score| if decoding { score.decode } else { score.encode } / 1000.0;
-        let top = scores.iter().map(speed).fold(0.0, f64::max) * 1.06;
+        let top = scores.iter().map(speed).fold(0.0, f64::max) * 1.2;
+        let bottom = scores.iter().map(speed).fold(top, f64::min) / 1.3;
         let mut chart = ChartBuilder::on(panel)
             .caption(if decoding { "Decoding" } else { "Encoding" }, (FONT, 24))
             .margin(14)
             .x_label_area_size(46)
-            .y_label_area_size(52)
-            .build_cartesian_2d(sizes.clone(), 0.0..top)?;
+            .y_label_area_size(62)
+            .build_cartesian_2d(
+                sizes.clone(),
+                (bottom..top).log_scale().with_key_points(vec![0.25, 0.5, 1.0, 2.0, 4.0, 8.0]),
+            )?;
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0).bold_line_style(GRID).label_style((FONT, 16)).x_labels(7);
-        mesh.x_desc("size, % of the input (less is better)").y_desc("GB/s on one thread").draw()?;
+        mesh.y_label_formatter(&|y| y.to_string());
+        mesh.x_desc("size, % of the input (less is better)")
+            .y_desc("GB/s on one thread, log scale")
+            .draw()?;
         // A label that would cover one above it moves down, and a line leads to it.
         let mut sorted: Vec<&Score> = scores.iter().collect();
         sorted.sort_by(|a, b| speed(b).total_cmp(&speed(a)));
