@@ -150,6 +150,7 @@ impl Encoder {
         let mut blocks = input.chunks(options.block_size);
         pipeline::ordered(
             &mut workers[..count],
+            pipeline::Delay::Coding,
             |_| Ok(blocks.next()),
             |worker, data| Ok((worker.blocks.encode(*kernels, options, data), data)),
             |worker, (header, data)| {

@@ -3,6 +3,7 @@
 //! A job is only ever held by a worker that is running, so waiting for the job before cannot
 //! deadlock, however few of the pool's threads are free.
 
+use super::pipeline::Delay;
 use core::cell::Cell;
 use core::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -84,9 +85,10 @@ impl Turn {
     const ABANDONED: u64 = u64::MAX;
 
     /// Waits for `ticket`. Returns false if the work is abandoned first.
-    fn wait(&self, ticket: u64) -> bool {
+    fn wait(&self, ticket: u64, delay: Delay) -> bool {
+        let spins = if delay == Delay::Coding { 100 * SPINS } else { SPINS };
         let early = || self.ticket.load(SeqCst) < ticket;
-        (0..SPINS).take_while(|_| early()).for_each(|_| std::thread::yield_now());
+        (0..spins).take_while(|_| early()).for_each(|_| std::thread::yield_now());
         if early() {
             let mut sleepers = lock(&self.sleepers);
             *sleepers += 1;
@@ -105,6 +107,7 @@ impl Turn {
 
 pub(super) fn ordered<W: Send, J, D, R, E: Send>(
     workers: &mut [W],
+    delay: Delay,
     take: impl FnMut(&mut W) -> Result<Option<J>, E> + Send,
     work: impl Fn(&mut W, J) -> Result<D, E> + Sync,
     commit: impl FnMut(&mut W, D) -> Result<R, E> + Send,
@@ -119,7 +122,7 @@ pub(super) fn ordered<W: Send, J, D, R, E: Send>(
             let Some((ticket, job)) = lock(&intake).next(|take| take(worker)) else { return };
             holds_job.set(true);
             let done = job.and_then(|job| work(worker, job));
-            if !turn.wait(ticket) {
+            if !turn.wait(ticket, delay) {
                 return;
             }
             let mut outlet = lock(&outlet);

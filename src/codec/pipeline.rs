@@ -19,11 +19,23 @@ fn pool_size() -> usize {
     1
 }
 
+/// What a worker that waits for its turn is waiting on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Delay {
+    /// Only coding, which ends soon. The worker stays awake: where waking is slow, as in a busy
+    /// virtual machine, one sleep makes the next worker sleep too, and so on for good.
+    Coding,
+    /// A stream, which may take any time. The worker soon sleeps.
+    #[cfg(feature = "std")]
+    Io,
+}
+
 /// Runs jobs until `take` has no more. On failure, returns the error of the earliest job.
 ///
 /// `take` and `commit` run one job at a time, in order. `work` and `finish` run side by side.
 pub(crate) fn ordered<W: Send, J, D, R, E: Send>(
     workers: &mut [W],
+    #[cfg_attr(not(feature = "rayon"), expect(unused_variables))] delay: Delay,
     mut take: impl FnMut(&mut W) -> Result<Option<J>, E> + Send,
     work: impl Fn(&mut W, J) -> Result<D, E> + Sync,
     mut commit: impl FnMut(&mut W, D) -> Result<R, E> + Send,
@@ -31,7 +43,7 @@ pub(crate) fn ordered<W: Send, J, D, R, E: Send>(
 ) -> Result<(), E> {
     #[cfg(feature = "rayon")]
     if workers.len() > 1 {
-        return super::parallel::ordered(workers, take, work, commit, finish);
+        return super::parallel::ordered(workers, delay, take, work, commit, finish);
     }
     let worker = &mut workers[0];
     while let Some(job) = take(worker)? {

@@ -34,6 +34,7 @@ impl Encoder {
         ledger.open(0);
         pipeline::ordered(
             &mut workers[..count],
+            pipeline::Delay::Io,
             |worker| {
                 let len =
                     if more { fill_growing(&mut reader, &mut worker.input, options.block_size)? } else { 0 };
@@ -78,6 +79,7 @@ impl Decoder {
         parser.reset(options.stream_limit());
         pipeline::ordered(
             &mut workers[..count],
+            pipeline::Delay::Io,
             |worker| input.next_block(parser, &mut worker.slot.payload),
             |worker, block| {
                 let (Slot { payload, content }, header) = (&mut worker.slot, block.header);
