@@ -43,15 +43,14 @@ extern crate alloc;
 extern crate std;
 
 mod access;
-mod bytes;
-mod codec;
+mod block;
 mod coder;
+mod engine;
 mod error;
 mod frame;
 mod message;
 mod model;
 pub mod numbers;
-mod options;
 pub mod paper;
 pub mod radix;
 mod series;
@@ -62,20 +61,23 @@ pub mod stages;
 #[cfg(feature = "std")]
 mod stream;
 pub mod wide;
+mod wire;
 
 pub use access::archive::{Archive, Block};
 pub use access::salvage::report::{SalvageReport, Status};
 pub use access::salvage::salvage;
-pub use codec::decoder::Decoder;
-pub use codec::encoder::Encoder;
-pub use codec::oneshot::{
+pub use block::numbers::types::NumberType;
+pub use coder::choice::Coder;
+pub use coder::reference;
+pub use engine::decoder::Decoder;
+pub use engine::encoder::Encoder;
+pub use engine::oneshot::{
     compress, compress_bound, compress_into, decompress, decompress_into, decompressed_size,
 };
-pub use coder::reference;
+pub use engine::options::{DecodeOptions, EncodeOptions};
 pub use error::Error;
 pub use message::Model;
 pub use model::frequencies::Frequencies;
-pub use options::{Coder, DecodeOptions, EncodeOptions, NumberType};
 pub use series::Series;
 pub use simd::Backend;
 #[cfg(feature = "std")]

@@ -1,18 +1,18 @@
 //! Bare messages that share one model.
 
-use crate::bytes::cursor::Cursor;
-use crate::bytes::reuse::per_thread;
 use crate::coder::lanes::decode::{LaneDecoder, LaneTables};
 use crate::coder::lanes::encode::LaneEncoder;
 use crate::coder::lanes::{BITS, lanes_for};
 use crate::coder::params::Params;
 use crate::coder::stream::Stream;
-use crate::error::ensure;
+use crate::error::{Error, ensure};
 use crate::model::cost::Cost;
+use crate::model::frequencies::Frequencies;
 use crate::model::histogram;
 use crate::model::table::Table;
-use crate::simd::{ByteSet, EncodeTables, Kernels, MAX_LANES};
-use crate::{Backend, Error, Frequencies};
+use crate::simd::{Backend, ByteSet, EncodeTables, Kernels, MAX_LANES};
+use crate::wire::cursor::Cursor;
+use crate::wire::reuse::per_thread;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;

@@ -16,10 +16,13 @@
 //! # Ok::<(), bemr::Error>(())
 //! ```
 
-use crate::bytes::reuse::per_thread;
-use crate::codec::decoder::NOT_WHOLE_VALUES;
-use crate::codec::oneshot::with_decoder;
-use crate::{EncodeOptions, Encoder, Error, NumberType};
+use crate::block::numbers::types::NumberType;
+use crate::engine::decoder::NOT_WHOLE_VALUES;
+use crate::engine::encoder::Encoder;
+use crate::engine::oneshot::with_decoder;
+use crate::engine::options::EncodeOptions;
+use crate::error::Error;
+use crate::wire::reuse::per_thread;
 use alloc::vec::Vec;
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
@@ -85,7 +88,7 @@ pub fn decompress<T: Number>(input: &[u8]) -> Result<Vec<T>, Error> {
 /// As [`decompress_into`](crate::decompress_into), and [`Error::InvalidParameter`] if the content is
 /// not a whole number of values.
 pub fn decompress_into<T: Number>(input: &[u8], output: &mut [T]) -> Result<usize, Error> {
-    let len = crate::decompress_into(input, cast_slice_mut(output))?;
+    let len = crate::engine::oneshot::decompress_into(input, cast_slice_mut(output))?;
     if len % size_of::<T>() != 0 {
         return Err(NOT_WHOLE_VALUES);
     }

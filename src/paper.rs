@@ -20,13 +20,13 @@
 pub use crate::coder::paper::decode::Strategy;
 pub use crate::coder::params::Params;
 
-use crate::bytes::reuse::per_thread;
 use crate::coder::paper::decode::{Job, PaperDecoder};
 use crate::coder::paper::encode::{Divisor, PaperEncoder};
-use crate::error::ensure;
+use crate::error::{Error, ensure};
+use crate::model::frequencies::Frequencies;
 use crate::model::table::Table;
-use crate::simd::{DigitTables, Kernels};
-use crate::{Backend, Error, Frequencies};
+use crate::simd::{Backend, DigitTables, Kernels};
+use crate::wire::reuse::per_thread;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;

@@ -1,13 +1,15 @@
 //! Each stage of the coders on its own, for this repository's benchmarks. Not part of the API.
 
-use crate::bytes::buffer::Scratch;
+use crate::block::section::sample;
 use crate::coder::lanes::encode::LaneEncoder;
 use crate::coder::paper::decode as paper;
-use crate::frame::section::sample;
+use crate::error::Error;
+use crate::model::frequencies::Frequencies;
 use crate::model::normalize::Normalizer;
 use crate::model::table::Table;
-use crate::simd::{DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
-use crate::{Backend, Error, Frequencies, paper::Codec, paper::Params};
+use crate::paper::{Codec, Params};
+use crate::simd::{Backend, DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
+use crate::wire::buffer::Scratch;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -88,7 +90,7 @@ pub fn paper_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'static>
     let tables = DigitTables::new(kernels, &Table::new(frequencies.as_slice()), None);
     let len = coded.digits.len();
     let (mut symbols, mut stage, mut pushed) =
-        (vec![0; len], vec![0; 2 * len], vec![0; len + 2 * crate::simd::serial::WINDOW]);
+        (vec![0; len], vec![0; 2 * len], vec![0; len + 2 * crate::simd::paper_states::WINDOW]);
     paper::look_up(&tables, &coded.digits, &mut symbols, &mut stage);
     let looked_up = stage.clone();
     Ok(vec![

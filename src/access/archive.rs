@@ -2,13 +2,13 @@
 
 use super::directory::{Directory, Located};
 use super::source::part;
-use crate::bytes::buffer::Scratch;
-use crate::error::Damage;
+use crate::block::Kind;
+use crate::block::section::Section;
+use crate::engine::decoder::Decoder;
+use crate::error::{Damage, Error};
 use crate::frame::block::BlockDecoder;
-use crate::frame::record::Kind;
-use crate::frame::section::Section;
 use crate::simd::MAX_LANES;
-use crate::{Decoder, Error};
+use crate::wire::buffer::Scratch;
 use core::fmt;
 use core::ops::Range;
 
@@ -207,8 +207,10 @@ impl<'a> Archive<'a> {
             let early = core::mem::take(decoded) == 0 && block.section.is_some();
             let len = if early { header.len.min(end.next_multiple_of(MAX_LANES)) } else { header.len };
             match &block.section {
-                Some(section) => self.decoder.sections.decode(section, header.len, self.content.take(len)),
-                None => self.decoder.decode(header.kind, block.payload, self.content.take(len)),
+                Some(section) => {
+                    self.decoder.payloads.sections.decode(section, header.len, self.content.take(len))
+                }
+                None => self.decoder.payloads.decode(header.kind, block.payload, self.content.take(len)),
             }
             .map_err(|damage| damage.in_block(block.located.block.number))?;
             *decoded = len;

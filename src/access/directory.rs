@@ -3,13 +3,12 @@
 //! An index entry needs no checksum: the header that it leads to states its own offset.
 
 use super::source::Source;
-use crate::Error;
-use crate::bytes::checksums_agree;
-use crate::bytes::cursor::uint;
-use crate::error::Damage;
+use crate::error::{Damage, Error};
 use crate::frame::ledger::{ENTRY_SIZE, index_shape, index_size};
 use crate::frame::parser::Numbered;
 use crate::frame::record::{self, End, Found, Record, START_SIZE};
+use crate::wire::checksums_agree;
+use crate::wire::cursor::uint;
 use alloc::vec::Vec;
 use core::ops::Range;
 

@@ -2,10 +2,9 @@
 
 use super::directory::{Directory, Located};
 use super::source::{File, Source};
-use crate::Decoder;
-use crate::bytes::buffer::Scratch;
-use crate::codec::decoder::decode_block;
+use crate::engine::decoder::{Decoder, decode_block};
 use crate::frame::block::BlockDecoder;
+use crate::wire::buffer::Scratch;
 use core::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
@@ -111,7 +110,7 @@ impl<R: Read + Seek> Seek for SeekReader<R> {
             SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
         };
         self.position =
-            position.ok_or(crate::Error::InvalidParameter("a position must be from 0 to 2^64 - 1"))?;
+            position.ok_or(crate::error::Error::InvalidParameter("a position must be from 0 to 2^64 - 1"))?;
         Ok(self.position)
     }
 }

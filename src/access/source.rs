@@ -1,6 +1,6 @@
 //! Compressed bytes that can be read at any position.
 
-use crate::Error;
+use crate::error::Error;
 use crate::frame::parser::Parser;
 use crate::frame::record::{Found, MAX_RECORD, Record};
 
@@ -59,7 +59,7 @@ pub(super) use file::File;
 
 #[cfg(feature = "std")]
 mod file {
-    use crate::bytes::buffer::Scratch;
+    use crate::wire::buffer::Scratch;
     use std::io::{self, Read, Seek, SeekFrom};
 
     /// A seekable stream, from its first byte, with the bytes last read from it.

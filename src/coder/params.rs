@@ -1,6 +1,6 @@
 //! The parameters of the coder family.
 
-use crate::Error;
+use crate::error::Error;
 
 /// A member of the coder family: digits of `n` bits, `v` digits to a renormalisation, and states
 /// below `2^T`.

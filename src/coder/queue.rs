@@ -4,8 +4,8 @@
 //! the next. So two buffers take turns, neither fuller than the stored digits make it, and every batch is
 //! a plain slice that does not overlap the digits being pushed.
 
-use crate::bytes::buffer::Scratch;
 use crate::error::{Damage, ensure};
+use crate::wire::buffer::Scratch;
 
 /// Covers a row carried over, the 63 digits by which a queue can grow, and what a step writes
 /// beyond the digits that it pushes.

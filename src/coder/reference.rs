@@ -13,8 +13,8 @@
 //! ```
 
 use super::params::Params;
-use crate::error::{Damage, ensure};
-use crate::{Error, Frequencies};
+use crate::error::{Damage, Error, ensure};
+use crate::model::frequencies::Frequencies;
 use alloc::collections::VecDeque;
 use alloc::vec;
 use alloc::vec::Vec;

@@ -1,9 +1,9 @@
 //! A coder's output as bytes: the states, then the digits.
 
 use super::params::Params;
-use crate::bytes::bits::{BitWriter, peek};
-use crate::bytes::cursor::Cursor;
 use crate::error::{Damage, ensure};
+use crate::wire::bits::{BitWriter, peek};
+use crate::wire::cursor::Cursor;
 use alloc::vec::Vec;
 
 /// Stored states and digits, still packed.

@@ -2,9 +2,8 @@
 
 use super::ledger::Ledger;
 use super::record::{self, BlockHeader, Found, Record};
-use crate::Error;
-use crate::bytes::checksums_agree;
-use crate::error::{Damage, ensure};
+use crate::error::{Damage, Error, ensure};
+use crate::wire::checksums_agree;
 use core::iter::{from_fn, once};
 
 /// A block's header, and its number across all frames.

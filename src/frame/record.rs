@@ -4,11 +4,11 @@
 //! be found again after damage, and told from those of a frame that is stored inside this one.
 
 use super::MAX_BLOCK;
-use super::section::Method;
-use crate::Error;
-use crate::bytes::cursor::{read_varint, varint};
-use crate::bytes::{VERSION, check_version};
-use crate::error::ensure;
+use crate::block::Kind;
+use crate::block::section::Method;
+use crate::error::{Error, ensure};
+use crate::wire::cursor::{read_varint, varint};
+use crate::wire::{VERSION, check_version};
 
 /// The magic number and the version.
 pub(crate) const SIGNATURE: [u8; 5] = [0xB3, b'E', b'M', b'R', VERSION];
@@ -22,13 +22,6 @@ const HAS_CHECKSUM: u8 = 0x08;
 const NUMBERS: u8 = 4;
 pub(crate) const INDEX_TAG: u8 = 0xBE;
 pub(crate) const END_TAG: u8 = 0xBF;
-
-/// What a block's payload holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Bytes(Method),
-    Numbers,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BlockHeader {

@@ -2,10 +2,9 @@
 
 use super::normalize::Normalizer;
 use super::stored;
-use crate::Error;
-use crate::bytes::cursor::Cursor;
-use crate::bytes::envelope;
-use crate::error::{Damage, ensure};
+use crate::error::{Damage, Error, ensure};
+use crate::wire::cursor::Cursor;
+use crate::wire::envelope;
 use alloc::vec;
 use alloc::vec::Vec;
 

@@ -1,8 +1,8 @@
 //! The stored form of a frequency table: runs of symbols, and Golomb-coded frequencies.
 
-use crate::bytes::bits::{BitReader, BitWriter};
-use crate::bytes::cursor::Cursor;
 use crate::error::{Damage, ensure};
+use crate::wire::bits::{BitReader, BitWriter};
+use crate::wire::cursor::Cursor;
 use alloc::vec::Vec;
 
 /// The Golomb order that suits these frequencies: a little below their typical bit length.

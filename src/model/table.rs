@@ -2,8 +2,8 @@
 
 use super::histogram::Present;
 use super::stored;
-use crate::bytes::cursor::Cursor;
 use crate::error::{Damage, ensure};
+use crate::wire::cursor::Cursor;
 
 /// The digits `start..start + freq`, which all name `symbol`.
 #[derive(Clone, Copy, Default)]

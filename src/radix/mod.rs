@@ -24,9 +24,8 @@ mod steps;
 
 pub use steps::Steps;
 
-use crate::Error;
-use crate::bytes::cursor::uint;
-use crate::error::ensure;
+use crate::error::{Error, ensure};
+use crate::wire::cursor::uint;
 use alloc::vec::Vec;
 
 /// A state, and the stack of 32-bit words beneath it. As bytes it is the words from the bottom up,

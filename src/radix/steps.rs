@@ -1,6 +1,6 @@
 //! One digit of each algorithm.
 
-use crate::Error;
+use crate::error::Error;
 
 /// The single steps, for states below `2^T` that renormalise by `t` bits.
 ///

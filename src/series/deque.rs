@@ -1,6 +1,6 @@
 //! A first-in, first-out queue of digits that keeps all but its two ends packed.
 
-use crate::bytes::bits::{BitWriter, peek};
+use crate::wire::bits::{BitWriter, peek};
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;

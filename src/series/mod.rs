@@ -3,16 +3,19 @@
 mod deque;
 mod stored;
 
-use crate::bytes::cursor::Cursor;
+use crate::block::section::decode::SectionDecoder;
+use crate::block::section::{Method, Section};
+use crate::coder::choice::Coder;
 use crate::coder::paper::decode::Strategy;
 use crate::coder::paper::encode::Divisor;
 use crate::coder::stream::{self, Stream};
-use crate::error::ensure;
-use crate::frame::section::decode::SectionDecoder;
-use crate::frame::section::{Method, Section};
+use crate::engine::options::DecodeOptions;
+use crate::error::{Error, ensure};
+use crate::message::Model;
+use crate::model::frequencies::Frequencies;
 use crate::model::table::Table;
 use crate::simd::{Kernels, MAX_LANES};
-use crate::{Coder, DecodeOptions, Error, Frequencies, Model};
+use crate::wire::cursor::Cursor;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;

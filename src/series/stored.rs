@@ -1,12 +1,13 @@
 //! A series as bytes.
 
 use super::Series;
-use crate::bytes::cursor::{uint, varint};
-use crate::bytes::envelope;
+use crate::coder::choice::Coder;
 use crate::coder::params::Params;
 use crate::coder::stream::{self, Stream};
-use crate::error::{Damage, ensure};
-use crate::{Coder, Error, Frequencies};
+use crate::error::{Damage, Error, ensure};
+use crate::model::frequencies::Frequencies;
+use crate::wire::cursor::{uint, varint};
+use crate::wire::envelope;
 use alloc::vec::Vec;
 
 const MAGIC: [u8; 4] = *b"\xB3EMS";

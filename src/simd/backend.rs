@@ -1,6 +1,6 @@
 //! Which kernels this CPU can run.
 
-use crate::Error;
+use crate::error::Error;
 use core::fmt;
 
 /// A set of kernels. All write the same bytes, at different speeds.

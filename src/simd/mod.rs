@@ -10,13 +10,13 @@ mod avx2;
 #[cfg(bemr_avx512)]
 mod avx512;
 mod backend;
+#[cfg(any(bemr_avx2, bemr_neon))]
+mod lane_shuffles;
 #[cfg(bemr_neon)]
 mod neon;
+pub(crate) mod paper_states;
 pub(crate) mod planes;
 mod portable;
-pub(crate) mod serial;
-#[cfg(any(bemr_avx2, bemr_neon))]
-mod shuffles;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -69,7 +69,7 @@ impl DecodeTables {
     pub(crate) fn look_up(&self, digits: &[u16], symbols: &mut [u8], stage: &mut [u16]) {
         assert_whole_rows(MIN_LANES, digits.len());
         assert!(symbols.len() == digits.len() && stage.len() == 2 * digits.len());
-        dispatch!(self.kernels, decode::look_up(self, digits, symbols, stage));
+        dispatch!(self.kernels, lane_decode::look_up(self, digits, symbols, stage));
     }
 
     /// Stage 2: steps the states through whole rows, and returns how many digits they pushed.
@@ -83,7 +83,7 @@ impl DecodeTables {
     ) -> usize {
         assert_whole_rows(states.len(), digits.len());
         assert!(stage.len() == 2 * digits.len());
-        dispatch!(self.kernels, decode::state_pass(self, digits, stage, states, pushed))
+        dispatch!(self.kernels, lane_decode::state_pass(self, digits, stage, states, pushed))
     }
 }
 
@@ -99,7 +99,7 @@ impl EncodeTables {
     ) -> usize {
         assert_whole_rows(states.len(), symbols.len());
         assert_whole_rows(64, symbols.len());
-        dispatch!(self.kernels, encode::encode_rows(self, symbols, states, queue, front))
+        dispatch!(self.kernels, lane_encode::encode_rows(self, symbols, states, queue, front))
     }
 }
 
@@ -107,9 +107,10 @@ impl DigitTables {
     /// The paper decoder's stage 1: each digit's symbol, frequency, and place in the symbol's span.
     pub(crate) fn look_up(&self, digits: &[u16], symbols: &mut [u8], freqs: &mut [u16], offsets: &mut [u16]) {
         assert!([symbols.len(), freqs.len(), offsets.len()] == [digits.len(); 3]);
-        let done = dispatch!(self.kernels, gather::look_up_digits(self, digits, symbols, freqs, offsets));
+        let done =
+            dispatch!(self.kernels, paper_look_up::look_up_digits(self, digits, symbols, freqs, offsets));
         let (symbols, freqs, offsets) = (&mut symbols[done..], &mut freqs[done..], &mut offsets[done..]);
-        portable::gather::look_up_digits(self, &digits[done..], symbols, freqs, offsets);
+        portable::paper_look_up::look_up_digits(self, &digits[done..], symbols, freqs, offsets);
     }
 }
 
@@ -117,32 +118,32 @@ impl DigitTables {
 impl Kernels {
     /// Appends 12-bit digits, which stand in the low bits of each `u16`.
     pub(crate) fn pack(self, digits: &[u16], out: &mut Vec<u8>) {
-        let done = dispatch!(self, bytes::pack(digits, out));
-        portable::bytes::pack(&digits[done..], out);
+        let done = dispatch!(self, lane_pack::pack(digits, out));
+        portable::lane_pack::pack(&digits[done..], out);
     }
 
     /// Fills `digits` from 12-bit fields, each at the top of its `u16`.
     pub(crate) fn unpack(self, packed: &[u8], digits: &mut [u16]) {
-        let done = dispatch!(self, bytes::unpack(packed, digits));
-        portable::bytes::unpack(&packed[(done * 3).div_ceil(2)..], &mut digits[done..]);
+        let done = dispatch!(self, lane_pack::unpack(packed, digits));
+        portable::lane_pack::unpack(&packed[(done * 3).div_ceil(2)..], &mut digits[done..]);
     }
 
     /// Adds to `counts` the bytes of `data` that are not in `set`.
     pub(crate) fn count_outside(self, set: &ByteSet, data: &[u8], counts: &mut [u32; 256]) {
         if !set.is_full() {
-            let done = dispatch!(self, bytes::count_outside(set, data, counts));
-            portable::bytes::count_outside(set, &data[done..], counts);
+            let done = dispatch!(self, scan::count_outside(set, data, counts));
+            portable::scan::count_outside(set, &data[done..], counts);
         }
     }
 
     /// Runs safe code, compiled a second time where this CPU has more than the baseline:
     /// on x86-64, `popcnt`, BMI2 and AVX2. That takes effect for code that is inlined into `work`.
     #[inline(always)]
-    pub(crate) fn boost<R>(self, work: impl FnOnce() -> R) -> R {
+    pub(crate) fn with_cpu_features<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(bemr_avx2)]
         if self.isa() != Isa::Portable {
             // SAFETY: both x86-64 back ends are chosen only if the CPU has AVX2's features.
-            return unsafe { avx2::boost(work) };
+            return unsafe { avx2::with_cpu_features(work) };
         }
         work()
     }

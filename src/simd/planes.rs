@@ -1,6 +1,6 @@
 //! Numbers ⇄ byte planes, through differences and a mapping, 16 values at a time on `wide`.
 
-use crate::bytes::cursor::uint;
+use crate::wire::cursor::uint;
 use bytemuck::{Pod, cast};
 use core::array::from_fn;
 use core::ops::{Add, BitOr, BitXor, Shl, Shr, Sub};
@@ -176,7 +176,7 @@ impl Transform {
     /// Writes the planes of whole `values`, `stride` apart, each up to a multiple of 16 bytes.
     pub(crate) fn split(&self, kernels: super::Kernels, values: &[u8], planes: &mut [u8], stride: usize) {
         let split = |transform: &Self, values: &[u8], planes: &mut [u8]| {
-            kernels.boost(
+            kernels.with_cpu_features(
                 #[inline(always)]
                 || by_width!(self.width, split_as(transform, values, planes, stride)),
             );
@@ -199,7 +199,7 @@ impl Transform {
     pub(crate) fn merge(mut self, kernels: super::Kernels, planes: &[u8], stride: usize, values: &mut [u8]) {
         let width = self.width;
         let mut merge = |planes: &[u8], values: &mut [u8]| {
-            kernels.boost(
+            kernels.with_cpu_features(
                 #[inline(always)]
                 || by_width!(width, merge_as(&mut self, planes, stride, values)),
             );

@@ -2,7 +2,7 @@
 
 use super::Kernels;
 #[cfg(any(bemr_avx2, bemr_neon))]
-use super::{Backend, shuffles::FewSpans};
+use super::{Backend, lane_shuffles::FewSpans};
 #[cfg(bemr_avx512)]
 use super::{Isa, avx512};
 use crate::model::table::{Span, Table};
@@ -22,7 +22,7 @@ pub(crate) struct DecodeTables {
     #[cfg(any(bemr_avx2, bemr_neon))]
     pub(super) few: Option<FewSpans>,
     #[cfg(bemr_avx512)]
-    pub(super) ranks: avx512::tables::Ranks,
+    pub(super) ranks: avx512::lane_tables::Ranks,
 }
 
 impl DecodeTables {
@@ -65,7 +65,7 @@ pub(crate) struct EncodeTables {
     /// For each symbol: its frequency, and above that its span's start.
     pub(super) spans: [u32; 256],
     #[cfg(bemr_avx512)]
-    pub(super) planes: avx512::tables::SpanPlanes,
+    pub(super) planes: avx512::lane_tables::SpanPlanes,
 }
 
 impl EncodeTables {
@@ -78,7 +78,7 @@ impl EncodeTables {
             kernels,
             spans,
             #[cfg(bemr_avx512)]
-            planes: avx512::tables::SpanPlanes::by_symbol(table),
+            planes: avx512::lane_tables::SpanPlanes::by_symbol(table),
         }
     }
 

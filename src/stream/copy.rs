@@ -2,9 +2,10 @@
 //! overlaps the coding and no byte is copied between buffers.
 
 use super::input::{Input, fill_growing};
-use crate::codec::decoder::{Slot, decode_block};
-use crate::codec::pipeline;
-use crate::{Decoder, Encoder};
+use crate::engine::decoder::{Decoder, Slot, decode_block};
+use crate::engine::delay::Delay;
+use crate::engine::encoder::{Encoder, encode_block};
+use crate::engine::pipeline;
 use std::io::{self, Read, Write};
 
 impl Encoder {
@@ -34,14 +35,14 @@ impl Encoder {
         ledger.open(0);
         pipeline::ordered(
             &mut workers[..count],
-            pipeline::Delay::Io,
+            Delay::Io,
             |worker| {
                 let len =
                     if more { fill_growing(&mut reader, &mut worker.input, options.block_size)? } else { 0 };
                 more = len == options.block_size;
                 Ok((len != 0).then_some(len))
             },
-            |worker, len| Ok(worker.blocks.encode(*kernels, options, &worker.input[..len])),
+            |worker, len| Ok(encode_block(&mut worker.blocks, *kernels, options, &worker.input[..len])),
             |worker, header| {
                 let payload = worker.blocks.payload(header.kind, &worker.input[..header.len]);
                 emit(ledger.write_block(header, payload).as_slice())?;
@@ -79,7 +80,7 @@ impl Decoder {
         parser.reset(options.stream_limit());
         pipeline::ordered(
             &mut workers[..count],
-            pipeline::Delay::Io,
+            Delay::Io,
             |worker| input.next_block(parser, &mut worker.slot.payload),
             |worker, block| {
                 let (Slot { payload, content }, header) = (&mut worker.slot, block.header);

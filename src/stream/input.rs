@@ -1,6 +1,6 @@
 //! Reading from a stream that may return short counts or be interrupted.
 
-use crate::Error;
+use crate::error::Error;
 use crate::frame::parser::{Numbered, Parser};
 use std::io::{self, BufReader, ErrorKind, Read};
 use std::vec::Vec;

@@ -1,10 +1,10 @@
 //! The `Read` adapter.
 
 use super::input::Input;
-use crate::codec::decoder::{Slot, decode_block};
-use crate::codec::pipeline;
+use crate::engine::decoder::{Decoder, Slot, decode_block};
+use crate::engine::pipeline;
+use crate::error::Error;
 use crate::frame::parser::Numbered;
-use crate::{Decoder, Error};
 use core::fmt;
 use std::io::{self, BufRead, Read};
 use std::vec::Vec;

@@ -1,8 +1,8 @@
 //! The `Write` adapter.
 
-use crate::Encoder;
-use crate::bytes::buffer::Scratch;
+use crate::engine::encoder::Encoder;
 use crate::frame::record::SIGNATURE;
+use crate::wire::buffer::Scratch;
 use core::fmt;
 use std::io::{self, Write};
 use std::vec::Vec;

@@ -1,11 +1,10 @@
 //! The resumable decoder.
 
 use super::{Models, PARAMS};
-use crate::Error;
-use crate::bytes::cursor::{Cursor, uint};
 use crate::coder::stream::Stream;
-use crate::error::ensure;
-use crate::simd::serial::{WINDOW, state_pass};
+use crate::error::{Error, ensure};
+use crate::simd::paper_states::{WINDOW, state_pass};
+use crate::wire::cursor::{Cursor, uint};
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
@@ -46,7 +45,7 @@ impl<'a> Decoder<'a> {
             let count = indexes.len().min(self.queue.len()).min(BATCH);
             ensure(count != 0)?;
             let (batch, rest) = symbols.split_at_mut(count);
-            self.models.kernels.boost(
+            self.models.kernels.with_cpu_features(
                 #[inline(always)]
                 || self.decode_batch(&indexes[..count], batch),
             );

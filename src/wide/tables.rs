@@ -1,7 +1,7 @@
 //! One wide model's tables.
 
-use crate::Frequencies;
 use crate::coder::paper::encode::Divisor;
+use crate::model::frequencies::Frequencies;
 use alloc::vec::Vec;
 
 const BUCKETS: usize = (1 << 16) / 64;

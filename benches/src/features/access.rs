@@ -4,7 +4,8 @@ use crate::Result;
 use crate::inputs::{Input, tiled};
 use crate::race::{Run, times};
 use crate::sheet::{Sheet, fixed};
-use bemr::{Archive, Coder, EncodeOptions, Encoder, SeekReader, paper::Params};
+use bemr::paper::Params;
+use bemr::{Archive, Coder, EncodeOptions, Encoder, SeekReader};
 use std::hint::black_box;
 use std::io::{Read, Seek, SeekFrom};
 

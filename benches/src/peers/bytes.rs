@@ -8,8 +8,9 @@ use crate::sheet::{Sheet, fixed};
 use crate::{Result, chart};
 use bemr::paper::Params;
 use bemr::{Backend, Coder, Frequencies};
+use constriction::stream::Decode;
 use constriction::stream::model::SmallContiguousCategoricalEntropyModel;
-use constriction::stream::{Decode, stack::AnsCoder};
+use constriction::stream::stack::AnsCoder;
 use std::path::Path;
 
 const SIZE_SET: [&str; 14] = [

@@ -3,9 +3,11 @@
 use crate::Result;
 use crate::race::{Entrant, race};
 use crate::sheet::{Sheet, fixed};
-use bemr::{Frequencies, wide::Models};
+use bemr::Frequencies;
+use bemr::wide::Models;
+use constriction::stream::Decode;
 use constriction::stream::model::ContiguousCategoricalEntropyModel;
-use constriction::stream::{Decode, stack::AnsCoder};
+use constriction::stream::stack::AnsCoder;
 
 const SYMBOLS: usize = 2_000_000;
 

@@ -4,7 +4,8 @@ use crate::Result;
 use crate::inputs::Input;
 use crate::rans::{Rans, SLACK, Tuning};
 use crate::sheet::{Sheet, fixed};
-use bemr::{Coder, EncodeOptions, Encoder, Frequencies, paper::Params};
+use bemr::paper::Params;
+use bemr::{Coder, EncodeOptions, Encoder, Frequencies};
 
 const TRIALS: usize = 300;
 

@@ -4,8 +4,9 @@ pub(crate) mod report;
 mod search;
 mod walk;
 
-use crate::bytes::buffer::try_grow;
-use crate::{Decoder, Error};
+use crate::engine::decoder::Decoder;
+use crate::error::Error;
+use crate::wire::buffer::try_grow;
 use alloc::vec::Vec;
 use report::SalvageReport;
 

@@ -1,6 +1,6 @@
 //! What a salvage found.
 
-use crate::Error;
+use crate::error::Error;
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;

@@ -1,12 +1,12 @@
 //! Finds the next record that can be believed.
 
 use crate::access::source::Source;
-use crate::bytes::checksums_agree;
 use crate::frame::MAX_BLOCK;
 use crate::frame::ledger::{ENTRY_SIZE, index_size};
 use crate::frame::record::{
     self, BlockHeader, END_TAG, Found, INDEX_TAG, MAX_RECORD, Record, SIGNATURE, START_SIZE,
 };
+use crate::wire::checksums_agree;
 
 /// The frame being read: its key, and the offset that its next block should have.
 #[derive(Clone, Copy)]

@@ -3,13 +3,14 @@
 use super::report::{SalvageReport, Status};
 use super::search::{Clue, Expected, Search};
 use crate::access::source::Source;
-use crate::bytes::buffer::Scratch;
-use crate::error::Damage;
+use crate::block::Kind;
+use crate::block::section::Method;
+use crate::engine::decoder::Decoder;
+use crate::error::{Damage, Error};
 use crate::frame::block::BlockDecoder;
 use crate::frame::ledger::index_size;
-use crate::frame::record::{BlockHeader, Bytes, End, Found, Kind, Record, START_SIZE};
-use crate::frame::section::Method;
-use crate::{Decoder, Error};
+use crate::frame::record::{BlockHeader, Bytes, End, Found, Record, START_SIZE};
+use crate::wire::buffer::Scratch;
 use alloc::vec::Vec;
 
 /// The smallest frame that has content. A shorter gap hides none.
@@ -193,11 +194,12 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
         let (payload, content) = (self.search.source.read(at, header.size)?, self.content.take(header.len));
         let checked =
             if payload.len() == header.size { self.decoder.verify(&header, payload) } else { Err(Damage) };
-        let sound = checked
-            .and_then(|verified| self.decoder.decode(header.kind, payload, content).map(|()| verified));
+        let sound = checked.and_then(|verified| {
+            self.decoder.payloads.decode(header.kind, payload, content).map(|()| verified)
+        });
         let known = match sound {
             Ok(_) => header.len,
-            Err(Damage) => self.decoder.recover(header.kind, payload, content).unwrap_or(0),
+            Err(Damage) => self.decoder.payloads.recover(header.kind, payload, content).unwrap_or(0),
         };
         self.admit(header.len as u64, sound.is_err())?;
         (self.write)(self.content.taken(known))?;

@@ -1,11 +1,11 @@
 //! Drives the lane decoder's kernels. Queued digits stand in the top 12 bits of a `u16`.
 
-use crate::bytes::buffer::Scratch;
 use crate::coder::queue::{Pace, Queue};
 use crate::coder::stream::Stream;
 use crate::error::{Damage, ensure};
 use crate::model::table::{Span, Table};
 use crate::simd::{DecodeTables, Kernels, MAX_LANES, MIN_LANES};
+use crate::wire::buffer::Scratch;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 

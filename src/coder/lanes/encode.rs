@@ -1,7 +1,7 @@
 //! Drives the lane encoder's kernels.
 
-use crate::bytes::buffer::Scratch;
 use crate::simd::{EncodeTables, Kernels, MAX_LANES, MIN_LANES, SLACK};
+use crate::wire::buffer::Scratch;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 

@@ -1,10 +1,10 @@
 //! Algorithm 4, fused or in two stages.
 
-use crate::bytes::buffer::Scratch;
 use crate::coder::params::Params;
 use crate::coder::queue::{Pace, Queue};
 use crate::error::{Damage, ensure};
-use crate::simd::{DigitTables, Kernels, serial};
+use crate::simd::{DigitTables, Kernels, paper_states};
+use crate::wire::buffer::Scratch;
 
 /// How the paper coder's digits are decoded. All give the same symbols.
 ///
@@ -45,7 +45,7 @@ pub(crate) fn run_states(
     symbol: impl FnMut(usize) -> (u64, u64),
 ) -> usize {
     if params == Params::PAPER {
-        return serial::state_pass(state, len, pushed, symbol);
+        return paper_states::state_pass(state, len, pushed, symbol);
     }
     let (mut x, mut count) = (*state, 0);
     let (n, v) = (params.digit_bits(), params.renorm_digits() as usize);
@@ -72,7 +72,7 @@ fn fused(
     pushed: &mut [u16],
 ) -> usize {
     let (kernels, (symbols, [freqs, starts])) = (tables.kernels(), tables.parts());
-    kernels.boost(
+    kernels.with_cpu_features(
         #[inline(always)]
         move || {
             let out = &mut out[..digits.len()];
@@ -95,7 +95,7 @@ pub(crate) fn state_pass(
     stage: &[u16],
     pushed: &mut [u16],
 ) -> usize {
-    kernels.boost(
+    kernels.with_cpu_features(
         #[inline(always)]
         move || {
             let (freqs, offsets) = stage.split_at(stage.len() / 2);
@@ -210,8 +210,9 @@ impl PaperDecoder {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::frequencies::Frequencies;
     use crate::model::table::Table;
-    use crate::{Frequencies, paper::Codec};
+    use crate::paper::Codec;
     use alloc::vec::Vec;
 
     #[test]
@@ -224,7 +225,7 @@ mod tests {
             let tables = DigitTables::new(Kernels::best(), &Table::new(model.as_slice()), None);
             let mut now = codec.encode(&symbols).unwrap();
             for done in 1..=symbols.len() {
-                let (digit, mut pushed) = (now.digits.remove(0), [0; serial::WINDOW]);
+                let (digit, mut pushed) = (now.digits.remove(0), [0; paper_states::WINDOW]);
                 let count = fused(params, &tables, &mut now.state, &[digit], &mut [0], &mut pushed);
                 now.digits.extend(&pushed[..count]);
                 assert_eq!(now, codec.encode(&symbols[done..]).unwrap());

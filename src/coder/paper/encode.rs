@@ -1,9 +1,9 @@
 //! Algorithm 3.
 
-use crate::bytes::buffer::Scratch;
 use crate::coder::params::Params;
 use crate::model::table::Table;
 use crate::simd::Kernels;
+use crate::wire::buffer::Scratch;
 use core::hint::select_unpredictable;
 
 /// A symbol's span, with the reciprocal that divides any `u64` by its frequency exactly
@@ -64,7 +64,7 @@ impl PaperEncoder {
         divisors: &[Divisor; 256],
         symbols: &[u8],
     ) -> (u64, &[u16]) {
-        kernels.boost(
+        kernels.with_cpu_features(
             #[inline(always)]
             move || self.encode(params, symbols.len(), |i| &divisors[usize::from(symbols[i])]),
         )

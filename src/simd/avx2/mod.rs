@@ -1,18 +1,19 @@
 //! AVX2. Look-ups are plain loads, and shuffle tables stand in for compress and expand.
 
-pub(super) mod bytes;
-pub(super) mod decode;
-pub(super) mod encode;
-pub(super) mod gather;
+pub(super) mod lane_decode;
+pub(super) mod lane_encode;
+pub(super) mod lane_pack;
+pub(super) mod paper_look_up;
+pub(super) mod scan;
 
-use super::shuffles::Shuffles;
+use crate::simd::lane_shuffles::Shuffles;
 use bytemuck::cast;
 use core::arch::asm;
 use core::arch::x86_64::*;
 
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) fn boost<R>(work: impl FnOnce() -> R) -> R {
+pub(super) fn with_cpu_features<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 

@@ -34,11 +34,12 @@ macro_rules! sized {
     };
 }
 
-pub(super) mod bytes;
-pub(super) mod decode;
-pub(super) mod encode;
-pub(super) mod gather;
-pub(super) mod tables;
+pub(super) mod lane_decode;
+pub(super) mod lane_encode;
+pub(super) mod lane_pack;
+pub(super) mod lane_tables;
+pub(super) mod paper_look_up;
+pub(super) mod scan;
 
 use core::arch::x86_64::__m512i;
 

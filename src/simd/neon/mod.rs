@@ -1,11 +1,12 @@
 //! NEON. Look-ups are lane loads, or `tbl` where the table is small.
 
-pub(super) mod bytes;
-pub(super) mod decode;
-pub(super) mod encode;
-pub(super) mod gather;
+pub(super) mod lane_decode;
+pub(super) mod lane_encode;
+pub(super) mod lane_pack;
+pub(super) mod paper_look_up;
+pub(super) mod scan;
 
-use super::shuffles::Shuffles;
+use crate::simd::lane_shuffles::Shuffles;
 use bytemuck::cast;
 use core::arch::aarch64::*;
 

@@ -1,10 +1,11 @@
 //! Any CPU. The arithmetic is on `wide` vectors. Look-ups, pushes and pops go lane by lane,
 //! since a baseline instruction set has no gather, compress or expand.
 
-pub(super) mod bytes;
-pub(super) mod decode;
-pub(super) mod encode;
-pub(super) mod gather;
+pub(super) mod lane_decode;
+pub(super) mod lane_encode;
+pub(super) mod lane_pack;
+pub(super) mod paper_look_up;
+pub(super) mod scan;
 
 use wide::u16x8;
 

@@ -1,9 +1,15 @@
 //! Every buffer lies against a page that cannot be touched, at its start and then at its end.
 //! A kernel that strays by one byte ends the test with a fault.
 
+use crate::block::numbers::types::NumberType;
+use crate::coder::choice::Coder;
+use crate::engine::decoder::Decoder;
+use crate::engine::encoder::Encoder;
+use crate::engine::options::{DecodeOptions, EncodeOptions};
+use crate::model::frequencies::Frequencies;
 use crate::model::table::Table;
+use crate::paper;
 use crate::simd::{ByteSet, DecodeTables, DigitTables, EncodeTables, SLACK};
-use crate::{Coder, DecodeOptions, Decoder, EncodeOptions, Encoder, Frequencies, NumberType, paper};
 use alloc::vec;
 use alloc::vec::Vec;
 use fastrand::Rng;

@@ -1,0 +1,32 @@
+//! The coders that a caller can name.
+
+use super::params::Params;
+
+/// Which member of the coder family writes the blocks. The decoder needs no telling.
+///
+/// ```
+/// use bemr::{Coder, EncodeOptions, Encoder, paper::Params};
+///
+/// let mut encoder = Encoder::with_options(EncodeOptions::new().coder(Coder::Paper(Params::PAPER)))?;
+/// assert_eq!(bemr::decompress(&encoder.compress(b"abracadabra"))?, b"abracadabra");
+/// # Ok::<(), bemr::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Coder {
+    /// The SIMD lane coder, with 12-bit probabilities.
+    #[default]
+    Lanes,
+    /// The paper's serial coder: several times slower, with probabilities of up to 16 bits.
+    /// A block with more symbols than `2^n` is stored as it is.
+    Paper(Params),
+}
+
+impl Coder {
+    pub(crate) fn params(self) -> Params {
+        match self {
+            Self::Lanes => Params::LANES,
+            Self::Paper(params) => params,
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! What a caller can choose.
+
+use crate::block::decode::PayloadDecoder;
+use crate::block::encode::Recipe;
+use crate::block::numbers::types::NumberType;
+use crate::coder::choice::Coder;
+use crate::coder::paper::decode::Strategy;
+use crate::error::Error;
+use crate::frame::MAX_BLOCK;
+use crate::frame::block::BlockDecoder;
+use crate::simd::{Backend, Kernels};
+
+/// The settings of an [`Encoder`](crate::Encoder).
+///
+/// ```
+/// use bemr::{Backend, EncodeOptions, Encoder};
+///
+/// let options = EncodeOptions::new().threads(0).block_size(64 << 10).backend(Backend::Portable);
+/// let encoder = Encoder::with_options(options.checksum(false))?;
+/// # Ok::<(), bemr::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct EncodeOptions {
+    pub(crate) threads: usize,
+    pub(crate) backend: Option<Backend>,
+    pub(crate) block_size: usize,
+    pub(crate) checksum: bool,
+    pub(crate) coder: Coder,
+    pub(crate) numbers: Option<NumberType>,
+}
+
+impl EncodeOptions {
+    /// The defaults: one thread, the best back end, blocks of 256 KiB with checksums, the lane coder.
+    pub const fn new() -> Self {
+        Self {
+            threads: 1,
+            backend: None,
+            block_size: 256 << 10,
+            checksum: true,
+            coder: Coder::Lanes,
+            numbers: None,
+        }
+    }
+
+    /// Uses up to this many threads of the current rayon pool, or all of them for 0.
+    /// With 1, or without the `rayon` feature, all work is on the calling thread.
+    pub const fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Uses this back end in place of the best.
+    pub const fn backend(self, backend: Backend) -> Self {
+        Self { backend: Some(backend), ..self }
+    }
+
+    /// Puts this many bytes in a block, from 256 to 4 MiB. Smaller blocks follow changing data more
+    /// closely and are quicker to seek in, but each pays for a table. For numbers it is rounded down
+    /// to whole values.
+    pub const fn block_size(self, block_size: usize) -> Self {
+        Self { block_size, ..self }
+    }
+
+    /// Whether each block carries a checksum. Without one, most damage to a payload goes unseen.
+    pub const fn checksum(self, checksum: bool) -> Self {
+        Self { checksum, ..self }
+    }
+
+    /// Codes the blocks with this coder.
+    pub const fn coder(self, coder: Coder) -> Self {
+        Self { coder, ..self }
+    }
+
+    /// Treats the input as a column of little-endian numbers.
+    pub const fn numbers(self, number: NumberType) -> Self {
+        Self { numbers: Some(number), ..self }
+    }
+
+    /// The options that decide what a payload holds.
+    pub(crate) fn recipe(&self) -> Recipe {
+        Recipe { coder: self.coder, numbers: self.numbers }
+    }
+
+    /// The options as they will be applied, and their kernels.
+    pub(crate) fn resolve(mut self) -> Result<(Self, Kernels), Error> {
+        if !(256..=MAX_BLOCK).contains(&self.block_size) {
+            return Err(Error::InvalidParameter("the block size must be from 256 bytes to 4 MiB"));
+        }
+        self.block_size -= self.block_size % self.numbers.map_or(1, NumberType::size);
+        kernels(self.backend).map(|kernels| (self, kernels))
+    }
+}
+
+impl Default for EncodeOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The settings of a [`Decoder`](crate::Decoder).
+///
+/// ```
+/// use bemr::{DecodeOptions, Decoder, Error};
+///
+/// let mut decoder = Decoder::with_options(DecodeOptions::new().threads(2).output_limit(1000))?;
+/// let result = decoder.decompress(&bemr::compress(&[0; 1001]));
+/// assert!(matches!(result, Err(Error::LimitExceeded { limit: 1000, .. })));
+/// # Ok::<(), bemr::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct DecodeOptions {
+    pub(crate) threads: usize,
+    pub(crate) backend: Option<Backend>,
+    pub(crate) checksum: bool,
+    pub(crate) output_limit: Option<u64>,
+    pub(crate) strategy: Strategy,
+}
+
+impl DecodeOptions {
+    /// The defaults: one thread, the best back end, checksums checked.
+    pub const fn new() -> Self {
+        Self { threads: 1, backend: None, checksum: true, output_limit: None, strategy: Strategy::Fused }
+    }
+
+    /// As [`EncodeOptions::threads`].
+    pub const fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// As [`EncodeOptions::backend`].
+    pub const fn backend(self, backend: Backend) -> Self {
+        Self { backend: Some(backend), ..self }
+    }
+
+    /// Whether payloads are checked against their checksums. Headers always are.
+    pub const fn checksum(self, checksum: bool) -> Self {
+        Self { checksum, ..self }
+    }
+
+    /// Refuses input whose content is longer than this.
+    ///
+    /// Unless it is set, calls that allocate their result allow 4 GiB or 256 times the input,
+    /// whichever is more, and other calls have no limit.
+    pub const fn output_limit(self, bytes: u64) -> Self {
+        Self { output_limit: Some(bytes), ..self }
+    }
+
+    /// How blocks of the paper coder are decoded. The strategies that use threads do so whatever
+    /// [`threads`](Self::threads) says.
+    pub const fn paper_strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// A decoder of blocks with these options.
+    pub(crate) fn block_decoder(&self, kernels: Kernels) -> BlockDecoder {
+        BlockDecoder { payloads: PayloadDecoder::new(kernels, self.strategy), checksum: self.checksum }
+    }
+
+    /// The limit for a call that allocates its result.
+    pub(crate) fn allocation_limit(&self, input_len: u64) -> u64 {
+        self.output_limit.unwrap_or(input_len.saturating_mul(256).max(4 << 30))
+    }
+
+    /// The limit for any other call.
+    pub(crate) fn stream_limit(&self) -> u64 {
+        self.output_limit.unwrap_or(u64::MAX)
+    }
+}
+
+impl Default for DecodeOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+pub(crate) fn kernels(backend: Option<Backend>) -> Result<Kernels, Error> {
+    backend.map_or_else(|| Ok(Kernels::best()), Kernels::new)
+}

@@ -1,0 +1,39 @@
+//! Scratch memory that is reused without being cleared, and output memory that may be refused.
+
+use crate::error::Error;
+use alloc::vec::Vec;
+
+/// A buffer that only grows, and whose slices start on a cache line.
+#[derive(Default)]
+pub(crate) struct Scratch<T>(Vec<T>);
+
+impl<T: Copy + Default> Scratch<T> {
+    const SPARE: usize = 64 / size_of::<T>();
+
+    fn start(&self) -> usize {
+        self.0.as_ptr().align_offset(64).min(Self::SPARE)
+    }
+
+    /// `len` items of no particular value. They keep their values until a longer slice is taken.
+    pub(crate) fn take(&mut self, len: usize) -> &mut [T] {
+        if self.0.len() < len + Self::SPARE {
+            self.0 = alloc::vec![T::default(); len + len / 8 + Self::SPARE];
+        }
+        let start = self.start();
+        &mut self.0[start..start + len]
+    }
+
+    /// The first `len` items of the slice last taken.
+    pub(crate) fn taken(&self, len: usize) -> &[T] {
+        if len == 0 { &[] } else { &self.0[self.start()..][..len] }
+    }
+}
+
+/// Lengthens `vec` to `len` items, with an error in place of an abort if memory is short.
+pub(crate) fn try_grow<T: Clone + Default>(vec: &mut Vec<T>, len: u64) -> Result<(), Error> {
+    let len = usize::try_from(len).map_err(|_| Error::OutOfMemory)?;
+    let more = len.saturating_sub(vec.len());
+    vec.try_reserve(more).or_else(|_| vec.try_reserve_exact(more)).map_err(|_| Error::OutOfMemory)?;
+    vec.resize(vec.len() + more, T::default());
+    Ok(())
+}
