@@ -63,7 +63,7 @@ pub fn scatter(path: &Path, scores: &[Score], len: usize) -> Result {
             .y_label_area_size(62)
             .build_cartesian_2d(
                 sizes.clone(),
-                (bottom..top).log_scale().with_key_points(vec![0.25, 0.5, 1.0, 2.0, 4.0, 8.0]),
+                (bottom..top).log_scale().with_key_points(vec![0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0]),
             )?;
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0).bold_line_style(GRID).label_style((FONT, 16)).x_labels(7);
@@ -72,7 +72,7 @@ pub fn scatter(path: &Path, scores: &[Score], len: usize) -> Result {
             .y_desc("GB/s on one thread, log scale")
             .draw()?;
         // A label that would cover one above it moves down, and a line leads to it.
-        let mut sorted: Vec<&Score> = scores.iter().collect();
+        let mut sorted: Vec<&Score> = scores.iter().filter(|score| !speed(score).is_nan()).collect();
         sorted.sort_by(|a, b| speed(b).total_cmp(&speed(a)));
         let mut placed: Vec<(i32, i32)> = Vec::new();
         for score in sorted {

@@ -52,7 +52,7 @@ pub fn run(inputs: &[Input], folder: &Path) -> Result {
     let subjects = [
         ("lane-decoder", "The lane decoder", lanes(1).decode),
         ("lane-decoder-threads", "The lane decoder on every core", lanes(0).decode),
-        ("lane-encoder", "The lane encoder", lanes(1).encode),
+        ("lane-encoder", "The lane encoder", lanes(1).encode.ok_or("no encoder")?),
         ("paper-fused", "The paper's decoder, fused", paper(Strategy::Fused)),
         ("paper-staged", "The paper's decoder, staged", paper(Strategy::Staged)),
         (

@@ -17,8 +17,8 @@ pub struct Entrant<'a> {
     pub name: String,
     /// The bytes that it made.
     pub size: usize,
-    /// Encodes the input once.
-    pub encode: Run<'a>,
+    /// Encodes the input once, unless only the decoder is timed.
+    pub encode: Option<Run<'a>>,
     /// Decodes it once.
     pub decode: Run<'a>,
 }
@@ -39,9 +39,14 @@ impl<'a> Entrant<'a> {
         Self {
             name,
             size,
-            encode: Box::new(move || _ = black_box(encode(black_box(data), &mut scratch))),
+            encode: Some(Box::new(move || _ = black_box(encode(black_box(data), &mut scratch)))),
             decode: Box::new(move || decode(black_box(&packed), black_box(&mut back))),
         }
+    }
+
+    /// A coder whose encoder is not timed. The caller has checked its round trip.
+    pub fn decoder_only(name: impl Into<String>, size: usize, decode: Run<'a>) -> Self {
+        Self { name: name.into(), size, encode: None, decode }
     }
 
     /// A coder from buffer to buffer, given `data` in separate pieces of this many bytes.
@@ -76,7 +81,7 @@ pub struct Score {
     pub name: String,
     /// The bytes that it made.
     pub size: usize,
-    /// MB/s of input.
+    /// MB/s of input, or NaN if only the decoder was timed.
     pub encode: f64,
     /// MB/s of output.
     pub decode: f64,
@@ -104,13 +109,15 @@ pub fn times(mut runs: Vec<Run<'_>>) -> Vec<f64> {
 /// Races `entrants` on an input of `len` bytes. Neighbours that share a name are tunings of one
 /// coder, and it gets the best of their speeds.
 pub fn race(entrants: Vec<Entrant<'_>>, len: usize) -> Vec<Score> {
-    let (labels, runs): (Vec<_>, Vec<_>) =
-        entrants.into_iter().map(|e| ((e.name, e.size), [e.encode, e.decode])).unzip();
-    let speeds: Vec<f64> =
-        times(runs.into_iter().flatten().collect()).iter().map(|time| len as f64 / time / 1e6).collect();
-    let score =
-        |((name, size), speeds): (_, &[f64])| Score { name, size, encode: speeds[0], decode: speeds[1] };
-    let mut scores: Vec<Score> = labels.into_iter().zip(speeds.chunks(2)).map(score).collect();
+    let labels: Vec<_> = entrants.iter().map(|e| (e.name.clone(), e.size, e.encode.is_some())).collect();
+    let runs = entrants.into_iter().flat_map(|e| e.encode.into_iter().chain([e.decode])).collect();
+    let mut speeds = times(runs).into_iter().map(|time| len as f64 / time / 1e6);
+    let mut next_speed = || speeds.next().expect("each run has a time");
+    let score = |(name, size, encodes)| {
+        let encode = if encodes { next_speed() } else { f64::NAN };
+        Score { name, size, encode, decode: next_speed() }
+    };
+    let mut scores: Vec<Score> = labels.into_iter().map(score).collect();
     scores.dedup_by(|other, kept| {
         let same = other.name == kept.name;
         if same {

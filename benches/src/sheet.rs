@@ -47,7 +47,7 @@ impl Sheet {
     }
 }
 
-/// A number with this many decimals.
+/// A number with this many decimals, or a dash for one that was not measured.
 pub fn fixed(value: f64, decimals: usize) -> String {
-    format!("{value:.decimals$}")
+    if value.is_nan() { "-".into() } else { format!("{value:.decimals$}") }
 }

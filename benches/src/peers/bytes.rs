@@ -1,6 +1,7 @@
 //! Files of bytes.
 
 use super::c;
+use super::pivco::pivco;
 use crate::entrants::{frames, options, rans};
 use crate::inputs::{Input, SPEED_SET, named};
 use crate::race::{Entrant, Score, overall, race};
@@ -67,6 +68,7 @@ fn whole_calls(data: &[u8], piece: usize) -> Vec<Entrant<'_>> {
         all.extend(
             backend.is_supported().then(|| c::htscodecs(&format!("htscodecs {name}"), data, piece, 32, cpu)),
         );
+        all.extend(pivco(&format!("PivCo {name}"), backend, data, piece));
     }
     all.push(c::htscodecs("htscodecs 4x16", data, piece, 4, 0));
     all.extend(
@@ -78,9 +80,10 @@ fn whole_calls(data: &[u8], piece: usize) -> Vec<Entrant<'_>> {
 
 fn print(title: &str, inputs: &[&Input], races: &[Vec<Score>]) {
     let means = overall(races);
+    let ratio = &format!("× {}", means[0].name);
     let mut sheet = Sheet::new(
         format!("{title}: geometric means"),
-        ["coder", "total bytes", "encode MB/s", "× Huff0", "decode MB/s", "× Huff0"],
+        ["coder", "total bytes", "encode MB/s", ratio, "decode MB/s", ratio],
     );
     for mean in &means {
         let speeds = [(mean.encode, means[0].encode), (mean.decode, means[0].decode)];
@@ -93,7 +96,7 @@ fn print(title: &str, inputs: &[&Input], races: &[Vec<Score>]) {
     for (i, mean) in means.iter().enumerate() {
         sheet.row(
             &mean.name,
-            races.iter().map(|race| format!("{:.0} / {:.0}", race[i].encode, race[i].decode)),
+            races.iter().map(|race| format!("{} / {:.0}", fixed(race[i].encode, 0), race[i].decode)),
         );
     }
     sheet.print();
@@ -139,6 +142,28 @@ pub fn small(inputs: &[Input]) {
     print("Inputs of 4 KiB", &inputs, &races);
 }
 
+/// The calls that allocate their result, beside those that are given a buffer.
+pub fn allocating(inputs: &[Input]) {
+    // glibc keeps freed memory once a large block has been freed, so page faults stay out of the times.
+    drop(std::hint::black_box(vec![1u8; 30 << 20]));
+    let run = |Input { data, .. }: &Input| {
+        let packed = bemr::compress(data);
+        let allocating = Entrant {
+            name: "compress, decompress".into(),
+            size: packed.len(),
+            encode: Some(Box::new(|| _ = std::hint::black_box(bemr::compress(data)))),
+            decode: Box::new(|| _ = std::hint::black_box(bemr::decompress(&packed))),
+        };
+        race(
+            vec![frames("their _into forms", data, usize::MAX, options(Backend::best(), 1)), allocating],
+            data.len(),
+        )
+    };
+    let inputs = named(inputs, &SPEED_SET);
+    let races: Vec<_> = inputs.iter().copied().map(run).collect();
+    print("Allocating calls", &inputs, &races);
+}
+
 pub fn size(inputs: &[Input]) {
     let mut sheet = Sheet::new(
         "Sizes in bytes",
@@ -154,6 +179,7 @@ pub fn size(inputs: &[Input]) {
         );
     };
     let mut totals = [0; 4];
+    let mut ratios = Vec::new();
     for Input { name, data } in named(inputs, &SIZE_SET) {
         let sizes = [
             data.len(),
@@ -162,8 +188,15 @@ pub fn size(inputs: &[Input]) {
             bemr::compress(data).len(),
         ];
         totals = std::array::from_fn(|i| totals[i] + sizes[i]);
+        ratios.push(sizes[3] as f64 / sizes[2] as f64);
         row(name, sizes);
     }
     row("total", totals);
+    ratios.sort_by(f64::total_cmp);
+    let median = f64::midpoint(ratios[(ratios.len() - 1) / 2], ratios[ratios.len() / 2]);
+    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    for (name, ratio) in [("geometric mean", mean), ("median", median)] {
+        sheet.row(name, vec![String::new(); 4].into_iter().chain([fixed((ratio - 1.0) * 100.0, 2)]));
+    }
     sheet.print();
 }

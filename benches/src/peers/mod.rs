@@ -3,6 +3,7 @@
 mod bytes;
 mod c;
 mod numeric;
+mod pivco;
 mod wide;
 
 use crate::Result;
@@ -16,6 +17,8 @@ pub enum Part {
     Speed,
     /// Inputs of 4 KiB
     Small,
+    /// `compress` and `decompress` beside their `_into` forms
+    Allocating,
     /// Sizes beside htscodecs
     Size,
     /// A model for each symbol, beside constriction
@@ -43,6 +46,7 @@ pub fn run(inputs: &[Input], options: &Options) -> Result {
         match part {
             Part::Speed => bytes::speed(inputs, options.svg.as_deref())?,
             Part::Small => bytes::small(inputs),
+            Part::Allocating => bytes::allocating(inputs),
             Part::Size => bytes::size(inputs),
             Part::Wide => wide::run()?,
             Part::Numeric => numeric::run(inputs),
