@@ -113,8 +113,8 @@ impl Model {
         Self::new(&Frequencies::from_bytes(bytes)?)
     }
 
-    /// A versioned, checksummed form to store. Store this, not the data that it was built from:
-    /// a later release may round the same counts better.
+    /// A versioned, checksummed form to store. The same counts also give the same model in every
+    /// release.
     pub fn to_bytes(&self) -> Vec<u8> {
         self.frequencies().to_bytes()
     }
@@ -140,9 +140,11 @@ impl Model {
     }
 
     fn check(&self, message: &[u8], piece: &[u8]) -> Result<(), Error> {
-        let mut strangers = [0; 256];
-        self.0.kernels.count_outside(&self.0.known, piece, &mut strangers);
-        if strangers == [0; 256] { Ok(()) } else { self.frequencies().check(message) }
+        if self.0.kernels.any_outside(&self.0.known, piece) {
+            self.frequencies().check(message)
+        } else {
+            Ok(())
+        }
     }
 
     /// About how many bytes [`encode`](Self::encode) would return.

@@ -1,22 +1,23 @@
 //! Direct access to compressed bytes in memory.
 
 use super::directory::{Directory, Located};
-use super::source::part;
+use super::source;
 use crate::block::Kind;
 use crate::block::section::Section;
+use crate::block::section::direct::DirectPart;
 use crate::engine::decoder::Decoder;
 use crate::error::{Damage, Error};
 use crate::frame::block::BlockDecoder;
-use crate::simd::MAX_LANES;
-use crate::wire::buffer::Scratch;
+use crate::frame::record::BlockHeader;
+use crate::wire::buffer::{Output, Scratch};
 use core::fmt;
 use core::ops::Range;
 
 /// Reads any byte or range of compressed data in place, without decompressing the rest.
 ///
 /// Each stored digit names its symbol, so the first part of every block is *direct*: a read there
-/// is one look-up. That part is about `H / n` of the block, or 38% for text on the lane coder.
-/// Any other read decodes its block up to that point.
+/// is one look-up. That part is about `H / n` of the block, or 55% for text on the byte coder.
+/// Any other read decodes its block, and the result is kept for the next.
 ///
 /// Every read is checked against the block's checksum, if it has one, except through
 /// [`block_unchecked`](Self::block_unchecked).
@@ -60,7 +61,7 @@ pub struct Block<'a> {
     located: Located,
     payload: &'a [u8],
     /// A block of numbers has none.
-    section: Option<Section<'a>>,
+    part: Option<DirectPart<'a>>,
     direct: Range<u64>,
     verified: bool,
 }
@@ -84,8 +85,16 @@ impl Block<'_> {
     /// The byte at `position`, if that is direct.
     #[inline]
     pub fn get(&self, position: u64) -> Option<u8> {
-        let section = self.section.as_ref().filter(|_| self.direct.contains(&position))?;
-        Some(section.direct((position - self.direct.start) as usize))
+        let part = self.part.as_ref().filter(|_| self.direct.contains(&position))?;
+        Some(part.get((position - self.direct.start) as usize))
+    }
+}
+
+/// The section that is a block's payload, unless the block holds numbers.
+fn section_of<'a>(header: &BlockHeader, payload: &'a [u8]) -> Result<Option<Section<'a>>, Damage> {
+    match header.kind {
+        Kind::Bytes(method) => Section::parse(method, payload, header.len).map(Some),
+        Kind::Numbers => Ok(None),
     }
 }
 
@@ -131,7 +140,7 @@ impl<'a> Archive<'a> {
         self.open_block(position, true)
     }
 
-    /// Opens the block that holds `position` without its checksum, and so without reading it all.
+    /// Opens the block that holds `position` without checking it against its checksum.
     /// If the block is damaged, reads from it may be wrong.
     ///
     /// # Errors
@@ -145,15 +154,13 @@ impl<'a> Archive<'a> {
         let located = self.directory.locate(&mut { self.bytes }, position, previous)?;
         let (header, corrupt) =
             (located.block.header, |damage: Damage| damage.in_block(located.block.number));
-        let payload = part(self.bytes, located.payload, header.size);
+        let payload = source::part(self.bytes, located.payload, header.size);
         let verified = check && self.decoder.verify(&header, payload).map_err(corrupt)?;
-        let section = match header.kind {
-            Kind::Bytes(method) => Some(Section::parse(method, payload).map_err(corrupt)?),
-            Kind::Numbers => None,
-        };
-        let (start, direct) =
-            (located.range().start, section.as_ref().map_or(0, |s| s.direct_len(header.len)));
-        Ok(Block { located, payload, section, direct: start..start + direct as u64, verified })
+        let section = section_of(&header, payload).map_err(corrupt)?;
+        let part = section.map(|section| DirectPart::new(&section, header.len));
+        let start = located.range().start;
+        let direct = start..start + part.as_ref().map_or(0, DirectPart::len) as u64;
+        Ok(Block { located, payload, part, direct, verified })
     }
 
     /// The byte at `position`. Its block stays open for the next read.
@@ -196,23 +203,23 @@ impl<'a> Archive<'a> {
         let end = header.len.min(start + output.len());
         let output = &mut output[..end - start];
         if end > *decoded {
-            // A look-up costs as much as decoding some 32 symbols, so long ranges are decoded anyway.
-            let short = output.len() <= 64 + end / 32;
-            if let Some(section) = block.section.as_ref().filter(|s| short && end <= s.direct_len(header.len))
-            {
-                section.read_direct(start, output);
+            // A look-up costs as much as decoding some 64 symbols, so long ranges are decoded anyway.
+            let short = output.len() <= 64 + end / 64;
+            if let Some(part) = block.part.as_ref().filter(|part| short && end <= part.len()) {
+                part.read(start, output);
                 return Ok(output.len());
             }
-            // The first decode stops early. A second does the whole block, so there is no third.
-            let early = core::mem::take(decoded) == 0 && block.section.is_some();
-            let len = if early { header.len.min(end.next_multiple_of(MAX_LANES)) } else { header.len };
-            match &block.section {
-                Some(section) => {
-                    self.decoder.payloads.sections.decode(section, header.len, self.content.take(len))
-                }
-                None => self.decoder.payloads.decode(header.kind, block.payload, self.content.take(len)),
+            let corrupt = |damage: Damage| damage.in_block(block.located.block.number);
+            // The first decode stops early if it can. A second does the whole block, so there is no third.
+            let first = core::mem::take(decoded) == 0;
+            let section = section_of(&header, block.payload).map_err(corrupt)?.filter(|_| first);
+            let len = section.as_ref().map_or(header.len, |section| section.least_output(end, header.len));
+            let content = Output::Fill(self.content.take(len));
+            match &section {
+                Some(section) => self.decoder.payloads.sections.decode(section, header.len, content),
+                None => self.decoder.decode(&header, block.payload, content),
             }
-            .map_err(|damage| damage.in_block(block.located.block.number))?;
+            .map_err(corrupt)?;
             *decoded = len;
         }
         output.copy_from_slice(&self.content.taken(end)[start..]);

@@ -51,7 +51,7 @@ fn frame_before<S: Source>(source: &mut S, end: u64) -> Result<Option<Frame>, S:
     let Some(position) = at.checked_sub(record.position) else { return Ok(None) };
     let start = record::read_start(source.read(position, START_SIZE)?.iter().copied());
     let sound = found as u64 == size
-        && start.is_ok_and(|stored| checksums_agree(stored, key))
+        && start.is_ok_and(|(_, stored)| checksums_agree(stored, key))
         && record.blocks <= record.position
         && record.position >= START_SIZE as u64 + index_size(record.blocks);
     Ok(sound.then_some(Frame { position, key, end: record, offset: 0, first_block: 0 }))

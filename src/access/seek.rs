@@ -4,6 +4,7 @@ use super::directory::{Directory, Located};
 use super::source::{File, Source};
 use crate::engine::decoder::{Decoder, decode_block};
 use crate::frame::block::BlockDecoder;
+use crate::wire::buffer::Output;
 use crate::wire::buffer::Scratch;
 use core::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
@@ -84,7 +85,9 @@ impl<R: Read + Seek> BufRead for SeekReader<R> {
                 let next = self.directory.locate(&mut self.file, self.position, self.held.take())?;
                 let header = next.block.header;
                 let payload = self.file.read(next.payload, header.size)?;
-                decode_block(&mut self.decoder, next.block, payload, || Ok(self.content.take(header.len)))?;
+                decode_block(&mut self.decoder, next.block, payload, || {
+                    Ok(Output::Fill(self.content.take(header.len)))
+                })?;
                 *self.held.insert(next)
             }
         };

@@ -4,10 +4,12 @@ use super::Kind;
 use super::numbers::Numbers;
 use super::section::Section;
 use super::section::decode::SectionDecoder;
+use super::section::direct::DirectPart;
 use crate::coder::paper::decode::Strategy;
 use crate::error::Damage;
 use crate::simd::Kernels;
-use crate::wire::buffer::Scratch;
+use crate::wire::buffer::{Output, Scratch};
+use crate::wire::format::Format;
 
 /// One thread's reusable memory for decoding payloads.
 pub(crate) struct PayloadDecoder {
@@ -21,28 +23,44 @@ impl PayloadDecoder {
     }
 
     /// Decodes a payload into `out`, which is as long as the block.
-    pub(crate) fn decode(&mut self, kind: Kind, payload: &[u8], out: &mut [u8]) -> Result<(), Damage> {
+    pub(crate) fn decode(
+        &mut self,
+        format: Format,
+        kind: Kind,
+        payload: &[u8],
+        out: Output<'_>,
+    ) -> Result<(), Damage> {
+        let len = out.len();
         match kind {
-            Kind::Bytes(method) => self.sections.decode(&Section::parse(method, payload)?, out.len(), out),
-            Kind::Numbers => {
-                Numbers::parse(payload, out.len())?.decode(&mut self.sections, &mut self.planes, out)
-            }
+            Kind::Bytes(method) => self.sections.decode(&Section::parse(method, payload, len)?, len, out),
+            Kind::Numbers => Numbers::parse(format, payload, len)?.decode(
+                &mut self.sections,
+                &mut self.planes,
+                out.into_slice(),
+            ),
         }
     }
 
     /// Writes the first bytes of a damaged or cut block, as far as stored digits name them.
     /// Returns how many that is.
-    pub(crate) fn recover(&mut self, kind: Kind, payload: &[u8], out: &mut [u8]) -> Result<usize, Damage> {
+    pub(crate) fn recover(
+        &mut self,
+        format: Format,
+        kind: Kind,
+        payload: &[u8],
+        out: &mut [u8],
+    ) -> Result<usize, Damage> {
         match kind {
             Kind::Bytes(method) => {
-                let section = Section::parse(method, payload)?;
-                let known = section.direct_len(out.len());
-                section.read_direct(0, &mut out[..known]);
-                Ok(known)
+                let direct = DirectPart::new(&Section::parse(method, payload, out.len())?, out.len());
+                direct.read(0, &mut out[..direct.len()]);
+                Ok(direct.len())
             }
-            Kind::Numbers => {
-                Numbers::parse(payload, out.len())?.recover(self.sections.kernels, &mut self.planes, out)
-            }
+            Kind::Numbers => Numbers::parse(format, payload, out.len())?.recover(
+                self.sections.kernels,
+                &mut self.planes,
+                out,
+            ),
         }
     }
 }

@@ -14,8 +14,13 @@ use super::params::Params;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Coder {
-    /// The SIMD lane coder, with 12-bit probabilities.
+    /// For each section, the byte coder, unless the lane coder is clearly smaller or faster there.
+    /// The choice depends on the data alone. In format 1 it is always the lane coder.
     #[default]
+    Auto,
+    /// The SIMD byte coder, with 8-bit probabilities in tiers. It is the fastest, and needs format 2.
+    Bytes,
+    /// The SIMD lane coder, with 12-bit probabilities.
     Lanes,
     /// The paper's serial coder: several times slower, with probabilities of up to 16 bits.
     /// A block with more symbols than `2^n` is stored as it is.
@@ -25,7 +30,8 @@ pub enum Coder {
 impl Coder {
     pub(crate) fn params(self) -> Params {
         match self {
-            Self::Lanes => Params::LANES,
+            Self::Bytes => Params::BYTES,
+            Self::Auto | Self::Lanes => Params::LANES,
             Self::Paper(params) => params,
         }
     }

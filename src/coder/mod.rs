@@ -1,5 +1,6 @@
 //! Symbols ⇄ digits and states.
 
+pub(crate) mod bytes;
 pub(crate) mod choice;
 pub(crate) mod lanes;
 pub(crate) mod paper;

@@ -26,6 +26,9 @@ impl Params {
     /// The lane coder's: n = 12, v = 1, T = 16.
     pub const LANES: Self = Self { n: 12, v: 1, t: 16 };
 
+    /// The byte coder's: n = 8, v = 1, T = 8.
+    pub const BYTES: Self = Self { n: 8, v: 1, t: 8 };
+
     /// Checks a choice of n, v and T.
     ///
     /// # Errors

@@ -6,13 +6,16 @@ use crate::error::Error;
 use crate::frame::block::BlockDecoder;
 use crate::frame::parser::{Numbered, Parser};
 use crate::simd::{Backend, Kernels};
-use crate::wire::buffer::try_grow;
+use crate::wire::buffer::{Output, try_grow};
 use alloc::vec::Vec;
 use core::fmt;
 
 /// A result of up to this many times the input is allocated at once. A larger one grows as its
 /// blocks prove sound.
 const TRUSTED_RATIO: u64 = 32;
+
+/// Less output than this is done before a second thread could wake.
+const LEAST_SHARE: usize = 128 << 10;
 
 pub(crate) const NOT_WHOLE_VALUES: Error =
     Error::InvalidParameter("the content is not a whole number of values");
@@ -56,10 +59,10 @@ pub(crate) fn decode_block<'a>(
     blocks: &mut BlockDecoder,
     Numbered { header, number }: Numbered,
     payload: &[u8],
-    output: impl FnOnce() -> Result<&'a mut [u8], Error>,
+    output: impl FnOnce() -> Result<Output<'a>, Error>,
 ) -> Result<(), Error> {
     blocks.verify(&header, payload).map_err(|damage| damage.in_block(number))?;
-    blocks.payloads.decode(header.kind, payload, output()?).map_err(|damage| damage.in_block(number))
+    blocks.decode(&header, payload, output()?).map_err(|damage| damage.in_block(number))
 }
 
 impl Decoder {
@@ -85,8 +88,21 @@ impl Decoder {
     ///
     /// # Errors
     /// Any damage to `input`, [`Error::LimitExceeded`] and [`Error::OutOfMemory`].
-    pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        self.decompress_as(input)
+    pub fn decompress(&mut self, mut input: &[u8]) -> Result<Vec<u8>, Error> {
+        let total = self.measure(input, self.options.allocation_limit(input.len() as u64))?;
+        let len = usize::try_from(total).map_err(|_| Error::OutOfMemory)?;
+        if total / TRUSTED_RATIO > input.len() as u64 || self.hire(len.div_ceil(LEAST_SHARE)) > 1 {
+            return self.decompress_as(input);
+        }
+        // One thread can append block after block, so that no byte is cleared before it is written.
+        let mut output = Vec::new();
+        output.try_reserve_exact(len).map_err(|_| Error::OutOfMemory)?;
+        self.parser.reset(total);
+        while let Some((block, payload)) = self.parser.next_in(&mut input)? {
+            let end = Output::Append(&mut output, block.header.len);
+            decode_block(&mut self.workers[0].blocks, block, payload, || Ok(end))?;
+        }
+        Ok(output)
     }
 
     /// Decompresses into a vector of plain values, which the content must fill exactly.
@@ -111,7 +127,8 @@ impl Decoder {
             let (output, end) = (&mut output, self.parser.total);
             decode_block(&mut self.workers[0].blocks, block, payload, move || {
                 try_grow(output, end.div_ceil(size))?;
-                Ok(&mut bytemuck::cast_slice_mut(output)[end as usize - block.header.len..end as usize])
+                let bytes = bytemuck::cast_slice_mut(output);
+                Ok(Output::Fill(&mut bytes[end as usize - block.header.len..end as usize]))
             })?;
         }
         Ok(output)
@@ -122,8 +139,7 @@ impl Decoder {
     /// # Errors
     /// Any damage to `input`, [`Error::OutputTooSmall`] and [`Error::LimitExceeded`].
     pub fn decompress_into(&mut self, mut input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
-        // Less output than this is done before a second thread could wake.
-        let count = self.hire(output.len().div_ceil(128 << 10));
+        let count = self.hire(output.len().div_ceil(LEAST_SHARE));
         let Self { options, workers, parser, .. } = self;
         parser.reset(options.stream_limit());
         let take = || {
@@ -131,7 +147,7 @@ impl Decoder {
             Ok(Some((block, payload, output.split_off_mut(..block.header.len).ok_or(Error::OutputTooSmall)?)))
         };
         pipeline::unordered(&mut workers[..count], take, |worker, (block, payload, output)| {
-            decode_block(&mut worker.blocks, block, payload, || Ok(output))
+            decode_block(&mut worker.blocks, block, payload, || Ok(Output::Fill(output)))
         })?;
         Ok(parser.total as usize)
     }

@@ -29,7 +29,7 @@ pub(crate) fn encode_block(
     data: &[u8],
 ) -> BlockHeader {
     let kind = blocks.encode(kernels, options.recipe(), data);
-    BlockHeader::new(kind, data.len(), blocks.payload(kind, data), options.checksum)
+    BlockHeader::new(options.frame_format(), kind, data.len(), blocks.payload(kind, data), options.checksum)
 }
 
 /// Compresses with chosen options, and keeps its working memory from call to call.
@@ -69,7 +69,8 @@ impl Encoder {
     /// An encoder with these options.
     ///
     /// # Errors
-    /// [`Error::UnsupportedBackend`], or [`Error::InvalidParameter`] for the block size.
+    /// [`Error::UnsupportedBackend`], or [`Error::InvalidParameter`] for the block size, the format, or
+    /// a coder that the format lacks.
     pub fn with_options(options: EncodeOptions) -> Result<Self, Error> {
         options.resolve().map(|(options, kernels)| Self { options, kernels, ..Self::default() })
     }
@@ -106,7 +107,7 @@ impl Encoder {
                 output.extend_from_slice(payload);
                 Ok::<_, Infallible>(())
             };
-            self.ledger.open(0);
+            self.ledger.open(self.options.frame_format(), 0);
             let Ok(()) = self.write_blocks(input, append, |(), _| {});
             let Ok(()) = self.ledger.write_end(|bytes| {
                 output.extend_from_slice(bytes);
@@ -125,7 +126,7 @@ impl Encoder {
     /// [`Error::OutputTooSmall`].
     pub fn compress_into(&mut self, input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
         let capacity = output.len();
-        self.ledger.open(0);
+        self.ledger.open(self.options.frame_format(), 0);
         self.write_blocks_into(input, &mut output)?;
         self.ledger
             .write_end(|bytes| claim(&mut output, bytes.len()).map(|place| place.copy_from_slice(bytes)))?;

@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::frame::MAX_BLOCK;
 use crate::frame::block::BlockDecoder;
 use crate::simd::{Backend, Kernels};
+use crate::wire::format::Format;
 
 /// The settings of an [`Encoder`](crate::Encoder).
 ///
@@ -28,18 +29,21 @@ pub struct EncodeOptions {
     pub(crate) checksum: bool,
     pub(crate) coder: Coder,
     pub(crate) numbers: Option<NumberType>,
+    version: u8,
 }
 
 impl EncodeOptions {
-    /// The defaults: one thread, the best back end, blocks of 256 KiB with checksums, the lane coder.
+    /// The defaults: one thread, the best back end, blocks of 256 KiB with checksums,
+    /// [`Coder::Auto`], and the newest format.
     pub const fn new() -> Self {
         Self {
             threads: 1,
             backend: None,
             block_size: 256 << 10,
             checksum: true,
-            coder: Coder::Lanes,
+            coder: Coder::Auto,
             numbers: None,
+            version: Format::NEWEST as u8,
         }
     }
 
@@ -76,6 +80,25 @@ impl EncodeOptions {
         Self { numbers: Some(number), ..self }
     }
 
+    /// Writes this version of the format, 1 or 2. Format 1 is for readers that have not upgraded. It
+    /// lacks the byte coder, and so is about half as fast.
+    ///
+    /// ```
+    /// use bemr::{EncodeOptions, Encoder};
+    ///
+    /// let packed = Encoder::with_options(EncodeOptions::new().format(1))?.compress(b"abracadabra");
+    /// assert_eq!(bemr::decompress(&packed)?, b"abracadabra");
+    /// # Ok::<(), bemr::Error>(())
+    /// ```
+    pub const fn format(self, version: u8) -> Self {
+        Self { version, ..self }
+    }
+
+    /// The format to write, once the options are resolved.
+    pub(crate) fn frame_format(&self) -> Format {
+        Format::from_version(self.version).unwrap_or(Format::NEWEST)
+    }
+
     /// The options that decide what a payload holds.
     pub(crate) fn recipe(&self) -> Recipe {
         Recipe { coder: self.coder, numbers: self.numbers }
@@ -85,6 +108,14 @@ impl EncodeOptions {
     pub(crate) fn resolve(mut self) -> Result<(Self, Kernels), Error> {
         if !(256..=MAX_BLOCK).contains(&self.block_size) {
             return Err(Error::InvalidParameter("the block size must be from 256 bytes to 4 MiB"));
+        }
+        match (Format::from_version(self.version), self.coder) {
+            (Err(_), _) => return Err(Error::InvalidParameter("the format must be 1 or 2")),
+            (Ok(Format::One), Coder::Bytes) => {
+                return Err(Error::InvalidParameter("format 1 lacks the byte coder"));
+            }
+            (Ok(Format::One), Coder::Auto) => self.coder = Coder::Lanes,
+            _ => {}
         }
         self.block_size -= self.block_size % self.numbers.map_or(1, NumberType::size);
         kernels(self.backend).map(|kernels| (self, kernels))

@@ -4,13 +4,15 @@ use super::record::BlockHeader;
 use crate::block::Kind;
 use crate::block::decode::PayloadDecoder;
 use crate::error::{Damage, ensure};
+use crate::wire::buffer::Output;
 use crate::wire::checksums_agree;
+use crate::wire::format::Format;
 
 impl BlockHeader {
     /// The header of `payload`, which stands for `len` bytes. The frame fills in its offset.
-    pub(crate) fn new(kind: Kind, len: usize, payload: &[u8], checksum: bool) -> Self {
+    pub(crate) fn new(format: Format, kind: Kind, len: usize, payload: &[u8], checksum: bool) -> Self {
         let checksum = checksum.then(|| crc32fast::hash(payload));
-        Self { kind, offset: 0, len, size: payload.len(), checksum }
+        Self { format, kind, offset: 0, len, size: payload.len(), checksum }
     }
 }
 
@@ -25,5 +27,15 @@ impl BlockDecoder {
     pub(crate) fn verify(&self, header: &BlockHeader, payload: &[u8]) -> Result<bool, Damage> {
         let Some(stored) = header.checksum.filter(|_| self.checksum) else { return Ok(false) };
         ensure(checksums_agree(stored, crc32fast::hash(payload))).map(|()| true)
+    }
+
+    /// Decodes a payload into `out`, which is as long as the block, with no look at the checksum.
+    pub(crate) fn decode(
+        &mut self,
+        header: &BlockHeader,
+        payload: &[u8],
+        out: Output<'_>,
+    ) -> Result<(), Damage> {
+        self.payloads.decode(header.format, header.kind, payload, out)
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! The writer keeps one to write them, and the reader keeps one to check them.
 
-use super::record::{BlockHeader, Bytes, END_TAG, End, INDEX_TAG, Record, SIGNATURE, START_SIZE};
+use super::record::{BlockHeader, Bytes, END_TAG, End, INDEX_TAG, Record, START_SIZE, signature};
+use crate::wire::format::Format;
 use alloc::vec::Vec;
 
 /// Bytes of an index entry: a block's offset in the content, and its position in the frame.
@@ -36,6 +37,7 @@ pub(crate) fn index_size(blocks: u64) -> u64 {
 
 #[derive(Default)]
 pub(crate) struct Ledger {
+    pub(crate) format: Format,
     pub(crate) key: u32,
     /// The frame so far.
     pub(crate) end: End,
@@ -44,8 +46,10 @@ pub(crate) struct Ledger {
 
 impl Ledger {
     /// Begins a frame.
-    pub(crate) fn open(&mut self, key: u32) {
-        (self.key, self.end) = (key, End { position: START_SIZE as u64, ..End::default() });
+    pub(crate) fn open(&mut self, format: Format, key: u32) {
+        self.format = format;
+        self.key = key;
+        self.end = End { position: START_SIZE as u64, ..End::default() };
         self.entries.clear();
     }
 
@@ -71,7 +75,7 @@ impl Ledger {
     fn start(&self) -> Bytes {
         let mut bytes = Bytes::new();
         if self.end.blocks == 0 {
-            bytes.put(SIGNATURE.into_iter().chain(self.key.to_le_bytes()));
+            bytes.put(signature(self.format).into_iter().chain(self.key.to_le_bytes()));
         }
         bytes
     }

@@ -50,7 +50,8 @@ impl Parser {
                     Err(Error::NotBemr) if self.place == Place::AfterFrame => {
                         return Err(Error::TrailingData);
                     }
-                    key => self.ledger.open(key?),
+                    Err(error) => return Err(error),
+                    Ok((format, key)) => self.ledger.open(format, key),
                 }
                 self.place = Place::InFrame;
             } else if tag == self.ledger.trailer_tag() {
@@ -71,7 +72,9 @@ impl Parser {
         let number = self.blocks;
         match found {
             Ok(Found { record: Record::Block(header), key, size })
-                if checksums_agree(key, self.ledger.key) && header.offset == self.ledger.end.len =>
+                if checksums_agree(key, self.ledger.key)
+                    && header.format == self.ledger.format
+                    && header.offset == self.ledger.end.len =>
             {
                 self.ledger.add(&header, size);
                 self.blocks += 1;

@@ -5,26 +5,22 @@
 
 use super::MAX_BLOCK;
 use crate::block::Kind;
-use crate::block::section::Method;
-use crate::error::{Error, ensure};
+use crate::error::{Damage, Error, ensure};
 use crate::wire::cursor::{read_varint, varint};
-use crate::wire::{VERSION, check_version};
+use crate::wire::format::Format;
 
-/// The magic number and the version.
-pub(crate) const SIGNATURE: [u8; 5] = [0xB3, b'E', b'M', b'R', VERSION];
-/// The signature and the key.
+pub(crate) const MAGIC: [u8; 4] = *b"\xB3EMR";
+/// The magic number, the version and the key.
 pub(crate) const START_SIZE: usize = 9;
 /// The longest record: an end with three varints of 9 bytes.
 pub(crate) const MAX_RECORD: usize = 33;
 
-const BLOCK_TAG: u8 = 0xA0;
-const HAS_CHECKSUM: u8 = 0x08;
-const NUMBERS: u8 = 4;
 pub(crate) const INDEX_TAG: u8 = 0xBE;
 pub(crate) const END_TAG: u8 = 0xBF;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BlockHeader {
+    pub(crate) format: Format,
     pub(crate) kind: Kind,
     /// Where the block starts in the frame's content.
     pub(crate) offset: u64,
@@ -82,38 +78,59 @@ impl Bytes {
     }
 }
 
+/// A format's first block tag, and what a checksum adds to a tag. The codes of kinds lie below that.
+///
+/// Each format has its own tags. So salvage needs no frame start to know a block's format, and an
+/// older release's salvage takes no newer block for its own.
+fn block_tags(format: Format) -> (u8, u8) {
+    match format {
+        Format::One => (0xA0, 0x08),
+        Format::Two => (0xC0, 0x10),
+    }
+}
+
+/// The format and kind that a block's tag names, and whether it has a checksum.
+fn read_block_tag(tag: u8) -> Result<(Format, Kind, bool), Damage> {
+    let format = if tag < block_tags(Format::Two).0 { Format::One } else { Format::Two };
+    let (first, has_checksum) = block_tags(format);
+    let kind = Kind::from_code((tag & !has_checksum).wrapping_sub(first), format)?;
+    Ok((format, kind, tag & has_checksum != 0))
+}
+
 /// Whether a record that starts with `tag` is a block's header.
 pub(crate) fn is_block(tag: u8) -> bool {
-    tag & 0xF0 == BLOCK_TAG && tag & 7 <= NUMBERS
+    read_block_tag(tag).is_ok()
 }
 
 fn word(mut byte: impl FnMut() -> Result<u8, Error>) -> Result<u32, Error> {
     Ok(u32::from_le_bytes([byte()?, byte()?, byte()?, byte()?]))
 }
 
-/// Reads a frame's start, and returns its key.
-pub(crate) fn read_start(mut input: impl Iterator<Item = u8>) -> Result<u32, Error> {
+/// The magic number and the version.
+pub(crate) fn signature(format: Format) -> [u8; 5] {
+    let [a, b, c, d] = MAGIC;
+    [a, b, c, d, format as u8]
+}
+
+/// Reads a frame's start, and returns its format and key.
+pub(crate) fn read_start(mut input: impl Iterator<Item = u8>) -> Result<(Format, u32), Error> {
     let mut byte = || input.next().ok_or(Error::Truncated);
-    for &expected in &SIGNATURE[..4] {
+    for expected in MAGIC {
         if byte()? != expected {
             return Err(Error::NotBemr);
         }
     }
-    check_version(byte()?)?;
-    word(byte)
+    Ok((Format::from_version(byte()?)?, word(byte)?))
 }
 
 impl Record {
     pub(crate) fn write(&self, key: u32, out: &mut Bytes) {
         let start = out.len;
         let (tag, fields, checksum) = match *self {
-            Self::Block(BlockHeader { kind, offset, len, size, checksum }) => {
-                let code = if let Kind::Bytes(method) = kind { method as u8 } else { NUMBERS };
-                (
-                    BLOCK_TAG | checksum.map_or(0, |_| HAS_CHECKSUM) | code,
-                    [offset, len as u64, size as u64],
-                    checksum,
-                )
+            Self::Block(BlockHeader { format, kind, offset, len, size, checksum }) => {
+                let (first, has_checksum) = block_tags(format);
+                let tag = first | checksum.map_or(0, |_| has_checksum) | kind.code();
+                (tag, [offset, len as u64, size as u64], checksum)
             }
             Self::End(End { len, blocks, position }) => (END_TAG, [len, blocks, position], None),
         };
@@ -138,9 +155,10 @@ impl Record {
             Self::End(End { len: first, blocks: second, position: third })
         } else {
             ensure(1 <= third && third <= second && second <= MAX_BLOCK as u64)?;
-            let kind = Method::from_code(tag & 7).map_or(Kind::Numbers, Kind::Bytes);
-            let checksum = if tag & HAS_CHECKSUM == 0 { None } else { Some(word(&mut byte)?) };
+            let (format, kind, has_checksum) = read_block_tag(tag)?;
+            let checksum = if has_checksum { Some(word(&mut byte)?) } else { None };
             Self::Block(BlockHeader {
+                format,
                 kind,
                 offset: first,
                 len: second as usize,

@@ -2,6 +2,7 @@
 
 use super::histogram::Counts;
 use super::table::{Span, Table};
+use super::tier::{DIGITS, Tier};
 
 /// Costs are in units of 2^-16 bit.
 const FRACTION: u32 = 16;
@@ -48,13 +49,36 @@ impl Cost {
     }
 
     /// The entropy of symbols that occur `counts` times.
-    pub(crate) fn of_counts(counts: &Counts) -> Self {
+    pub(crate) fn of_counts(counts: &[u32]) -> Self {
         let whole = log2(counts.iter().sum());
         Self(counts.iter().map(|&count| u64::from(count) * (whole - log2(count))).sum())
     }
 
+    /// The cost of ranks that occur `weights` times, under `tier`.
+    pub(crate) fn of_tier(weights: &[u32], tier: &Tier) -> Self {
+        let each = |(&weight, &freq): (&u32, &u8)| u64::from(weight) * (log2(DIGITS) - log2(freq.into()));
+        Self(weights.iter().zip(&tier.freqs[..tier.ranks]).map(each).sum())
+    }
+
+    pub(crate) fn of_bits(bits: u32) -> Self {
+        Self(u64::from(bits) << FRACTION)
+    }
+
+    /// The cost of `len` symbols, if this is the cost of `counted` like them.
+    pub(crate) fn scaled(self, counted: u32, len: usize) -> Self {
+        Self(self.0 / u64::from(counted) * len as u64)
+    }
+
     pub(crate) fn bytes(self) -> usize {
         self.0.div_ceil(8 << FRACTION) as usize
+    }
+}
+
+impl core::ops::Add for Cost {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
     }
 }
 

@@ -159,7 +159,7 @@ impl Frequencies {
         let bits = u32::from(input.byte()?);
         ensure((1..=16).contains(&bits))?;
         let mut slots = Vec::new();
-        stored::read(input, bits, MAX_ALPHABET, |symbol, freq| {
+        stored::read(input, 1 << bits, MAX_ALPHABET, |symbol, freq| {
             slots.resize(symbol, 0);
             slots.push(freq);
         })?;

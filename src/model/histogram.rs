@@ -64,6 +64,7 @@ impl Tally {
 }
 
 /// The counts of at most [`Tally::CAPACITY`] bytes.
+#[inline]
 pub(crate) fn exact(data: &[u8]) -> Counts {
     debug_assert!(data.len() <= Tally::CAPACITY);
     let ((pieces, rest), mut tally) = (data.as_chunks::<32>(), Tally::new());

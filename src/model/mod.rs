@@ -1,8 +1,11 @@
 //! Counts → frequencies → stored tables.
 
 pub(crate) mod cost;
+pub(crate) mod fit;
 pub(crate) mod frequencies;
 pub(crate) mod histogram;
 pub(crate) mod normalize;
+pub(crate) mod sample;
 pub(crate) mod stored;
 pub(crate) mod table;
+pub(crate) mod tier;

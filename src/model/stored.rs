@@ -13,7 +13,7 @@ fn golomb_order(freqs: &[u32]) -> u32 {
     if 2 * ones >= present { 0 } else { ((widths + present / 4) / present).min(15) }
 }
 
-/// Appends the table of `symbols`, which rise, and whose `freqs` sum to a power of two.
+/// Appends the table of `symbols`, which rise, and their `freqs`.
 #[inline(always)]
 pub(crate) fn write<S: Copy + Into<u32>>(symbols: &[S], freqs: &[u32], out: &mut Vec<u8>) {
     let order = golomb_order(freqs);
@@ -35,17 +35,17 @@ pub(crate) fn write<S: Copy + Into<u32>>(symbols: &[S], freqs: &[u32], out: &mut
     bits.finish();
 }
 
-/// Reads a table of `2^precision` slots, and reports each symbol with its frequency, in order.
+/// Reads a table that shares out `slots`, and reports each symbol with its frequency, in order.
 #[inline]
 pub(crate) fn read(
     input: &mut Cursor<'_>,
-    precision: u32,
+    mut slots: u32,
     alphabet: usize,
     mut found: impl FnMut(usize, u32),
 ) -> Result<(), Damage> {
     let mut bits = BitReader::new(input.0);
     let order = bits.take(4);
-    let (mut next, mut slots) = (0, 1u32 << precision);
+    let mut next = 0;
     while slots != 0 {
         let first = next + bits.golomb(0)? as usize;
         next = first + bits.golomb(0)? as usize + 1;

@@ -1,4 +1,4 @@
-//! The model that the byte coders work from.
+//! The model that the lane and paper coders work from.
 
 use super::histogram::Present;
 use super::stored;
@@ -50,7 +50,7 @@ impl Table {
     pub(crate) fn read(input: &mut Cursor<'_>, bits: u32) -> Result<Self, Damage> {
         let mut table = Self::EMPTY;
         let (mut len, mut start) = (0, 0);
-        stored::read(input, bits, 256, |symbol, freq| {
+        stored::read(input, 1 << bits, 256, |symbol, freq| {
             table.spans[len] = Span { symbol: symbol as u8, freq: freq as u16, start: start as u16 };
             len += 1;
             start += freq;

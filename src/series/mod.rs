@@ -15,6 +15,7 @@ use crate::message::Model;
 use crate::model::frequencies::Frequencies;
 use crate::model::table::Table;
 use crate::simd::{Kernels, MAX_LANES};
+use crate::wire::buffer::Output;
 use crate::wire::cursor::Cursor;
 use alloc::boxed::Box;
 use alloc::vec;
@@ -64,7 +65,10 @@ impl Series {
         Self::empty(model.frequencies().clone(), Coder::Lanes)
     }
 
-    /// An empty series on either coder.
+    /// An empty series on any coder.
+    ///
+    /// [`Coder::Auto`] gives the lane coder. [`Coder::Bytes`] gives that coder's parameters on one lane
+    /// and with no tiers, so it takes frequencies of up to 8 bits.
     ///
     /// ```
     /// use bemr::{Coder, Frequencies, Series, paper::Params};
@@ -78,6 +82,10 @@ impl Series {
     /// # Errors
     /// [`Error::InvalidModel`] if the frequencies have more bits than a digit, or a symbol above 255.
     pub fn with_coder(frequencies: &Frequencies, coder: Coder) -> Result<Self, Error> {
+        let coder = match coder {
+            Coder::Auto | Coder::Lanes => Coder::Lanes,
+            Coder::Bytes | Coder::Paper(_) => Coder::Paper(coder.params()),
+        };
         frequencies
             .fitted(coder.params().digit_bits(), 256)
             .map(|frequencies| Self::empty(frequencies, coder))
@@ -232,7 +240,11 @@ impl Series {
         )?;
         let method = if self.coder == Coder::Lanes { Method::Lanes } else { Method::Paper };
         let section = Section::Coded { method, table: table.clone(), stream };
-        SectionDecoder::new(Kernels::best(), Strategy::default()).decode(&section, len, &mut values)?;
+        SectionDecoder::new(Kernels::best(), Strategy::default()).decode(
+            &section,
+            len,
+            Output::Fill(&mut values),
+        )?;
         Ok(values)
     }
 }

@@ -65,7 +65,16 @@ impl fmt::Display for Backend {
 #[cfg(bemr_avx2)]
 cpufeatures::new!(cpu_avx2, "avx2", "bmi1", "bmi2", "popcnt");
 #[cfg(bemr_avx512)]
-cpufeatures::new!(cpu_avx512, "avx512f", "avx512bw", "avx512vbmi", "avx512vbmi2", "avx512bitalg", "fma");
+cpufeatures::new!(
+    cpu_avx512,
+    "avx512f",
+    "avx512bw",
+    "avx512vl",
+    "avx512vbmi",
+    "avx512vbmi2",
+    "avx512bitalg",
+    "fma"
+);
 
 /// The back ends that were compiled.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,11 +5,17 @@
 
 #![allow(unsafe_code)]
 
+#[macro_use]
+mod macros;
+
 #[cfg(bemr_avx2)]
 mod avx2;
 #[cfg(bemr_avx512)]
 mod avx512;
 mod backend;
+mod byte_coder;
+#[cfg(any(bemr_avx2, bemr_neon))]
+mod byte_shuffles;
 #[cfg(any(bemr_avx2, bemr_neon))]
 mod lane_shuffles;
 #[cfg(bemr_neon)]
@@ -25,6 +31,7 @@ use alloc::vec::Vec;
 pub use backend::Backend;
 use backend::Isa;
 pub(crate) use backend::Kernels;
+pub(crate) use byte_coder::TierInput;
 pub(crate) use tables::{ByteSet, DecodeTables, DigitTables, EncodeTables};
 
 /// Items that a queue needs beyond its digits, since kernels load and store whole vectors.
@@ -33,24 +40,6 @@ pub(crate) const SLACK: usize = 64;
 /// The lane counts that the kernels take. Fewer lanes do not fill a vector.
 pub(crate) const MIN_LANES: usize = 32;
 pub(crate) const MAX_LANES: usize = 128;
-
-/// Calls a function of the back end that `$kernels` names.
-macro_rules! dispatch {
-    ($kernels:expr, $($path:ident)::+($($argument:expr),*)) => {
-        match $kernels.isa() {
-            Isa::Portable => portable::$($path)::+($($argument),*),
-            // SAFETY: a `Kernels` holds this value only if the CPU has the back end's features.
-            #[cfg(bemr_avx2)]
-            Isa::Avx2 => unsafe { avx2::$($path)::+($($argument),*) },
-            // SAFETY: as above.
-            #[cfg(bemr_avx512)]
-            Isa::Avx512 => unsafe { avx512::$($path)::+($($argument),*) },
-            // SAFETY: this back end is built only for targets that always have NEON.
-            #[cfg(bemr_neon)]
-            Isa::Neon => unsafe { neon::$($path)::+($($argument),*) },
-        }
-    };
-}
 
 fn assert_whole_rows(lanes: usize, len: usize) {
     assert!(lanes.is_power_of_two() && (MIN_LANES..=MAX_LANES).contains(&lanes) && len & (lanes - 1) == 0);
@@ -134,6 +123,15 @@ impl Kernels {
             let done = dispatch!(self, scan::count_outside(set, data, counts));
             portable::scan::count_outside(set, &data[done..], counts);
         }
+    }
+
+    /// Whether `data` has a byte that is not in `set`.
+    pub(crate) fn any_outside(self, set: &ByteSet, data: &[u8]) -> bool {
+        let mut counts = [0; 256];
+        data.chunks(32 << 10).any(|piece| {
+            self.count_outside(set, piece, &mut counts);
+            counts != [0; 256]
+        })
     }
 
     /// Runs safe code, compiled a second time where this CPU has more than the baseline:

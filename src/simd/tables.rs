@@ -144,6 +144,12 @@ impl ByteSet {
         Self { outside: core::array::from_fn(|byte| if contains(byte as u8) { 0 } else { 0xFF }) }
     }
 
+    pub(crate) fn of(members: &[u8]) -> Self {
+        let mut outside = [0xFF; 256];
+        members.iter().for_each(|&member| outside[usize::from(member)] = 0);
+        Self { outside }
+    }
+
     pub(super) fn is_full(&self) -> bool {
         self.outside == [0; 256]
     }

@@ -6,6 +6,7 @@ use crate::engine::decoder::{Decoder, Slot, decode_block};
 use crate::engine::delay::Delay;
 use crate::engine::encoder::{Encoder, encode_block};
 use crate::engine::pipeline;
+use crate::wire::buffer::Output;
 use std::io::{self, Read, Write};
 
 impl Encoder {
@@ -32,7 +33,7 @@ impl Encoder {
         let Self { options, kernels, workers, ledger } = self;
         let (mut more, mut written) = (true, 0);
         let mut emit = |bytes: &[u8]| writer.write_all(bytes).map(|()| written += bytes.len() as u64);
-        ledger.open(0);
+        ledger.open(options.frame_format(), 0);
         pipeline::ordered(
             &mut workers[..count],
             Delay::Io,
@@ -85,7 +86,7 @@ impl Decoder {
             |worker, block| {
                 let (Slot { payload, content }, header) = (&mut worker.slot, block.header);
                 decode_block(&mut worker.blocks, block, &payload[..header.size], || {
-                    Ok(content.take(header.len))
+                    Ok(Output::Fill(content.take(header.len)))
                 })?;
                 Ok(header.len)
             },

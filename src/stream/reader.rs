@@ -5,6 +5,7 @@ use crate::engine::decoder::{Decoder, Slot, decode_block};
 use crate::engine::pipeline;
 use crate::error::Error;
 use crate::frame::parser::Numbered;
+use crate::wire::buffer::Output;
 use core::fmt;
 use std::io::{self, BufRead, Read};
 use std::vec::Vec;
@@ -84,8 +85,10 @@ impl<R: Read> Reader<R> {
             |worker, job| {
                 let (index, (&block, Slot { payload, content })) = job;
                 let payload = &payload[..block.header.size];
-                decode_block(&mut worker.blocks, block, payload, || Ok(content.take(block.header.len)))
-                    .map_err(|e| (index, e))
+                decode_block(&mut worker.blocks, block, payload, || {
+                    Ok(Output::Fill(content.take(block.header.len)))
+                })
+                .map_err(|e| (index, e))
             },
         );
         if let Err((index, error)) = decoded {

@@ -1,7 +1,7 @@
 //! The `Write` adapter.
 
 use crate::engine::encoder::Encoder;
-use crate::frame::record::SIGNATURE;
+use crate::frame::record::signature;
 use crate::wire::buffer::Scratch;
 use core::fmt;
 use std::io::{self, Write};
@@ -46,14 +46,14 @@ impl<W: Write> Sink<W> {
         }
         // The signature goes out at once. Appended to other frames, an unfinished one then shows.
         if !core::mem::replace(&mut self.signed, true) {
-            self.inner.write_all(&SIGNATURE)?;
+            self.inner.write_all(&signature(self.encoder.ledger.format))?;
         }
         step(self).map(|()| self.failed = false)
     }
 
     /// How many of the ledger's next bytes are the signature, which has been written already.
     fn repeated(&self) -> usize {
-        if self.encoder.ledger.end.blocks == 0 { SIGNATURE.len() } else { 0 }
+        if self.encoder.ledger.end.blocks == 0 { signature(self.encoder.ledger.format).len() } else { 0 }
     }
 
     fn write_blocks(&mut self, input: &[u8]) -> io::Result<()> {
@@ -79,7 +79,7 @@ impl<W: Write> Writer<W> {
     /// Writes to `inner` with the options of `encoder`. With threads it gathers 8 blocks for each.
     pub fn with_encoder(inner: W, mut encoder: Encoder) -> Self {
         let batch = super::gathered(encoder.hire(usize::MAX).len()) * encoder.options.block_size;
-        encoder.ledger.open(0);
+        encoder.ledger.open(encoder.options.frame_format(), 0);
         let sink = Sink { inner, encoder, output: Scratch::default(), signed: false, failed: false };
         Self { sink, pending: Vec::new(), batch }
     }

@@ -29,6 +29,58 @@ impl<T: Copy + Default> Scratch<T> {
     }
 }
 
+/// Where a decoder puts its result. After an error, what that holds is unspecified.
+pub(crate) enum Output<'a> {
+    /// All of a slice.
+    Fill(&'a mut [u8]),
+    /// So many bytes at the end of a vector, which saves clearing them first.
+    Append(&'a mut Vec<u8>, usize),
+}
+
+impl<'a> Output<'a> {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Fill(slice) => slice.len(),
+            Self::Append(_, len) => *len,
+        }
+    }
+
+    pub(crate) fn reborrow(&mut self) -> Output<'_> {
+        match self {
+            Self::Fill(slice) => Output::Fill(slice),
+            Self::Append(vector, len) => Output::Append(vector, *len),
+        }
+    }
+
+    /// The bytes to write, for a decoder that needs them initialised.
+    pub(crate) fn into_slice(self) -> &'a mut [u8] {
+        match self {
+            Self::Fill(slice) => slice,
+            Self::Append(vector, len) => {
+                let start = vector.len();
+                vector.resize(start + len, 0);
+                &mut vector[start..]
+            }
+        }
+    }
+
+    /// Writes the first of `bytes`.
+    pub(crate) fn copy_from(self, bytes: &[u8]) {
+        match self {
+            Self::Fill(slice) => slice.copy_from_slice(&bytes[..slice.len()]),
+            Self::Append(vector, len) => vector.extend_from_slice(&bytes[..len]),
+        }
+    }
+
+    /// Writes `byte` throughout.
+    pub(crate) fn repeat(self, byte: u8) {
+        match self {
+            Self::Fill(slice) => slice.fill(byte),
+            Self::Append(vector, len) => vector.resize(vector.len() + len, byte),
+        }
+    }
+}
+
 /// Lengthens `vec` to `len` items, with an error in place of an abort if memory is short.
 pub(crate) fn try_grow<T: Clone + Default>(vec: &mut Vec<T>, len: u64) -> Result<(), Error> {
     let len = usize::try_from(len).map_err(|_| Error::OutOfMemory)?;

@@ -1,9 +1,12 @@
 //! The magic number, version, length and checksum around a stored model or series.
 
+use super::checksums_agree;
 use super::cursor::{Cursor, varint};
-use super::{VERSION, check_version, checksums_agree};
 use crate::error::{Error, ensure};
 use alloc::vec::Vec;
+
+/// Models and series have their own version, so that a new frame format leaves them readable by all.
+const VERSION: u8 = 1;
 
 /// Wraps `body`.
 pub(crate) fn seal(magic: [u8; 4], body: &[u8]) -> Vec<u8> {
@@ -19,7 +22,11 @@ pub(crate) fn open(magic: [u8; 4], bytes: &[u8]) -> Result<Cursor<'_>, Error> {
     if bytes.iter().zip(magic).any(|(&found, expected)| found != expected) {
         return Err(Error::NotBemr);
     }
-    check_version(*bytes.get(4).ok_or(Error::Truncated)?)?;
+    match *bytes.get(4).ok_or(Error::Truncated)? {
+        0 => return Err(Error::NotBemr),
+        VERSION => {}
+        version => return Err(Error::NewerVersion { version }),
+    }
     let mut rest = Cursor(&bytes[5..]);
     let body = rest.size().and_then(|len| rest.take(len)).map_err(|_| Error::Truncated)?;
     let stored = rest.uint(4).map_err(|_| Error::Truncated)? as u32;

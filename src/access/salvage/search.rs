@@ -4,7 +4,7 @@ use crate::access::source::Source;
 use crate::frame::MAX_BLOCK;
 use crate::frame::ledger::{ENTRY_SIZE, index_size};
 use crate::frame::record::{
-    self, BlockHeader, END_TAG, Found, INDEX_TAG, MAX_RECORD, Record, SIGNATURE, START_SIZE,
+    self, BlockHeader, END_TAG, Found, INDEX_TAG, MAGIC, MAX_RECORD, Record, START_SIZE,
 };
 use crate::wire::checksums_agree;
 
@@ -54,10 +54,7 @@ impl<S: Source> Search<S> {
     fn next_tag(&mut self, mut from: u64, to: u64) -> Result<Option<u64>, S::Error> {
         while from < to {
             let window = self.source.read(from, (to - from).min(MAX_RECORD as u64) as usize)?;
-            match window
-                .iter()
-                .position(|&tag| record::is_block(tag) || tag == END_TAG || tag == SIGNATURE[0])
-            {
+            match window.iter().position(|&tag| record::is_block(tag) || tag == END_TAG || tag == MAGIC[0]) {
                 Some(at) => return Ok(Some(from + at as u64)),
                 None => from += MAX_RECORD as u64,
             }
@@ -94,7 +91,7 @@ impl<S: Source> Search<S> {
 
     /// Evidence at `position` of a frame other than the one being read.
     fn other(&mut self, position: u64) -> Result<Option<Clue>, S::Error> {
-        if let Ok(key) = record::read_start(self.source.read(position, START_SIZE)?.iter().copied()) {
+        if let Ok((_, key)) = record::read_start(self.source.read(position, START_SIZE)?.iter().copied()) {
             return Ok(Some(Clue::Start(key)));
         }
         let Some(found @ Found { record: Record::Block(header), .. }) = self.source.record(position)? else {

@@ -10,7 +10,7 @@ use crate::error::{Damage, Error};
 use crate::frame::block::BlockDecoder;
 use crate::frame::ledger::index_size;
 use crate::frame::record::{BlockHeader, Bytes, End, Found, Record, START_SIZE};
-use crate::wire::buffer::Scratch;
+use crate::wire::buffer::{Output, Scratch};
 use alloc::vec::Vec;
 
 /// The smallest frame that has content. A shorter gap hides none.
@@ -195,11 +195,13 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
         let checked =
             if payload.len() == header.size { self.decoder.verify(&header, payload) } else { Err(Damage) };
         let sound = checked.and_then(|verified| {
-            self.decoder.payloads.decode(header.kind, payload, content).map(|()| verified)
+            self.decoder.decode(&header, payload, Output::Fill(content)).map(|()| verified)
         });
         let known = match sound {
             Ok(_) => header.len,
-            Err(Damage) => self.decoder.payloads.recover(header.kind, payload, content).unwrap_or(0),
+            Err(Damage) => {
+                self.decoder.payloads.recover(header.format, header.kind, payload, content).unwrap_or(0)
+            }
         };
         self.admit(header.len as u64, sound.is_err())?;
         (self.write)(self.content.taken(known))?;

@@ -3,16 +3,18 @@
 pub(crate) mod types;
 
 use super::section::decode::SectionDecoder;
+use super::section::direct::DirectPart;
 use super::section::encode::SectionEncoder;
-use super::section::{Method, SPARE, Section};
+use super::section::{Method, Section};
 use crate::coder::choice::Coder;
 use crate::error::{Damage, ensure};
 use crate::model::cost::Cost;
 use crate::model::histogram;
 use crate::simd::Kernels;
 use crate::simd::planes::{Mapping, Transform};
-use crate::wire::buffer::Scratch;
+use crate::wire::buffer::{Output, Scratch};
 use crate::wire::cursor::{Cursor, varint};
+use crate::wire::format::Format;
 use alloc::vec::Vec;
 use types::NumberType;
 
@@ -24,7 +26,6 @@ const PROBE_VALUES: usize = 128;
 #[derive(Default)]
 pub(crate) struct NumberEncoder {
     planes: Scratch<u8>,
-    body: Vec<u8>,
 }
 
 impl NumberEncoder {
@@ -78,10 +79,8 @@ impl NumberEncoder {
         let planes = self.planes.take(width * stride);
         transform.split(kernels, values, planes, stride);
         for plane in planes.chunks(stride).map(|plane| &plane[..count]) {
-            self.body.clear();
-            self.body.reserve(count + SPARE);
-            let method = sections.encode(kernels, coder, plane, &mut self.body);
-            let body = if method == Method::Stored { plane } else { &self.body };
+            let method = sections.encode(kernels, coder, plane);
+            let body = sections.body(method, plane);
             out.extend([method as u8].into_iter().chain(varint(body.len() as u64)));
             out.extend_from_slice(body);
         }
@@ -90,6 +89,7 @@ impl NumberEncoder {
 
 /// A numeric payload with its header read.
 pub(crate) struct Numbers<'a> {
+    format: Format,
     transform: Transform,
     count: usize,
     trailing: &'a [u8],
@@ -98,7 +98,7 @@ pub(crate) struct Numbers<'a> {
 
 impl<'a> Numbers<'a> {
     /// Reads the header of the payload of a block of `len` bytes.
-    pub(crate) fn parse(payload: &'a [u8], len: usize) -> Result<Self, Damage> {
+    pub(crate) fn parse(format: Format, payload: &'a [u8], len: usize) -> Result<Self, Damage> {
         let mut input = Cursor(payload);
         let lead = usize::from(input.byte()?);
         let mapping = *[Mapping::Plain, Mapping::Zigzag, Mapping::Rotate].get(lead >> 4).ok_or(Damage)?;
@@ -109,14 +109,14 @@ impl<'a> Numbers<'a> {
             *seed = input.uint(transform.width)?;
         }
         let trailing = input.take(len % transform.width)?;
-        Ok(Self { transform, count: len / transform.width, trailing, planes: input })
+        Ok(Self { format, transform, count: len / transform.width, trailing, planes: input })
     }
 
     /// The next plane, and whether all of its body is there.
     fn next_plane(&mut self) -> Result<(Section<'a>, bool), Damage> {
-        let (method, size) = (Method::from_code(self.planes.byte()?)?, self.planes.size()?);
+        let (method, size) = (Method::from_code(self.planes.byte()?, self.format)?, self.planes.size()?);
         let body = self.planes.take(size.min(self.planes.0.len()))?;
-        Ok((Section::parse(method, body)?, body.len() == size))
+        Ok((Section::parse(method, body, self.count)?, body.len() == size))
     }
 
     /// Decodes the whole block.
@@ -131,7 +131,7 @@ impl<'a> Numbers<'a> {
         for plane in planes.chunks_mut(stride) {
             let (section, whole) = self.next_plane()?;
             ensure(whole)?;
-            sections.decode(&section, self.count, &mut plane[..self.count])?;
+            sections.decode(&section, self.count, Output::Fill(&mut plane[..self.count]))?;
         }
         ensure(self.planes.0.is_empty())?;
         let (values, trailing) = out.split_at_mut(self.count * self.transform.width);
@@ -151,8 +151,9 @@ impl<'a> Numbers<'a> {
         let planes = planes.take(self.transform.width * stride);
         for plane in planes.chunks_mut(stride) {
             let (section, _) = self.next_plane()?;
-            known = section.direct_len(known);
-            section.read_direct(0, &mut plane[..known]);
+            let direct = DirectPart::new(&section, self.count);
+            known = known.min(direct.len());
+            direct.read(0, &mut plane[..known]);
         }
         let len = known * self.transform.width;
         self.transform.merge(kernels, planes, stride, &mut out[..len]);

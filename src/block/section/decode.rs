@@ -1,12 +1,14 @@
 //! Decodes a section.
 
 use super::{Method, Section};
+use crate::coder::bytes::decode::ByteDecoder;
 use crate::coder::lanes::decode::{LaneDecoder, LaneTables};
 use crate::coder::paper::decode::{Job, PaperDecoder, Strategy};
 use crate::coder::stream::Stream;
 use crate::error::{Damage, ensure};
 use crate::model::table::Table;
 use crate::simd::{DigitTables, Kernels};
+use crate::wire::buffer::Output;
 use crate::wire::cursor::uint;
 
 /// The reusable memory for decoding sections.
@@ -14,6 +16,7 @@ use crate::wire::cursor::uint;
 pub(crate) struct SectionDecoder {
     pub(crate) kernels: Kernels,
     strategy: Strategy,
+    bytes: ByteDecoder,
     lane_tables: LaneTables,
     lanes: LaneDecoder,
     digit_tables: Option<DigitTables>,
@@ -25,20 +28,28 @@ impl SectionDecoder {
         Self { kernels, strategy, ..Self::default() }
     }
 
-    /// Decodes a section of `len` symbols into `out`. To stop early, `out` may instead be a shorter
-    /// multiple of [`MAX_LANES`](crate::simd::MAX_LANES).
-    pub(crate) fn decode(&mut self, section: &Section<'_>, len: usize, out: &mut [u8]) -> Result<(), Damage> {
+    /// Decodes a section of `len` symbols into `out`. To stop early, `out` may be as short as
+    /// [`Section::least_output`] says.
+    pub(crate) fn decode(
+        &mut self,
+        section: &Section<'_>,
+        len: usize,
+        out: Output<'_>,
+    ) -> Result<(), Damage> {
         match section {
             Section::Stored(bytes) => {
                 ensure(bytes.len() == len)?;
-                out.copy_from_slice(&bytes[..out.len()]);
+                out.copy_from(bytes);
             }
-            Section::Run(symbol) => out.fill(*symbol),
+            Section::Run(symbol) => out.repeat(*symbol),
+            Section::Tiers(tiers) => self.bytes.decode(self.kernels, tiers, out)?,
             Section::Coded { method: Method::Lanes, table, stream } => {
                 self.lane_tables.build(self.kernels, table, stream.lanes());
-                self.lanes.decode(table, &self.lane_tables, stream, len, out)?;
+                self.lanes.decode(table, &self.lane_tables, stream, len, out.into_slice())?;
             }
-            Section::Coded { table, stream, .. } => self.decode_paper(table, stream, len, out)?,
+            Section::Coded { table, stream, .. } => {
+                self.decode_paper(table, stream, len, out.into_slice())?
+            }
         }
         Ok(())
     }

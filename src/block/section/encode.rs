@@ -1,6 +1,7 @@
 //! Chooses a section's method and writes its body.
 
-use super::{Method, lead_byte, sample};
+use super::{Method, SPARE, choose, lead_byte, sample};
+use crate::coder::bytes::encode::{self as bytes, ByteEncoder};
 use crate::coder::choice::Coder;
 use crate::coder::lanes::encode::LaneEncoder;
 use crate::coder::lanes::{self};
@@ -12,33 +13,74 @@ use crate::model::histogram::Present;
 use crate::model::normalize::Normalizer;
 use crate::model::stored;
 use crate::model::table::Table;
-use crate::simd::{EncodeTables, Kernels, MIN_LANES};
+use crate::simd::{ByteSet, EncodeTables, Kernels};
 use alloc::vec::Vec;
 
 /// The reusable memory for encoding sections.
 #[derive(Default)]
 pub(crate) struct SectionEncoder {
     normalizer: Normalizer,
+    bytes: ByteEncoder,
     lanes: LaneEncoder,
     paper: PaperEncoder,
+    /// The last body, unless that was stored or the byte coder's.
+    body: Vec<u8>,
 }
 
 impl SectionEncoder {
-    /// Appends the body for `data`, which is not empty. If it returns [`Method::Stored`] it has
-    /// appended nothing, and the body is `data` itself.
-    pub(crate) fn encode(
-        &mut self,
-        kernels: Kernels,
-        coder: Coder,
-        data: &[u8],
-        out: &mut Vec<u8>,
-    ) -> Method {
+    /// Encodes `data`, which is not empty.
+    pub(crate) fn encode(&mut self, kernels: Kernels, coder: Coder, data: &[u8]) -> Method {
+        self.body.clear();
+        self.body.reserve(data.len() + SPARE);
+        match coder {
+            Coder::Auto if data.len() < choose::SHORTEST_FOR_BYTES => {
+                self.encode_one_table(kernels, None, data)
+            }
+            Coder::Auto | Coder::Bytes => self.encode_tiers(kernels, coder == Coder::Bytes, data),
+            Coder::Lanes => self.encode_one_table(kernels, None, data),
+            Coder::Paper(params) => self.encode_one_table(kernels, Some(params), data),
+        }
+    }
+
+    /// The body of the section that was last encoded, from `data`.
+    pub(crate) fn body<'a>(&'a self, method: Method, data: &'a [u8]) -> &'a [u8] {
+        match method {
+            Method::Stored => data,
+            Method::Run => &data[..1],
+            Method::Lanes | Method::Paper => &self.body,
+            Method::Tiers => self.bytes.body(),
+        }
+    }
+
+    /// Encodes with the byte coder. Unless that is `forced`, the lane coder gets what suits it better.
+    fn encode_tiers(&mut self, kernels: Kernels, forced: bool, data: &[u8]) -> Method {
+        let mut sample = bytes::sample(kernels, data);
+        if sample.counts[usize::from(data[0])] == sample.total
+            && !kernels.any_outside(&ByteSet::of(&data[..1]), data)
+        {
+            return Method::Run;
+        }
+        let fit = bytes::fit(kernels, &sample, data);
+        let flat = choose::is_flat(&fit);
+        if flat && choose::is_noise(&sample, data.len()) {
+            return Method::Stored;
+        }
+        if !forced && (flat || choose::lanes_are_smaller(&fit, &sample, data.len())) {
+            return self.encode_one_table(kernels, None, data);
+        }
+        match self.bytes.encode(kernels, &fit.tier, &mut sample, data, &mut self.body) {
+            true => Method::Tiers,
+            false => Method::Stored,
+        }
+    }
+
+    /// Encodes with the paper's coder if there are `paper` parameters, or else with the lane coder.
+    fn encode_one_table(&mut self, kernels: Kernels, paper: Option<Params>, data: &[u8]) -> Method {
         let counts = sample::count(kernels, data);
         let occurring = Present::new(&counts);
         let (symbols, present) = (occurring.symbols(), occurring.symbols().len());
-        let bits = coder.params().digit_bits();
+        let bits = paper.unwrap_or(Params::LANES).digit_bits();
         if present == 1 {
-            out.push(data[0]);
             return Method::Run;
         }
         if present > 1 << bits {
@@ -54,18 +96,16 @@ impl SectionEncoder {
             return Method::Stored;
         }
 
-        let start = out.len();
-        let method = match coder {
-            Coder::Lanes => {
-                // Fewer bits a symbol get fewer lanes, which keeps a full block's states near 0.5% of it.
-                let affordable = (estimate * 512 / data.len()).max(MIN_LANES);
-                let lanes = lanes::lanes_for(data.len()).min(1 << affordable.ilog2());
+        let out = &mut self.body;
+        let method = match paper {
+            None => {
+                let lanes = lanes::lanes_for_section(data.len(), estimate);
                 out.push(lead_byte(bits, lanes.ilog2()));
                 stored::write(symbols, freqs, out);
                 self.lanes.encode(kernels, &EncodeTables::new(kernels, &table), lanes, data, out);
                 Method::Lanes
             }
-            Coder::Paper(params) => {
+            Some(params) => {
                 let divisors = Divisor::by_symbol(&table);
                 let (state, digits) = self.paper.encode_bytes(kernels, params, &divisors, data);
                 out.extend(paper_header(params, digits.len()));
@@ -74,11 +114,7 @@ impl SectionEncoder {
                 Method::Paper
             }
         };
-        if out.len() - start >= data.len() {
-            out.truncate(start);
-            return Method::Stored;
-        }
-        method
+        if out.len() < data.len() { method } else { Method::Stored }
     }
 }
 

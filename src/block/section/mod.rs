@@ -1,10 +1,13 @@
-//! A section: a run of bytes coded by one method with one table. A block is one section, or one
+//! A section: a run of bytes coded by one method. A block is one section, or one
 //! for each plane of its numbers.
 
+mod choose;
 pub(crate) mod decode;
+pub(crate) mod direct;
 pub(crate) mod encode;
 pub(crate) mod sample;
 
+use crate::coder::bytes::layout::Tiers;
 use crate::coder::lanes;
 use crate::coder::params::Params;
 use crate::coder::stream::Stream;
@@ -12,6 +15,7 @@ use crate::error::{Damage, ensure};
 use crate::model::table::Table;
 use crate::simd::MAX_LANES;
 use crate::wire::cursor::Cursor;
+use crate::wire::format::Format;
 
 /// Room for a table and states. An output with this much more than its input need not grow again.
 pub(crate) const SPARE: usize = 4096;
@@ -24,30 +28,43 @@ pub(crate) enum Method {
     Run = 1,
     Lanes = 2,
     Paper = 3,
+    /// The byte coder. Code 4 is left out, since a block's kind uses it for numbers.
+    Tiers = 5,
 }
 
 impl Method {
-    pub(crate) fn from_code(code: u8) -> Result<Self, Damage> {
-        [Self::Stored, Self::Run, Self::Lanes, Self::Paper].get(usize::from(code)).copied().ok_or(Damage)
+    /// The method that `code` names in `format`.
+    pub(crate) fn from_code(code: u8, format: Format) -> Result<Self, Damage> {
+        match (code, format) {
+            (0, _) => Ok(Self::Stored),
+            (1, _) => Ok(Self::Run),
+            (2, _) => Ok(Self::Lanes),
+            (3, _) => Ok(Self::Paper),
+            (5, Format::Two) => Ok(Self::Tiers),
+            _ => Err(Damage),
+        }
     }
 }
 
 /// A section with its table read. It need not be whole: decoding checks that.
 #[derive(Clone)]
-#[expect(clippy::large_enum_variant, reason = "a box would allocate for every block")]
 pub(crate) enum Section<'a> {
     Stored(&'a [u8]),
     Run(u8),
     Coded { method: Method, table: Table, stream: Stream<'a> },
+    Tiers(Tiers<'a>),
 }
 
 impl<'a> Section<'a> {
-    pub(crate) fn parse(method: Method, body: &'a [u8]) -> Result<Self, Damage> {
+    /// Reads the body of a section of `len` symbols.
+    #[inline]
+    pub(crate) fn parse(method: Method, body: &'a [u8], len: usize) -> Result<Self, Damage> {
         let mut input = Cursor(body);
         let (params, lanes, padding) = match (method, body) {
             (Method::Stored, _) => return Ok(Self::Stored(body)),
             (Method::Run, &[symbol]) => return Ok(Self::Run(symbol)),
             (Method::Run, _) => return Err(Damage),
+            (Method::Tiers, _) => return Tiers::parse(body, len).map(Self::Tiers),
             (Method::Lanes, _) => {
                 let (bits, log_lanes) = nibbles(input.byte()?);
                 ensure(bits == lanes::BITS && 1 << log_lanes <= MAX_LANES)?;
@@ -67,28 +84,13 @@ impl<'a> Section<'a> {
         Ok(Self::Coded { method, table, stream: Stream::parse(input, params, lanes, padding)? })
     }
 
-    /// How many of the first of its `len` symbols can be read without decoding.
-    pub(crate) fn direct_len(&self, len: usize) -> usize {
+    /// How many of its `len` symbols must be decoded to get the first `wanted`.
+    pub(crate) fn least_output(&self, wanted: usize, len: usize) -> usize {
         match self {
-            Self::Stored(bytes) => bytes.len().min(len),
-            Self::Run(_) => len,
-            Self::Coded { stream, .. } => stream.count.min(len),
+            // The byte decoder's queue lives in the output.
+            Self::Tiers(_) => len,
+            _ => wanted.next_multiple_of(MAX_LANES).min(len),
         }
-    }
-
-    /// The symbol at `index`, which is below [`direct_len`](Self::direct_len).
-    #[inline]
-    pub(crate) fn direct(&self, index: usize) -> u8 {
-        match self {
-            Self::Stored(bytes) => bytes[index],
-            Self::Run(symbol) => *symbol,
-            Self::Coded { table, stream, .. } => table.find(stream.digit(index)).symbol,
-        }
-    }
-
-    /// Fills `out` with the direct symbols from `first` on.
-    pub(crate) fn read_direct(&self, first: usize, out: &mut [u8]) {
-        out.iter_mut().zip(first..).for_each(|(symbol, index)| *symbol = self.direct(index));
     }
 }
 

@@ -1,6 +1,7 @@
-//! Counting a long section from a sample, since counting all of it is slower than coding it.
+//! Counts for the coders that have no escape, and so must know every symbol.
 
-use crate::model::histogram::{self, Counts, Tally};
+use crate::model::histogram::{self, Counts};
+use crate::model::sample::every;
 use crate::simd::{ByteSet, Kernels};
 
 /// Counts that are close to the true ones, and 0 for exactly the bytes that do not occur.
@@ -17,18 +18,9 @@ pub(crate) fn count(kernels: Kernels, data: &[u8]) -> Counts {
     }
 }
 
-/// Counts 32 bytes, about `STRIDE` apart, in every `step`, which is the next prime above 32 strides.
-/// Single bytes tell more than runs of neighbours, which are alike.
+/// Counts about every `STRIDE`th byte, as [`every`] does, and then those that it missed.
 fn sampled<const STRIDE: usize>(kernels: Kernels, data: &[u8], step: usize) -> Counts {
-    // Each byte is off the grid by a fixed irregular amount, and each 32 by a random one as well.
-    // So no period in the data lines up with the stride.
-    let (mut tally, mut noise) = (Tally::new(), 1u32);
-    for stretch in data.windows(33 * STRIDE).step_by(step) {
-        noise = noise.wrapping_mul(0x2C92_77B5).wrapping_add(0xAC56_4B05);
-        let shifted = &stretch[((u64::from(noise) * STRIDE as u64) >> 32) as usize..][..32 * STRIDE];
-        tally.add(|i| shifted[i * STRIDE + (i * 158 % 256 * STRIDE) / 256]);
-    }
-    let sampled = tally.counts();
+    let sampled = every::<STRIDE>(data, step);
     // A fast scan then counts exactly the bytes that the sample missed.
     let mut counts = sampled.map(|count| count * STRIDE as u32);
     kernels.count_outside(&ByteSet::new(|byte| sampled[usize::from(byte)] != 0), data, &mut counts);

@@ -4,6 +4,7 @@ pub(crate) mod decode;
 pub(crate) mod encode;
 
 use super::params::Params;
+use crate::simd::MIN_LANES;
 
 /// The bits of a digit.
 pub(crate) const BITS: u32 = Params::LANES.digit_bits();
@@ -19,4 +20,11 @@ pub(crate) fn lanes_for(len: usize) -> usize {
         16_384..65_536 => 64,
         _ => 128,
     }
+}
+
+/// The lanes for a section of `len` symbols that will take about `size` bytes. Fewer bits a symbol
+/// get fewer lanes, which keeps a full block's states near 0.5% of it.
+pub(crate) fn lanes_for_section(len: usize, size: usize) -> usize {
+    let affordable = (size * 512 / len).max(MIN_LANES);
+    lanes_for(len).min(1 << affordable.ilog2())
 }

@@ -1,5 +1,22 @@
-//! AVX2. Look-ups are plain loads, and shuffle tables stand in for compress and expand.
+//! AVX2. Look-ups are shuffles or plain loads, and shuffle tables stand in for compress and expand.
 
+/// The instance of a kernel for a number of lanes, and for whether the tier is skewed.
+macro_rules! by_lanes {
+    ($kernel:ident[$lanes:expr, $skewed:expr]) => {
+        match ($lanes, $skewed) {
+            (32, false) => $kernel::<1, false>,
+            (32, true) => $kernel::<1, true>,
+            (64, false) => $kernel::<2, false>,
+            (64, true) => $kernel::<2, true>,
+            (_, false) => $kernel::<4, false>,
+            (_, true) => $kernel::<4, true>,
+        }
+    };
+}
+
+pub(super) mod byte_decode;
+pub(super) mod byte_encode;
+mod byte_tables;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;
@@ -32,6 +49,15 @@ fn in_register(mut value: u64) -> u64 {
 fn opaque(mut value: __m256i) -> __m256i {
     // SAFETY: the template is a comment.
     unsafe { asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    value
+}
+
+/// As [`opaque`], and keeps the value's instruction in its place among others that are pinned.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn pinned(mut value: __m256i) -> __m256i {
+    // SAFETY: the template is a comment.
+    unsafe { asm!("/* {} */", inout(ymm_reg) value, options(nomem, nostack, preserves_flags)) };
     value
 }
 

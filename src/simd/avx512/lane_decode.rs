@@ -9,7 +9,7 @@ use core::arch::x86_64::*;
 
 /// The rank of each of 64 digits: its bucket's middle rank, plus or minus the starts between.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn rank(tables: &Ranks, [first, second]: [__m512i; 2]) -> __m512i {
     let low = _mm512_permutex2var_epi8(first, bytes!(|i| 2 * i), second);
     let bucket = _mm512_permutex2var_epi8(first, bytes!(|i| 2 * i + 1), second);
@@ -28,7 +28,7 @@ fn rank(tables: &Ranks, [first, second]: [__m512i; 2]) -> __m512i {
 }
 
 #[inline(never)]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn look_up_sized<const SIZE: usize>(tables: &Ranks, digits: &[u16], symbols: &mut [u8], ranks: &mut [u8]) {
     let (digits, last_digits) = digits.as_chunks::<64>();
     let (symbols, last_symbols) = symbols.as_chunks_mut::<64>();
@@ -45,7 +45,7 @@ fn look_up_sized<const SIZE: usize>(tables: &Ranks, digits: &[u16], symbols: &mu
     }
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn look_up(tables: &DecodeTables, digits: &[u16], symbols: &mut [u8], stage: &mut [u16]) {
     let (tables, ranks) = (&tables.ranks, cast_slice_mut(stage));
     match tables.spans.size {
@@ -58,7 +58,7 @@ pub(in crate::simd) fn look_up(tables: &DecodeTables, digits: &[u16], symbols: &
 /// The carry out of `a + b`, which is the top bit of their average. A comparison would put a slow
 /// mask on the states' chain, and the intrinsic for the average compiles to a dozen instructions.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn carry(a: __m512i, b: __m512i) -> __m512i {
     let mean;
     // SAFETY: the instruction touches only these registers, and is part of AVX-512BW.
@@ -73,7 +73,7 @@ fn carry(a: __m512i, b: __m512i) -> __m512i {
 /// With `f` and the offset times 16, the result's high word is the state after a push, and its low
 /// word is the digit to push. The sum is even, so the average's rounding cannot fake a carry.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn update(x: &mut __m512i, [freq, offset]: [__m512i; 2]) -> (__m512i, usize) {
     let product = _mm512_mullo_epi16(*x, freq);
     let low = _mm512_add_epi16(product, offset);
@@ -86,7 +86,7 @@ fn update(x: &mut __m512i, [freq, offset]: [__m512i; 2]) -> (__m512i, usize) {
 
 /// The frequencies and offsets of two vectors of digits.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn spans<const SIZE: usize>(
     planes: &SpanPlanes,
     ranks: &[u8; 64],
@@ -104,7 +104,7 @@ fn spans<const SIZE: usize>(
 
 /// The state pass on `VECTORS` times 32 lanes.
 #[inline(never)]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn state_pass_sized<const SIZE: usize, const VECTORS: usize>(
     planes: &SpanPlanes,
     digits: &[u16],
@@ -151,7 +151,7 @@ fn state_pass_sized<const SIZE: usize, const VECTORS: usize>(
     count
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn state_pass(
     tables: &DecodeTables,
     digits: &[u16],

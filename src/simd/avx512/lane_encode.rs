@@ -11,7 +11,7 @@ const TOWARD_ZERO: i32 = _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC;
 
 /// The quotient or one less.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn divide<const VECTORS: usize>(dividend: __m512i, divisor: __m512i) -> __m512i {
     let (dividend, divisor) =
         (_mm512_cvt_roundepi32_ps::<TOWARD_ZERO>(dividend), _mm512_cvtepi32_ps(divisor));
@@ -26,7 +26,7 @@ fn divide<const VECTORS: usize>(dividend: __m512i, divisor: __m512i) -> __m512i 
 
 /// Divides the 28-bit values `high:low` by `freq`. Returns the quotients and remainders.
 #[inline]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn divide_words<const VECTORS: usize>(low: __m512i, high: __m512i, freq: __m512i) -> (__m512i, __m512i) {
     let zero = _mm512_setzero_si512();
     let quotient = _mm512_packus_epi32(
@@ -41,7 +41,7 @@ fn divide_words<const VECTORS: usize>(low: __m512i, high: __m512i, freq: __m512i
 }
 
 #[inline(never)]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn encode_rows_sized<const SIZE: usize, const VECTORS: usize>(
     planes: &SpanPlanes,
     symbols: &[u8],
@@ -80,7 +80,7 @@ fn encode_rows_sized<const SIZE: usize, const VECTORS: usize>(
     front
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn encode_rows(
     tables: &EncodeTables,
     symbols: &[u8],

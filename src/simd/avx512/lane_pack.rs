@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use bytemuck::cast;
 use core::arch::x86_64::*;
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn pack(digits: &[u16], out: &mut Vec<u8>) -> usize {
     let groups = digits.as_chunks::<32>().0;
     out.reserve(48 * groups.len() + 16);
@@ -20,7 +20,7 @@ pub(in crate::simd) fn pack(digits: &[u16], out: &mut Vec<u8>) -> usize {
     32 * groups.len()
 }
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn unpack(mut packed: &[u8], digits: &mut [u16]) -> usize {
     let mut done = 0;
     for group in digits.as_chunks_mut::<32>().0 {

@@ -62,7 +62,7 @@ impl SpanPlanes {
 }
 
 impl Ranks {
-    #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+    #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
     pub(in crate::simd) fn build(&mut self, table: &Table) {
         let spans = table.spans();
         self.spans.size = spans.len().next_power_of_two().max(64);
@@ -103,7 +103,7 @@ impl Lut {
 
     /// Looks up 64 bytes in the first `SIZE` entries.
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+    #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
     pub(super) fn get<const SIZE: usize>(&self, index: __m512i) -> __m512i {
         let [a, b, c, d] = self.vectors();
         match SIZE {
@@ -122,7 +122,7 @@ impl Lut {
 impl SpanPlanes {
     /// The frequencies and starts of 64 indexes, each as two vectors of words.
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+    #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
     pub(super) fn get<const SIZE: usize>(&self, index: __m512i) -> [[__m512i; 2]; 2] {
         // Unpacking works within 128 bits. This order makes its results come out in sequence.
         let index = _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 4, 1, 5, 2, 6, 3, 7), index);
@@ -135,7 +135,7 @@ impl SpanPlanes {
 
     /// The frequencies and starts of 32 ranks, from a table that is kept as words.
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+    #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
     pub(super) fn get_words(&self, ranks: __m256i) -> [__m512i; 2] {
         let (index, freq, start) =
             (_mm512_cvtepu8_epi16(ranks), self.freq[0].vectors(), self.start[0].vectors());

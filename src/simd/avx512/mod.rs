@@ -34,6 +34,20 @@ macro_rules! sized {
     };
 }
 
+/// Calls the instance of a kernel for two flags.
+macro_rules! flagged {
+    ($kernel:ident::<$row:literal>[$first:expr, $second:expr] $arguments:tt) => {
+        match ($first, $second) {
+            (false, false) => $kernel::<$row, false, false> $arguments,
+            (false, true) => $kernel::<$row, false, true> $arguments,
+            (true, false) => $kernel::<$row, true, false> $arguments,
+            (true, true) => $kernel::<$row, true, true> $arguments,
+        }
+    };
+}
+
+pub(super) mod byte_decode;
+pub(super) mod byte_encode;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;
@@ -41,7 +55,10 @@ pub(super) mod lane_tables;
 pub(super) mod paper_look_up;
 pub(super) mod scan;
 
-use core::arch::x86_64::__m512i;
+use core::arch::x86_64::*;
+
+/// The mask of each word's low byte.
+const EVEN: u64 = 0x5555_5555_5555_5555;
 
 /// Hides a value from the optimiser, which rewrites masked arithmetic on what it can see through
 /// into longer sequences.
@@ -53,4 +70,45 @@ fn opaque(mut value: __m512i) -> __m512i {
         core::arch::asm!("/* {} */", inout(zmm_reg) value, options(pure, nomem, nostack, preserves_flags))
     };
     value
+}
+
+/// As [`opaque`], and keeps the value's instruction in its place among others that are pinned.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn pinned(mut value: __m512i) -> __m512i {
+    // SAFETY: the template is a comment.
+    unsafe { core::arch::asm!("/* {} */", inout(zmm_reg) value, options(nomem, nostack, preserves_flags)) };
+    value
+}
+
+/// As [`opaque`], for a mask.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn opaque_mask(mut mask: u64) -> u64 {
+    // SAFETY: the template is a comment.
+    unsafe { core::arch::asm!("/* {} */", inout(kreg) mask, options(pure, nomem, nostack, preserves_flags)) };
+    mask
+}
+
+/// Looks up 64 bytes in a table of 256.
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vbmi")]
+fn look_up_256([a, b, c, d]: [__m512i; 4], index: __m512i) -> __m512i {
+    let low = _mm512_permutex2var_epi8(a, index, b);
+    let high = _mm512_permutex2var_epi8(c, index, d);
+    _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high)
+}
+
+/// Words made of the low byte of each word of `first`, then of `second`.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn even_bytes(first: __m512i, second: __m512i) -> __m512i {
+    _mm512_mask_shuffle_epi8(first, opaque_mask(!EVEN), second, bytes!(|i| i ^ 1))
+}
+
+/// Words made of the high byte of each word of `first`, then of `second`.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn odd_bytes(first: __m512i, second: __m512i) -> __m512i {
+    _mm512_mask_shuffle_epi8(second, opaque_mask(EVEN), first, bytes!(|i| i ^ 1))
 }

@@ -5,7 +5,7 @@ use bytemuck::cast;
 use core::arch::x86_64::*;
 
 #[inline(never)]
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn look_up_digits(
     tables: &DigitTables,
     digits: &[u16],

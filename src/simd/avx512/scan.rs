@@ -4,7 +4,7 @@ use crate::simd::ByteSet;
 use bytemuck::cast;
 use core::arch::x86_64::*;
 
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn count_outside(set: &ByteSet, data: &[u8], counts: &mut [u32; 256]) -> usize {
     let [a, b, c, d]: [__m512i; 4] = cast(set.outside);
     for group in data.as_chunks::<64>().0 {

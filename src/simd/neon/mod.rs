@@ -1,5 +1,8 @@
 //! NEON. Look-ups are lane loads, or `tbl` where the table is small.
 
+pub(super) mod byte_decode;
+pub(super) mod byte_encode;
+mod byte_tables;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;

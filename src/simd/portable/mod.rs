@@ -1,6 +1,8 @@
 //! Any CPU. The arithmetic is on `wide` vectors. Look-ups, pushes and pops go lane by lane,
 //! since a baseline instruction set has no gather, compress or expand.
 
+pub(super) mod byte_decode;
+pub(super) mod byte_encode;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;

@@ -1,0 +1,43 @@
+//! Decides from a sample whether a section goes to the byte coder. It uses integers alone, so every
+//! CPU decides alike.
+
+use crate::coder::bytes::encode as bytes;
+use crate::coder::lanes;
+use crate::model::cost::Cost;
+use crate::model::fit::Fit;
+use crate::model::sample::Sample;
+
+/// Below this many symbols the lane coder has 4 lanes or fewer, and is clearly smaller.
+pub(super) const SHORTEST_FOR_BYTES: usize = 1024;
+
+/// Whether more than five in eight symbols escape from the first tier. The tiers then take more than
+/// two passes, and fit such flat counts badly.
+pub(super) fn is_flat(fit: &Fit) -> bool {
+    fit.tier.escape_freq > 160
+}
+
+/// Whether coding `len` bytes would gain too little to be worth more than a copy: 1/512 of them,
+/// after a table of half a byte a symbol.
+pub(super) fn is_noise(sample: &Sample, len: usize) -> bool {
+    // A sample seems to have less entropy than its source, by 1 / (2 ln 2) bits a symbol value.
+    let bias = Cost::of_bits(if sample.exact { 0 } else { 184 });
+    let size = (Cost::of_counts(&sample.counts) + bias).scaled(sample.total, len).bytes();
+    size + 128 + len / 512 >= len
+}
+
+/// Whether the lane coder's finer probabilities would save more than 0.6% of a section of `len`
+/// bytes, after its dearer states.
+pub(super) fn lanes_are_smaller(fit: &Fit, sample: &Sample, len: usize) -> bool {
+    // Eight bits are coarse only beside a symbol that owns most of the digits, or where many ranks
+    // own one or two. The second costs under 0.5%.
+    if !fit.tier.is_skewed() {
+        return false;
+    }
+    let weights = &fit.weights[..fit.tier.ranks];
+    let ideal = Cost::of_counts(weights).scaled(sample.total, len).bytes();
+    let actual = Cost::of_tier(&fit.weights, &fit.tier).scaled(sample.total, len).bytes();
+    let escaped = if fit.tier.has_escape() { weights[0] as usize * len / sample.total as usize } else { 0 };
+    let on_bytes = actual + bytes::lanes_for(len) * 3 / 2;
+    let on_lanes = ideal + lanes::lanes_for_section(len, ideal) * 22 / 8;
+    on_bytes > on_lanes + (ideal + escaped / 2) / 160
+}

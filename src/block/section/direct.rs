@@ -1,0 +1,60 @@
+//! The symbols of a section that can be read without decoding.
+
+use super::Section;
+use crate::coder::bytes::direct::DirectTiers;
+use crate::coder::stream::Stream;
+use crate::model::table::Table;
+
+/// What names each direct symbol.
+#[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "a box would allocate for every block")]
+enum Source<'a> {
+    Stored(&'a [u8]),
+    Run(u8),
+    Digits(Table, Stream<'a>),
+    Tiers(DirectTiers<'a>),
+}
+
+/// The first symbols of a section, as far as its stored bytes name them.
+#[derive(Clone)]
+pub(crate) struct DirectPart<'a> {
+    source: Source<'a>,
+    len: usize,
+}
+
+impl<'a> DirectPart<'a> {
+    /// The direct part of a section of `len` symbols.
+    pub(crate) fn new(section: &Section<'a>, len: usize) -> Self {
+        let (named, source) = match section {
+            Section::Stored(bytes) => (bytes.len(), Source::Stored(bytes)),
+            Section::Run(symbol) => (len, Source::Run(*symbol)),
+            Section::Coded { table, stream, .. } => (stream.count, Source::Digits(table.clone(), *stream)),
+            Section::Tiers(tiers) => {
+                let direct = DirectTiers::new(tiers);
+                (direct.len(), Source::Tiers(direct))
+            }
+        };
+        Self { source, len: named.min(len) }
+    }
+
+    /// How many symbols it has.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The symbol at `index`, which is below [`len`](Self::len).
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> u8 {
+        match &self.source {
+            Source::Stored(bytes) => bytes[index],
+            Source::Run(symbol) => *symbol,
+            Source::Digits(table, stream) => table.find(stream.digit(index)).symbol,
+            Source::Tiers(tiers) => tiers.get(index),
+        }
+    }
+
+    /// Fills `out` with the symbols from `first` on.
+    pub(crate) fn read(&self, first: usize, out: &mut [u8]) {
+        out.iter_mut().zip(first..).for_each(|(symbol, index)| *symbol = self.get(index));
+    }
+}

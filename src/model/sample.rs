@@ -1,0 +1,61 @@
+//! Counting some of the bytes, since counting all of them is slower than coding them.
+
+use super::histogram::{self, Counts, Tally};
+
+/// The counts of some bytes of a section, or of all.
+#[derive(Clone)]
+pub(crate) struct Sample {
+    pub(crate) counts: Counts,
+    /// The sum of the counts.
+    pub(crate) total: u32,
+    /// Whether every byte was counted.
+    pub(crate) exact: bool,
+}
+
+impl Sample {
+    /// Counts about `32·√len` bytes of `data`, and fewer than 2^16.
+    ///
+    /// A sample of `m` bytes costs about `(ranks - 1) / (2 m ln 2)` bits a symbol in fit. A square
+    /// root balances the bytes that this loses against the time that counting takes.
+    #[inline(always)]
+    pub(crate) fn of(data: &[u8]) -> Self {
+        let counts = match data.len() >> 10 {
+            0..6 => histogram::exact(data),
+            6..24 => every::<3>(data, 97),
+            24..96 => every::<7>(data, 227),
+            96..512 => every::<15>(data, 487),
+            512..1536 => every::<31>(data, 997),
+            _ => every::<71>(data, 2273),
+        };
+        let total = counts.iter().sum();
+        Self { counts, total, exact: total as usize == data.len() }
+    }
+
+    /// Forgets the symbols in `kept`, which leaves a sample of the others.
+    pub(crate) fn remove(&mut self, kept: &[u8]) {
+        for &symbol in kept {
+            self.total -= core::mem::take(&mut self.counts[usize::from(symbol)]);
+        }
+    }
+
+    /// Whether it says enough about `len` bytes.
+    pub(crate) fn suffices_for(&self, len: usize) -> bool {
+        self.exact || self.total as usize >= 24 * len.isqrt()
+    }
+}
+
+/// Counts 32 bytes, about `STRIDE` apart, in every `step`, which is the next prime above 32 strides.
+/// Single bytes tell more than runs of neighbours, which are alike.
+#[inline(always)]
+pub(crate) fn every<const STRIDE: usize>(data: &[u8], step: usize) -> Counts {
+    // Each byte is off the grid by a fixed irregular amount, and each 32 by a random one as well.
+    // So no period in the data lines up with the stride.
+    let mut tally = Tally::new();
+    let mut noise = 1u32;
+    for stretch in data.windows(33 * STRIDE).step_by(step) {
+        noise = noise.wrapping_mul(0x2C92_77B5).wrapping_add(0xAC56_4B05);
+        let shifted = &stretch[((u64::from(noise) * STRIDE as u64) >> 32) as usize..][..32 * STRIDE];
+        tally.add(|i| shifted[i * STRIDE + (i * 158 % 256 * STRIDE) / 256]);
+    }
+    tally.counts()
+}

@@ -1,0 +1,70 @@
+//! The byte coder's tables for the back ends whose shuffles are too short for a table of 256 bytes,
+//! and that cannot close up lanes in one instruction.
+
+use crate::model::tier::Tier;
+
+/// A set of bytes, from which a byte's rank follows: it is the number of members below the byte.
+pub(super) struct Ranking {
+    /// Bit `b % 8` of item `b / 8` is set for each member `b`.
+    pub(super) members: [u8; 32],
+    /// The rank of each multiple of 8.
+    pub(super) ranks: [u8; 32],
+}
+
+impl Ranking {
+    /// The ranking of `members`, with `first` as the lowest rank.
+    #[inline(always)]
+    fn new(members: &[u8], first: u8) -> Self {
+        let mut ranking = Self { members: [0; 32], ranks: [0; 32] };
+        for &member in members {
+            ranking.members[usize::from(member / 8)] |= 1 << (member % 8);
+        }
+        let mut rank = first;
+        for (own, members) in ranking.ranks.iter_mut().zip(ranking.members) {
+            *own = rank;
+            rank += members.count_ones() as u8;
+        }
+        ranking
+    }
+
+    /// Gives each digit the rank that owns it.
+    #[inline(always)]
+    pub(super) fn of_digits(tier: &Tier) -> Self {
+        Self::new(&tier.lasts[..tier.ranks], 0)
+    }
+
+    /// Gives each of the tier's symbols its rank. The members are those symbols.
+    #[inline(always)]
+    pub(super) fn of_symbols(tier: &Tier) -> Self {
+        Self::new(tier.kept(), tier.first_kept() as u8)
+    }
+}
+
+/// For each mask of 8 bytes in 16, the shuffle that drops the bytes whose bit is clear and keeps the
+/// order of all others. The first table is for the lower 8 bytes, and the second for the upper.
+#[repr(align(64))]
+pub(super) struct Closers(pub(super) [[[u8; 16]; 256]; 2]);
+
+/// Closes up 16 bytes in two shuffles: the upper half's, then the lower's.
+pub(super) static CLOSERS: Closers = {
+    let mut tables = [[[0; 16]; 256]; 2];
+    let mut entry = 0;
+    while entry < 512 {
+        let (half, mask) = (entry / 256, entry % 256);
+        let mut place = 0;
+        let mut byte = 0;
+        while byte < 16 {
+            if byte / 8 != half || mask >> (byte % 8) & 1 == 1 {
+                tables[half][mask][place] = byte as u8;
+                place += 1;
+            }
+            byte += 1;
+        }
+        entry += 1;
+    }
+    Closers(tables)
+};
+
+/// Times this, four bytes of 0 or 255 become the running counts of those that are 255. It is
+/// 0x01010101 / 255, modulo 2^32.
+pub(super) const COUNT_UP: u32 = 0x0101_0101u32.wrapping_mul(0x0101_0101).wrapping_neg();

@@ -1,0 +1,26 @@
+//! The versions of the frame format.
+
+use crate::error::Error;
+
+/// A version that this release reads and writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Format {
+    One = 1,
+    /// Adds the byte coder.
+    #[default]
+    Two = 2,
+}
+
+impl Format {
+    pub(crate) const NEWEST: Self = Self::Two;
+
+    /// The format that the byte after a magic number names.
+    pub(crate) fn from_version(version: u8) -> Result<Self, Error> {
+        match version {
+            0 => Err(Error::NotBemr),
+            1 => Ok(Self::One),
+            2 => Ok(Self::Two),
+            _ => Err(Error::NewerVersion { version }),
+        }
+    }
+}
