@@ -33,7 +33,9 @@ fn whole_coders(criterion: &mut Criterion, data: &[u8]) {
     counts.dedup();
     let mut add = |id: String, threads, entrant| both_ways(criterion, &id, threads, data.len(), entrant);
     for backend in Backend::supported() {
-        for (name, coder) in [("lanes", Coder::Lanes), ("paper", Coder::Paper(Params::PAPER))] {
+        for (name, coder) in
+            [("bytes", Coder::Bytes), ("lanes", Coder::Lanes), ("paper", Coder::Paper(Params::PAPER))]
+        {
             for &threads in &counts {
                 let (encode, decode) = options(backend, threads);
                 add(
@@ -80,6 +82,7 @@ fn single_stages(criterion: &mut Criterion, block: &[u8]) -> bemr_bench::Result 
     let mut group = criterion.benchmark_group("stage");
     for backend in Backend::supported() {
         for (coder, stages) in [
+            ("bytes", stages::byte_stages(backend, block)?),
             ("lanes", stages::lane_stages(backend, block)?),
             ("paper", stages::paper_stages(backend, block)?),
         ] {

@@ -1,6 +1,10 @@
 //! Each stage of the coders on its own, for this repository's benchmarks. Not part of the API.
 
 use crate::block::section::sample;
+use crate::coder::bytes::decode::ByteDecoder;
+use crate::coder::bytes::direct::DirectTiers;
+use crate::coder::bytes::encode::{self as bytes, ByteEncoder};
+use crate::coder::bytes::layout::Tiers;
 use crate::coder::lanes::encode::LaneEncoder;
 use crate::coder::paper::decode as paper;
 use crate::error::Error;
@@ -9,7 +13,7 @@ use crate::model::normalize::Normalizer;
 use crate::model::table::Table;
 use crate::paper::{Codec, Params};
 use crate::simd::{Backend, DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
-use crate::wire::buffer::Scratch;
+use crate::wire::buffer::{Output, Scratch};
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -22,6 +26,49 @@ fn aligned(digits: &[u16]) -> Scratch<u16> {
     let mut scratch = Scratch::default();
     scratch.take(digits.len()).copy_from_slice(digits);
     scratch
+}
+
+/// The byte coder's stages on `block`.
+pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Error> {
+    let kernels = Kernels::new(backend)?;
+    let sample = bytes::sample(kernels, block);
+    let tier = bytes::fit(kernels, &sample, block).tier;
+    let mut encoder = ByteEncoder::default();
+    let mut head = Vec::new();
+    if !encoder.encode(kernels, &tier, &mut sample.clone(), block, &mut head) {
+        return Err(Error::InvalidParameter("the block must be compressible"));
+    }
+    let body = encoder.body().to_vec();
+    let [parsed_body, counted_body] = [body.clone(), body.clone()];
+    let fitted_sample = sample.clone();
+    let mut decoder = ByteDecoder::default();
+    let mut out = vec![0; block.len()];
+    let len = block.len();
+    fn parse(body: &[u8], len: usize) -> Tiers<'_> {
+        Tiers::parse(black_box(body), len).expect("the body is sound")
+    }
+    Ok(vec![
+        ("sample", len, Box::new(move || _ = black_box(bytes::sample(kernels, block)))),
+        ("fit", len, Box::new(move || _ = black_box(bytes::fit(kernels, &fitted_sample, block)))),
+        (
+            "encode tiers",
+            len,
+            Box::new(move || _ = encoder.encode(kernels, &tier, &mut sample.clone(), block, &mut head)),
+        ),
+        ("read tables", len, Box::new(move || _ = black_box(parse(&parsed_body, len)))),
+        (
+            "decode tiers",
+            len,
+            Box::new(move || {
+                _ = black_box(decoder.decode(kernels, &parse(&body, len), Output::Fill(&mut out)))
+            }),
+        ),
+        (
+            "count escapes",
+            len,
+            Box::new(move || _ = black_box(DirectTiers::new(kernels, &parse(&counted_body, len)))),
+        ),
+    ])
 }
 
 /// The lane coder's stages on `block`, which is long enough to store 2048 digits.

@@ -51,9 +51,12 @@ fn sample(len: usize) -> Vec<u8> {
 fn warm_coders_allocate_nothing() {
     let (data, plain) = (sample(700_000), EncodeOptions::new());
     let denser: Vec<u8> = data.iter().zip(&data[1..]).map(|(a, b)| a + 3 * b).chain([0]).collect();
-    for options in
-        [plain.clone().coder(Coder::Paper(Params::PAPER)), plain.clone().numbers(NumberType::I32), plain]
-    {
+    for options in [
+        plain.clone().coder(Coder::Lanes),
+        plain.clone().coder(Coder::Paper(Params::PAPER)),
+        plain.clone().numbers(NumberType::I32),
+        plain,
+    ] {
         let (mut encoder, mut decoder) = (Encoder::with_options(options).unwrap(), Decoder::new());
         let (mut packed, mut back) = (vec![0; encoder.compress_bound(data.len())], vec![0; data.len()]);
         let mut round = |data: &[u8]| {

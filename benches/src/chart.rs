@@ -12,7 +12,7 @@ const GRID: RGBColor = RGBColor(0xE5, 0xE7, 0xEB);
 const FONT: &str = "sans-serif";
 
 fn colour(name: &str) -> RGBColor {
-    if ["bemr", "paper", "lanes"].iter().any(|ours| name.starts_with(ours)) { OURS } else { THEIRS }
+    if ["bemr", "paper", "lanes", "bytes"].iter().any(|ours| name.starts_with(ours)) { OURS } else { THEIRS }
 }
 
 fn label(name: &str) -> TextStyle<'static> {

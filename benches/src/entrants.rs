@@ -3,7 +3,7 @@
 use crate::race::Entrant;
 use crate::rans::{Rans, SLACK, Tuning};
 use bemr::paper::{Codec, Params, Strategy};
-use bemr::{Backend, DecodeOptions, Decoder, EncodeOptions, Encoder, Frequencies, Model};
+use bemr::{Backend, Coder, DecodeOptions, Decoder, EncodeOptions, Encoder, Frequencies, Model};
 
 /// The whole public call, with histogram, tables, framing and checksum, on pieces of `piece` bytes.
 pub fn frames<'a>(
@@ -29,6 +29,12 @@ pub fn options(backend: Backend, threads: usize) -> (EncodeOptions, DecodeOption
         EncodeOptions::new().backend(backend).threads(threads),
         DecodeOptions::new().backend(backend).threads(threads),
     )
+}
+
+/// The whole public call with one coder, on the best back end.
+pub fn framed<'a>(name: &str, data: &'a [u8], coder: Coder, threads: usize) -> Entrant<'a> {
+    let (encode, decode) = options(Backend::best(), threads);
+    frames(name, data, usize::MAX, (encode.coder(coder), decode))
 }
 
 /// The lane coder with one model, built beforehand, and no frame.

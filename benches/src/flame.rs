@@ -1,10 +1,11 @@
 //! Flamegraphs, by pprof.
 
 use crate::Result;
-use crate::entrants::{bare_paper, frames, options, rans};
+use crate::entrants::{bare_paper, framed, frames, options, rans};
 use crate::inputs::{Input, tiled};
-use bemr::Backend;
+use crate::race::Entrant;
 use bemr::paper::{Params, Strategy};
+use bemr::{Backend, Coder};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -48,11 +49,15 @@ impl Sampler {
 pub fn run(inputs: &[Input], folder: &Path) -> Result {
     let data = &tiled(inputs, 4 << 20);
     let paper = |strategy| bare_paper("", data, Params::PAPER, strategy, Backend::best()).decode;
-    let lanes = |threads| frames("", data, usize::MAX, options(Backend::best(), threads));
-    let subjects = [
-        ("lane-decoder", "The lane decoder", lanes(1).decode),
-        ("lane-decoder-threads", "The lane decoder on every core", lanes(0).decode),
-        ("lane-encoder", "The lane encoder", lanes(1).encode.ok_or("no encoder")?),
+    let bytes = |threads| framed("", data, Coder::Bytes, threads);
+    let lanes = || framed("", data, Coder::Lanes, 1);
+    let encoder = Entrant::into_encoder;
+    let mut subjects = vec![
+        ("byte-decoder", "The byte decoder", bytes(1).decode),
+        ("byte-decoder-threads", "The byte decoder on every core", bytes(0).decode),
+        ("byte-encoder", "The byte encoder", encoder(bytes(1))),
+        ("lane-decoder", "The lane decoder", lanes().decode),
+        ("lane-encoder", "The lane encoder", encoder(lanes())),
         ("paper-fused", "The paper's decoder, fused", paper(Strategy::Fused)),
         ("paper-staged", "The paper's decoder, staged", paper(Strategy::Staged)),
         (
@@ -63,6 +68,11 @@ pub fn run(inputs: &[Input], folder: &Path) -> Result {
         ("rans-2-way", "2-way rANS decoder, 16 bits", rans::<16, 2>(data).remove(2).decode),
         ("rans-4-way", "4-way rANS decoder, 16 bits", rans::<16, 4>(data).remove(2).decode),
     ];
+    if Backend::Avx2.is_supported() {
+        let avx2 = || frames("", data, usize::MAX, options(Backend::Avx2, 1));
+        subjects.push(("byte-decoder-avx2", "The byte decoder on AVX2", avx2().decode));
+        subjects.push(("byte-encoder-avx2", "The byte encoder on AVX2", encoder(avx2())));
+    }
     for (name, title, mut subject) in subjects {
         let (sampler, start, path) = (Sampler::start()?, Instant::now(), folder.join(format!("{name}.svg")));
         while start.elapsed() < Duration::from_secs(3) {

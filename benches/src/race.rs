@@ -49,6 +49,11 @@ impl<'a> Entrant<'a> {
         Self { name: name.into(), size, encode: None, decode }
     }
 
+    /// The encoder's run, of a coder that has one.
+    pub fn into_encoder(self) -> Run<'a> {
+        self.encode.expect("the encoder is timed")
+    }
+
     /// A coder from buffer to buffer, given `data` in separate pieces of this many bytes.
     pub fn in_pieces(
         name: impl Into<String>,

@@ -82,13 +82,17 @@ pub struct Args {
     #[arg(long = "type", value_name = "TYPE", value_parser = one_of(TYPES), help_heading = "Compression")]
     pub number_type: Option<NumberType>,
 
-    /// The coder: the SIMD lane coder (the default), or the paper's serial one
+    /// The coder; auto, the default, picks bytes or lanes to suit the data
     #[arg(long, value_parser = one_of(CODERS), help_heading = "Compression")]
     pub coder: Option<Coder>,
 
     /// Use the paper's coder with these parameters in place of 16,3,48
     #[arg(long, value_name = "n,v,T", value_parser = params, help_heading = "Compression")]
     pub params: Option<Params>,
+
+    /// Write this version of the format; 1 is for readers that have not upgraded [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=2), help_heading = "Compression")]
+    pub format: Option<u8>,
 
     /// Bytes in a block, from 256 to 4M [default: 256K]
     #[arg(short = 'B', long, value_name = "SIZE", value_parser = size, help_heading = "Compression")]
@@ -136,7 +140,12 @@ const TYPES: &[(&str, NumberType)] = &[
     ("f64", NumberType::F64),
 ];
 
-const CODERS: &[(&str, Coder)] = &[("lanes", Coder::Lanes), ("paper", Coder::Paper(Params::PAPER))];
+const CODERS: &[(&str, Coder)] = &[
+    ("auto", Coder::Auto),
+    ("bytes", Coder::Bytes),
+    ("lanes", Coder::Lanes),
+    ("paper", Coder::Paper(Params::PAPER)),
+];
 
 const STRATEGIES: &[(&str, Strategy)] = &[
     ("fused", Strategy::Fused),
@@ -196,8 +205,10 @@ impl Args {
     pub fn conflict(&self) -> Option<&'static str> {
         if self.output.is_some() && self.files.len() > 1 {
             Some("-o takes one input; use -c to join several")
-        } else if self.params.is_some() && self.coder == Some(Coder::Lanes) {
+        } else if self.params.is_some() && self.coder.is_some_and(|coder| !matches!(coder, Coder::Paper(_))) {
             Some("--params is for the paper's coder")
+        } else if self.format == Some(1) && self.coder == Some(Coder::Bytes) {
+            Some("format 1 lacks the byte coder")
         } else if self.range.is_some()
             && !self.stdout
             && self.output.is_none()
@@ -213,6 +224,7 @@ impl Args {
         let coder = self.params.map(Coder::Paper).or(self.coder).unwrap_or_default();
         let options = EncodeOptions::new().threads(threads).coder(coder).checksum(!self.no_checksum);
         let options = self.backend.into_iter().fold(options, EncodeOptions::backend);
+        let options = self.format.into_iter().fold(options, EncodeOptions::format);
         let options = self.number_type.into_iter().fold(options, EncodeOptions::numbers);
         self.block_size
             .into_iter()

@@ -116,9 +116,16 @@ fn a_closed_pipe_is_quiet() {
 #[test]
 fn every_option_round_trips_and_threads_and_back_ends_change_no_byte() {
     let scene = Scene::new();
-    for options in
-        ["--coder paper", "--params 9,2,30", "-B 4K --no-checksum", "--type i16", "--type f64 --coder paper"]
-    {
+    for options in [
+        "--format 1",
+        "--coder lanes",
+        "--coder bytes --type u16",
+        "--coder paper",
+        "--params 9,2,30",
+        "-B 4K --no-checksum",
+        "--type i16",
+        "--type f64 --coder paper",
+    ] {
         scene.ok(&format!("bemr -c {options} a >b; bemr -d --strategy overlapped <b | cmp - a"));
         assert!(scene.read("b") != bemr::compress(&text()));
     }
@@ -143,6 +150,9 @@ fn bad_usage_is_refused_before_any_work() {
         "-d --range 1..2 a",
         "-dc --range 2..1 a",
         "-B 1X a",
+        "--format 3 a",
+        "--format 1 --coder bytes a",
+        "--coder bytes --params 8,1,8 a",
     ];
     for arguments in mistakes {
         assert_eq!(scene.run(&format!("bemr {arguments}")).status.code(), Some(2), "{arguments}");

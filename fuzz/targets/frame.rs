@@ -8,7 +8,7 @@ use std::io::Read;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let ([kind, low, high], payload) = steer(data);
-    for file in [data, &framed(kind % 4, u16::from_le_bytes([low, high]).into(), payload)] {
+    for file in [data, &framed(kind % 6, u16::from_le_bytes([low, high]).into(), payload)] {
         let mut streamed = Vec::new();
         let read = Reader::with_decoder(file, decoder(Backend::best())).read_to_end(&mut streamed);
         assert_eq!(decompress(file).ok(), read.ok().map(|_| streamed));

@@ -157,7 +157,8 @@ impl<'a> Archive<'a> {
         let payload = source::part(self.bytes, located.payload, header.size);
         let verified = check && self.decoder.verify(&header, payload).map_err(corrupt)?;
         let section = section_of(&header, payload).map_err(corrupt)?;
-        let part = section.map(|section| DirectPart::new(&section, header.len));
+        let part = section
+            .map(|section| DirectPart::new(self.decoder.payloads.sections.kernels, &section, header.len));
         let start = located.range().start;
         let direct = start..start + part.as_ref().map_or(0, DirectPart::len) as u64;
         Ok(Block { located, payload, part, direct, verified })

@@ -52,7 +52,8 @@ impl PayloadDecoder {
     ) -> Result<usize, Damage> {
         match kind {
             Kind::Bytes(method) => {
-                let direct = DirectPart::new(&Section::parse(method, payload, out.len())?, out.len());
+                let section = Section::parse(method, payload, out.len())?;
+                let direct = DirectPart::new(self.sections.kernels, &section, out.len());
                 direct.read(0, &mut out[..direct.len()]);
                 Ok(direct.len())
             }

@@ -46,11 +46,24 @@ fn prepare(params: Params, lanes: usize, model: &Frequencies) -> Result<(Frequen
 /// [`Error::UnknownSymbol`]; [`Error::InvalidModel`] if the model has more than n bits;
 /// [`Error::InvalidParameter`] unless there are 1 to 65,536 lanes.
 pub fn encode(params: Params, lanes: usize, model: &Frequencies, symbols: &[u16]) -> Result<Encoded, Error> {
+    encode_after(params, lanes, model, symbols, params.start_state(), &[])
+}
+
+/// As [`encode`], from states of `start`, and a queue that holds `tail` in decoding order. Unless
+/// `start` is `2^T - 1`, the tail needs v digits for each lane.
+pub(crate) fn encode_after(
+    params: Params,
+    lanes: usize,
+    model: &Frequencies,
+    symbols: &[u16],
+    start: u64,
+    tail: &[u16],
+) -> Result<Encoded, Error> {
     let (n, v, t) = (params.digit_bits(), params.renorm_digits(), params.state_bits());
     let (model, cdf) = prepare(params, lanes, model)?;
     model.check(symbols)?;
-    let mut states = vec![(1 << t) - 1; lanes];
-    let mut queue = VecDeque::new();
+    let mut states = vec![start; lanes];
+    let mut queue: VecDeque<u16> = tail.iter().rev().copied().collect();
     for (i, &symbol) in symbols.iter().enumerate().rev().filter(|_| model.certain().is_none()) {
         let (x, s) = (&mut states[i % lanes], usize::from(symbol));
         let f = cdf[s + 1] - cdf[s];

@@ -170,3 +170,38 @@ fn share(weights: &[u32; MAX_RANKS], ranks: usize, total: u32) -> [u8; MAX_RANKS
     }
     freqs
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::cost::Cost;
+    use crate::model::normalize::Normalizer;
+
+    #[test]
+    fn any_sample_gets_a_valid_tier_that_is_as_good_as_the_normalisers() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..3000 {
+            let mut counts = [0; 256];
+            let spread = rng.u32(1..9);
+            for _ in 0..rng.usize(1..[4, 70, 900][round % 3]) {
+                counts[rng.usize(..256)] =
+                    if round % 5 == 0 { spread } else { 1 + (rng.u32(..200) >> rng.u32(..spread)) };
+            }
+            counts[rng.usize(..256)] += [0, 0, 0, 14_000][round % 4];
+            let selection =
+                Selection::new(&Sample { counts, total: counts.iter().sum(), exact: true }, rng.u32(1..=256));
+            let escapes = selection.escaped() != 0 || selection.kept().len() == 1 || rng.bool();
+            let Fit { tier, weights } = selection.fit(escapes);
+            assert_eq!(tier.freqs.map(u32::from).iter().sum::<u32>(), DIGITS);
+            assert!(!tier.freqs[..tier.ranks].contains(&0) && tier.kept().is_sorted());
+            assert_eq!(weights.iter().sum::<u32>(), counts.iter().sum::<u32>());
+
+            let mut freqs = [0; MAX_RANKS];
+            let seen = weights.map(|weight| (weight << 8).max(1));
+            Normalizer::default().run(&seen[..tier.ranks], 8, &mut freqs[..tier.ranks]);
+            let best = Tier::new(tier.symbols, freqs.map(|freq| freq as u8), tier.ranks, escapes);
+            let [ours, best] = [tier, best].map(|tier| Cost::of_tier(&weights, &tier).bytes());
+            assert!(ours <= best + best / 1000 + 1, "round {round}: {ours} against {best}");
+        }
+    }
+}

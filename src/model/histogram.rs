@@ -57,14 +57,20 @@ impl Tally {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn counts(&self) -> Counts {
-        core::array::from_fn(|byte| self.0.iter().map(|table| u32::from(table[byte])).sum())
+        let mut counts = [0; 256];
+        for (byte, count) in counts.iter_mut().enumerate() {
+            for table in &self.0 {
+                *count += u32::from(table[byte]);
+            }
+        }
+        counts
     }
 }
 
 /// The counts of at most [`Tally::CAPACITY`] bytes.
-#[inline]
+#[inline(always)]
 pub(crate) fn exact(data: &[u8]) -> Counts {
     debug_assert!(data.len() <= Tally::CAPACITY);
     let ((pieces, rest), mut tally) = (data.as_chunks::<32>(), Tally::new());

@@ -99,14 +99,4 @@ impl Tier {
     pub(crate) fn rank_of_digit(&self, digit: u8) -> usize {
         self.lasts.partition_point(|&last| last < digit) % MAX_RANKS
     }
-
-    /// Each symbol's rank. A symbol that has none gets 0.
-    #[inline]
-    pub(crate) fn ranks_by_symbol(&self) -> [u8; 256] {
-        let mut ranks = [0; 256];
-        for (&symbol, rank) in self.kept().iter().zip(self.first_kept()..) {
-            ranks[usize::from(symbol)] = rank as u8;
-        }
-        ranks
-    }
 }

@@ -165,13 +165,13 @@ pub(super) static RECIPROCALS: [u16; 256] = {
     table
 };
 
-/// The low bytes of a tier's reciprocals by rank, then the high bytes.
+/// The low bytes of the reciprocals of up to 64 frequencies, then the high bytes.
 #[cfg(any(bemr_avx2, bemr_neon))]
 #[inline(always)]
-pub(super) fn reciprocal_planes(tier: &Tier) -> [[u8; 64]; 2] {
+pub(super) fn reciprocal_planes(freqs: &[u8]) -> [[u8; 64]; 2] {
     let mut planes = [[0; 64]; 2];
-    for (rank, &freq) in tier.freqs.iter().enumerate().take(tier.ranks) {
-        [planes[0][rank], planes[1][rank]] = RECIPROCALS[usize::from(freq)].to_le_bytes();
+    for (i, &freq) in freqs.iter().enumerate() {
+        [planes[0][i], planes[1][i]] = RECIPROCALS[usize::from(freq)].to_le_bytes();
     }
     planes
 }

@@ -1,4 +1,4 @@
-//! How a call reaches the right kernel, and how a kernel orders its steps.
+//! How a call reaches the right kernel.
 
 /// Calls a function of the back end that `$kernels` names.
 macro_rules! dispatch {
@@ -48,17 +48,4 @@ macro_rules! by_rows {
             (_, true) => $kernel::<4, true>,
         }
     };
-}
-
-/// One step on each of some vectors, kept together by the back end's `pinned`. Whole chains one
-/// after another would clog the CPU's scheduler.
-#[cfg(bemr_avx2)]
-macro_rules! each {
-    ($count:expr, |$i:ident| $value:expr) => {{
-        let mut vectors = [bytemuck::Zeroable::zeroed(); $count];
-        for (vector, $i) in vectors.iter_mut().zip(0..$count) {
-            *vector = pinned($value);
-        }
-        vectors
-    }};
 }

@@ -25,7 +25,7 @@ pub(crate) mod planes;
 mod portable;
 mod tables;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use alloc::vec::Vec;
 pub use backend::Backend;

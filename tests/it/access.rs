@@ -1,8 +1,8 @@
 //! Direct access and ranges, against a full decode.
 
-use crate::inputs::{CODERS, blocks, encoder, noise, text, varied};
+use crate::inputs::{CODERS, PLAIN_CODERS, blocks, encoder, long_tailed, noise, text, varied};
 use crate::spec;
-use bemr::{Archive, EncodeOptions, Error, NumberType};
+use bemr::{Archive, Coder, EncodeOptions, Error, NumberType};
 use fastrand::Rng;
 
 /// Frames of every kind, joined, and their content.
@@ -11,7 +11,7 @@ pub fn assorted(rng: &mut Rng) -> (Vec<u8>, Vec<u8>) {
     for round in 0..rng.usize(1..7) {
         let len = rng.usize(..[1, 300, 30_000, 90_000][round % 4]);
         let data = [varied(rng, len), vec![5; len / 4], noise(rng, len / 4)].concat();
-        let options = EncodeOptions::new().coder(CODERS[rng.usize(..2)]).block_size(rng.usize(256..40_000));
+        let options = EncodeOptions::new().coder(CODERS[rng.usize(..4)]).block_size(rng.usize(256..40_000));
         packed.extend(
             encoder(if rng.u8(..4) == 0 { options.numbers(NumberType::I32) } else { options })
                 .compress(&data),
@@ -44,7 +44,7 @@ fn any_byte_and_any_range_equals_the_full_decode() {
 #[test]
 fn exactly_the_stored_digits_are_direct() {
     let data = text(&mut Rng::with_seed(2), 60_000);
-    for coder in CODERS {
+    for coder in PLAIN_CODERS {
         let packed = blocks(&data, 30_000, coder);
         let (block, stored) = (
             Archive::new(&packed).unwrap().block(59_999).unwrap(),
@@ -61,7 +61,7 @@ fn exactly_the_stored_digits_are_direct() {
 #[test]
 fn only_the_unchecked_read_gets_past_damage() {
     let data = text(&mut Rng::with_seed(3), 60_000);
-    for coder in CODERS {
+    for coder in PLAIN_CODERS {
         let mut packed = blocks(&data, 30_000, coder);
         packed[5000] ^= 0xFF;
         let mut archive = Archive::new(&packed).unwrap();
@@ -72,5 +72,31 @@ fn only_the_unchecked_read_gets_past_damage() {
         let block = archive.block_unchecked(0).unwrap();
         assert!(!block.is_verified() && archive.block(30_000).unwrap().is_verified());
         assert!(block.direct().filter(|&at| block.get(at) != Some(data[at as usize])).count() <= 2);
+    }
+}
+
+#[test]
+fn escaped_symbols_among_the_stored_digits_are_direct_too() {
+    let rng = &mut Rng::with_seed(4);
+    // The later tiers' own digits fall short where escapes come early, or are all alike.
+    let early =
+        Vec::from_iter((0..200_000).map(|i| if i < 20_000 { rng.u8(100..190) } else { rng.u8(..30) }));
+    let alike = Vec::from_iter((0..200_000).map(|i| if i % 601 == 0 { 99 } else { rng.u8(..30) }));
+    for (data, least_tiers) in [
+        (early, 2),
+        (alike, 2),
+        (text(rng, 200_000), 2),
+        (long_tailed(rng, 200_000), 3),
+        (text(rng, 3000), 1),
+    ] {
+        let packed = blocks(&data, 200_000, Coder::Bytes);
+        let tiers = spec::file(&packed).tiers;
+        assert!(tiers.len() >= least_tiers && tiers[0].escapes > 0);
+        let block = Archive::new(&packed).unwrap().block(0).unwrap();
+        assert_eq!(block.direct(), 0..tiers[0].digits as u64);
+        assert!(tiers[0].digits > data.len() * 2 / 5);
+        for (at, &byte) in (0..).zip(&data) {
+            assert_eq!(block.get(at), block.direct().contains(&at).then_some(byte));
+        }
     }
 }

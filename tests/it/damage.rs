@@ -21,8 +21,11 @@ fn read_all(bytes: &[u8]) -> Result<Vec<u8>, Error> {
 
 #[test]
 fn every_flip_and_every_cut_of_each_kind_of_block_is_caught() {
-    for (name, content, _) in samples::frames().into_iter().filter(|sample| sample.0 != "no-checksum") {
-        let file = golden::read(&format!("{name}.bemr"));
+    let golden = samples::frames().into_iter().filter(|sample| sample.0 != "no-checksum");
+    let golden = golden.map(|(name, content, _)| (name, golden::read(&format!("{name}.bemr")), content));
+    let newer = samples::frames_of_format_2().into_iter();
+    let newer = newer.map(|(name, content, options)| (name, encoder(options).compress(&content), content));
+    for (name, file, content) in golden.chain(newer) {
         assert!((0..file.len()).all(|len| bemr::decompress(&file[..len]) == Err(Error::Truncated)), "{name}");
         assert!((0..file.len()).all(|len| Archive::new(&file[..len]).is_err()), "{name}");
         for flipped in flips(&file) {
@@ -51,7 +54,8 @@ fn without_checksums_damage_reaches_the_kernels_and_they_agree() {
     let (rng, mut refused) = (&mut Rng::with_seed(1), 0);
     let mut decoders: Vec<_> =
         backends().into_iter().map(|backend| decoder(DecodeOptions::new().backend(backend))).collect();
-    for (name, content, options) in samples::frames().into_iter().skip(1) {
+    for (name, content, options) in samples::frames().into_iter().skip(1).chain(samples::frames_of_format_2())
+    {
         let file = encoder(options.checksum(false)).compress(&content);
         let [_, start, end] = spec::file(&file).blocks[0].1;
         for _ in 0..200 {

@@ -1,6 +1,6 @@
 //! Whole-buffer calls, options and limits.
 
-use crate::inputs::{CODERS, awkward, blocks, decoder, encoder, noise, text};
+use crate::inputs::{CODERS, awkward, blocks, decoder, encoder, noise, text, varied};
 use crate::oracle::check_frame;
 use crate::spec;
 use bemr::{Archive, Backend, Coder, DecodeOptions, Decoder, EncodeOptions, Encoder, Error};
@@ -80,7 +80,8 @@ fn errors_tell_their_causes_apart() {
     let changed =
         |at: usize, byte: u8| bemr::decompress(&[&packed[..at], &[byte], &packed[at + 1..]].concat());
     assert_eq!(changed(0, b'P'), Err(Error::NotBemr));
-    assert!(matches!(changed(4, 2), Err(Error::NewerVersion { version: 2, .. })));
+    assert!(matches!(changed(4, 3), Err(Error::NewerVersion { version: 3, .. })));
+    assert!(matches!(changed(4, 1), Err(Error::Corrupt { block: Some(0), .. })));
     assert!(matches!(changed(packed.len() - 1, 0), Err(Error::Corrupt { block: None, .. })));
     assert_eq!(bemr::decompress(&[]), Err(Error::Truncated));
     assert_eq!(bemr::decompress(&[&packed[..], b"more"].concat()), Err(Error::TrailingData));
@@ -110,6 +111,10 @@ fn impossible_options_are_refused() {
             Err(Error::InvalidParameter(_))
         ));
     }
+    let plain = EncodeOptions::new;
+    for options in [plain().format(0), plain().format(3), plain().format(1).coder(Coder::Bytes)] {
+        assert!(matches!(Encoder::with_options(options), Err(Error::InvalidParameter(_))));
+    }
     // No CPU has both NEON and AVX2.
     let lacking = *Backend::ALL.iter().find(|backend| !backend.is_supported()).unwrap();
     assert_eq!(
@@ -120,6 +125,43 @@ fn impossible_options_are_refused() {
         Decoder::with_options(DecodeOptions::new().backend(lacking)).unwrap_err(),
         Error::UnsupportedBackend
     );
+}
+
+#[test]
+fn the_default_is_the_byte_coder_unless_the_lane_coder_is_clearly_smaller_or_faster() {
+    const STORED: u64 = 0;
+    const RUN: u64 = 1;
+    const LANES: u64 = 2;
+    const BYTES: u64 = 5;
+    let rng = &mut Rng::with_seed(6);
+    let sparse = Vec::from_iter((0..200_000).map(|_| u8::from(rng.u32(..2000) == 0)));
+    let flat = Vec::from_iter((0..200_000).map(|_| rng.u8(..220)));
+    let cases = [
+        (text(rng, 200_000), BYTES, BYTES),
+        (text(rng, 4096), BYTES, BYTES),
+        (text(rng, 400), LANES, BYTES),
+        (sparse, LANES, BYTES),
+        (flat, LANES, BYTES),
+        (noise(rng, 200_000), STORED, STORED),
+        (vec![3; 200_000], RUN, RUN),
+    ];
+    for (index, (data, by_default, forced)) in cases.into_iter().enumerate() {
+        let kind = |coder| spec::file(&check_frame(&data, &EncodeOptions::new().coder(coder))).blocks[0].0;
+        assert_eq!((kind(Coder::default()), kind(Coder::Bytes)), (by_default, forced), "case {index}");
+    }
+}
+
+#[test]
+fn the_default_is_never_much_larger_than_the_lane_coder() {
+    let rng = &mut Rng::with_seed(7);
+    for round in 0..300 {
+        // One symbol takes any share of the data, and the others have any shape.
+        let share = [0, rng.u32(..1000), rng.u32(900..1000)][round % 3];
+        let mut data = varied(rng, [3000, 40_000, 262_100][round / 3 % 3] + round % 4);
+        data.iter_mut().filter(|_| rng.u32(..1000) < share).for_each(|byte| *byte = 0);
+        let [default, lanes] = [Coder::Auto, Coder::Lanes].map(|coder| blocks(&data, 1 << 18, coder).len());
+        assert!(default <= lanes + lanes / 100 + 60, "round {round}: {default} against {lanes}");
+    }
 }
 
 /// `.ci/cross` names the back end that each emulated CPU must get.

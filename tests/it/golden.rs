@@ -1,6 +1,6 @@
 //! Files of format 1, which every later version must read. They are never written again.
 
-use crate::inputs::{CODERS, backends, decoder, encoder};
+use crate::inputs::{PLAIN_CODERS, backends, decoder, encoder};
 use crate::{samples, spec};
 use bemr::{Archive, DecodeOptions, EncodeOptions, Frequencies, Model, NumberType, Series, radix, wide};
 use std::collections::BTreeSet;
@@ -83,8 +83,8 @@ fn packed_digits_open() {
     );
 }
 
-/// `.ci/cross` runs this on other CPUs and byte orders. An encoder that chooses better may change
-/// the figure; the golden files stay.
+/// `.ci/cross` runs this on other CPUs and byte orders. The first figure is that of format 1 as it
+/// was released. An encoder that chooses better may change the second; the golden files stay.
 #[test]
 fn every_platform_and_back_end_writes_the_same_bytes() {
     let wide: Vec<u8> =
@@ -93,12 +93,23 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
     for backend in backends() {
         let mut written = Model::from_probabilities(&probabilities).unwrap().to_bytes();
         for (_, content, options) in samples::frames() {
-            written.extend(encoder(options.backend(backend)).compress(&content));
+            written.extend(encoder(options.backend(backend).format(1)).compress(&content));
         }
-        for options in CODERS.map(|coder| EncodeOptions::new().backend(backend).coder(coder).threads(0)) {
+        for options in
+            PLAIN_CODERS.map(|coder| EncodeOptions::new().format(1).backend(backend).coder(coder).threads(0))
+        {
             written.extend(encoder(options.clone()).compress(&wide));
             written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
         }
         assert_eq!(spec::crc(&written), 1_908_346_038, "{backend}");
+
+        written.clear();
+        for (_, content, options) in samples::frames().into_iter().chain(samples::frames_of_format_2()) {
+            written.extend(encoder(options.backend(backend)).compress(&content));
+        }
+        let options = EncodeOptions::new().backend(backend).threads(0);
+        written.extend(encoder(options.clone()).compress(&wide));
+        written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
+        assert_eq!(spec::crc(&written), 3_604_746_321, "{backend}");
     }
 }

@@ -6,7 +6,9 @@ use fastrand::Rng;
 use std::io::Write;
 use std::sync::Once;
 
-pub const CODERS: [Coder; 2] = [Coder::Lanes, Coder::Paper(Params::PAPER)];
+/// The coders with one table a section, which both formats have.
+pub const PLAIN_CODERS: [Coder; 2] = [Coder::Lanes, Coder::Paper(Params::PAPER)];
+pub const CODERS: [Coder; 4] = [Coder::Lanes, Coder::Paper(Params::PAPER), Coder::Bytes, Coder::Auto];
 
 /// Prints past the test harness, which would hide the output of a test that passes.
 pub fn notice(message: &str) {
@@ -46,6 +48,11 @@ pub fn text(rng: &mut Rng, len: usize) -> Vec<u8> {
     (0..len).map(|_| 32 + (rng.u32(..90) * rng.u32(..90) * rng.u32(..90) / 14_000) as u8).collect()
 }
 
+/// Bytes of every value, each rarer than the one before, which take several tiers.
+pub fn long_tailed(rng: &mut Rng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| (0..2).fold(rng.u8(..), |top, _| rng.u8(..=top))).collect()
+}
+
 /// Bytes from a random alphabet, of a size on either side of each kernel's limits, with a random skew.
 pub fn varied(rng: &mut Rng, len: usize) -> Vec<u8> {
     let mut alphabet: Vec<u8> = (0..=255).collect();
@@ -72,6 +79,17 @@ pub fn awkward() -> Vec<(&'static str, Vec<u8>)> {
         ("255 equal counts and a common one", (0..70_000).map(|i| (i % 700).min(255) as u8).collect()),
         ("two equal counts", [1, 2].repeat(50_000)),
         ("the period of the sample's stride", (0..262_144).map(|i| (i % 7) as u8).collect()),
+        ("64 equal counts", (0..100_000).map(|_| rng.u8(..64)).collect()),
+        (
+            "64 equal counts and a stranger",
+            (0..100_000).map(|i| if i == 5001 { 99 } else { rng.u8(..64) }).collect(),
+        ),
+        ("200 equal counts", (0..100_000).map(|_| rng.u8(..200)).collect()),
+        ("escapes of one symbol", (0..200_000).map(|i| if i % 401 == 0 { 9 } else { rng.u8(..4) }).collect()),
+        (
+            "every escape at the start",
+            (0..200_000).map(|i| if i < 9000 { rng.u8(..) } else { rng.u8(..9) }).collect(),
+        ),
         ("noise", noise(rng, 270_000)),
         ("a run, then noise", [vec![9; 100_000], noise(rng, 50_000)].concat()),
         ("noise, then a run", [noise(rng, 50_000), vec![9; 100_000]].concat()),

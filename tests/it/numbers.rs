@@ -39,7 +39,7 @@ fn every_type_shape_and_length_comes_back() {
                 noise(rng, round % width),
             ]
             .concat();
-            let options = EncodeOptions::new().numbers(number).coder(CODERS[round / 24]).block_size(20_001);
+            let options = EncodeOptions::new().numbers(number).coder(CODERS[round / 12]).block_size(20_001);
             let packed = check_frame(&data, &options);
             assert!(count < 5000 || packed.len() < data.len() / 3, "{number:?}, round {round}");
         }

@@ -80,7 +80,9 @@ fn random_frames_match_the_reference() {
     for round in 0..400 {
         let len = rng.usize(..[300, 5000, 5000, 40_000, 150_000][round % 5]);
         let coder = if round % 4 == 0 { Coder::Paper(any_params(rng)) } else { Coder::Lanes };
-        check_frame(&varied(rng, len), &EncodeOptions::new().coder(coder));
+        let data = varied(rng, len);
+        check_frame(&data, &EncodeOptions::new().coder(coder).format(1 + round as u8 % 2));
+        check_frame(&data, &EncodeOptions::new().coder(CODERS[2 + round % 2]));
     }
 }
 

@@ -1,7 +1,7 @@
 //! Salvage, against the content that was lost.
 
 use crate::access::assorted;
-use crate::inputs::{CODERS, blocks, encoder, mutate, noise, text};
+use crate::inputs::{CODERS, PLAIN_CODERS, blocks, encoder, mutate, noise, text};
 use crate::spec;
 use bemr::{Archive, Coder, EncodeOptions, Error, NumberType, SalvageReport, Status};
 use fastrand::Rng;
@@ -53,7 +53,7 @@ fn one_changed_byte_anywhere_costs_one_block_at_most() {
 #[test]
 fn a_damaged_block_yields_what_its_digits_name() {
     let content = text(&mut Rng::with_seed(2), 60_000);
-    for coder in CODERS {
+    for coder in PLAIN_CODERS {
         let mut packed = blocks(&content, 20_000, coder);
         let direct = Archive::new(&packed).unwrap().block(20_000).unwrap().direct();
         let middle = packed.len() / 2;
@@ -67,10 +67,32 @@ fn a_damaged_block_yields_what_its_digits_name() {
 }
 
 #[test]
+fn a_changed_digit_of_the_byte_coder_costs_its_symbol_and_at_most_the_later_escapes() {
+    let content = text(&mut Rng::with_seed(8), 20_000);
+    let packed = blocks(&content, 20_000, Coder::Bytes);
+    let decoded = spec::file(&packed);
+    let (tier, [.., end]) = (&decoded.tiers[0], decoded.blocks[0].1);
+    for at in (end - tier.digits..end).step_by(97) {
+        let mut damaged = packed.clone();
+        damaged[at] ^= 0x55;
+        let (back, report) = salvage(&damaged, &content);
+        assert_eq!(report.ranges()[0], (0..tier.digits as u64, Status::Unverified));
+        let wrong = (0..tier.digits).filter(|&at| back[at] != content[at]).count();
+        let touches_an_escape = packed[at].min(damaged[at]) < tier.escape_freq;
+        assert!(wrong <= if touches_an_escape { 1 + tier.escapes } else { 1 }, "byte {at}: {wrong}");
+    }
+}
+
+#[test]
 fn a_cut_keeps_every_whole_block_and_the_start_of_the_next() {
     let content = text(&mut Rng::with_seed(3), 3000);
     let plain = EncodeOptions::new().block_size(1000);
-    for options in [plain.clone().coder(CODERS[1]), plain.clone().numbers(NumberType::U16), plain] {
+    for options in [
+        plain.clone().coder(Coder::Bytes),
+        plain.clone().coder(CODERS[1]),
+        plain.clone().numbers(NumberType::U16),
+        plain,
+    ] {
         let packed = encoder(options).compress(&content);
         let (spans, mut named) = (spec::file(&packed).blocks, 0);
         for len in 9..packed.len() {

@@ -55,6 +55,20 @@ pub fn frames() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     ]
 }
 
+/// A name, the content and the options, for frames of format 2. They have no golden files yet.
+pub fn frames_of_format_2() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
+    let bytes = || EncodeOptions::new().coder(Coder::Bytes);
+    let long_tailed =
+        |len| randoms().take(len).map(|x| (((x & 255) * (x >> 8 & 255) * (x >> 24)) >> 16) as u8).collect();
+    vec![
+        ("no-escape", randoms().take(700).map(|x| (x % 5) as u8).collect(), bytes()),
+        ("stored-escapes", skewed(2100), bytes()),
+        ("two-tiers", long_tailed(4000), bytes()),
+        ("64-lanes", skewed(13_000), bytes()),
+        ("planes", column(2, |_, x| 0x1200 + (x & 3) * 85), bytes().numbers(NumberType::U16)),
+    ]
+}
+
 /// The lengths of the bare messages: one for each lane count, and one of two pieces.
 pub const MESSAGES: [usize; 8] = [127, 128, 512, 1024, 2048, 16_384, 65_536, 262_200];
 

@@ -10,10 +10,22 @@ use fastrand::Rng;
 fn appending_saving_and_reading_agree_with_a_plain_vector() {
     let rng = &mut Rng::with_seed(1);
     for round in 0..45 {
-        let coder = [CODERS[0], CODERS[1], Coder::Paper(Params::new(9, 5, 47).unwrap())][round % 3];
-        let data = if round < 3 { vec![4; 500] } else { varied(rng, 30_000 + round) };
-        let (mut series, mut len) =
-            (Series::with_coder(&Frequencies::from_sample(&data, 9).unwrap(), coder).unwrap(), 0);
+        let coder = [
+            Coder::Lanes,
+            CODERS[1],
+            Coder::Paper(Params::new(9, 5, 47).unwrap()),
+            Coder::default(),
+            Coder::Bytes,
+        ][round % 5];
+        let data = if round < 5 { vec![4; 500] } else { varied(rng, 30_000 + round) };
+        let (mut series, mut len) = (
+            Series::with_coder(
+                &Frequencies::from_sample(&data, if coder == Coder::Bytes { 8 } else { 9 }).unwrap(),
+                coder,
+            )
+            .unwrap(),
+            0,
+        );
         while len < data.len() {
             series = Series::from_bytes(&series.to_bytes()).unwrap();
             let end = data.len().min(len + 1 + (rng.usize(..16_000) >> rng.u32(..14)));

@@ -52,9 +52,9 @@ impl<'a> Input<'a> {
     }
 
     /// Each symbol's frequency.
-    fn table(&mut self, n: u64) -> Vec<u32> {
+    fn table(&mut self, total: u32) -> Vec<u32> {
         let (k, mut f) = (self.bits(4), Vec::new());
-        while f.iter().sum::<u32>() != 1 << n {
+        while f.iter().sum::<u32>() != total {
             f.resize(f.len() + self.golomb(0) as usize, 0);
             (0..=self.golomb(0)).for_each(|_| f.push(self.golomb(k) as u32 + 1));
         }
@@ -133,9 +133,98 @@ pub struct Decoded {
     pub coded: Vec<(Vec<u32>, Stream, Vec<u8>)>,
     /// Each numeric block's first byte.
     pub transforms: Vec<u8>,
+    /// Each tier of the byte coder, in the order of the file.
+    pub tiers: Vec<TierFacts>,
+    /// The version of the frame being read.
+    version: u8,
+}
+
+#[derive(Clone, Copy)]
+pub struct TierFacts {
+    pub escape_freq: u8,
+    pub escapes: usize,
+    pub digits: usize,
+}
+
+/// A tier of the byte coder, with its fields read.
+struct Tier {
+    len: usize,
+    /// For each digit: its symbol unless it is an escape, its frequency and its start.
+    slots: Vec<(Option<u8>, u64, u64)>,
+    escape_freq: u64,
+    escapes: usize,
+    states: Vec<u8>,
+    digits: Vec<u8>,
+}
+
+impl Tier {
+    fn head(lead: u64, input: &mut Input<'_>, len: usize) -> Self {
+        assert!((5..=7).contains(&lead));
+        let e = input.bits(8);
+        let mut slots = vec![(None, e, 0); e as usize];
+        let f = input.table(256 - e as u32);
+        for (symbol, &f) in f.iter().enumerate() {
+            slots.resize(
+                slots.len() + f as usize,
+                (Some(symbol.try_into().unwrap()), f.into(), slots.len() as u64),
+            );
+        }
+        assert!((2..=64).contains(&(f.iter().filter(|&&f| f != 0).count() + usize::from(e != 0))));
+        let escapes = if e == 0 { 0 } else { input.varint() as usize };
+        Self {
+            len,
+            slots,
+            escape_freq: e,
+            escapes,
+            states: input.bytes(1 << lead).to_vec(),
+            digits: Vec::new(),
+        }
+    }
+
+    fn decode(mut self, escaped: Vec<u8>) -> Vec<u8> {
+        let lanes = self.states.len();
+        let (mut queue, mut escaped, mut symbols) =
+            (VecDeque::from(self.digits), escaped.into_iter(), Vec::new());
+        for i in 0..(self.len / lanes).saturating_sub(1) * lanes {
+            let (d, x) = (queue.pop_front().unwrap(), &mut self.states[i % lanes]);
+            let (symbol, f, start) = self.slots[usize::from(d)];
+            symbols.push(symbol.or_else(|| escaped.next()).unwrap());
+            let y = f * u64::from(*x) + u64::from(d) - start;
+            queue.extend((y >= 256).then_some(y as u8));
+            *x = if y >= 256 { y >> 8 } else { y } as u8;
+        }
+        symbols.extend(queue);
+        assert!(symbols.len() == self.len && escaped.len() == 0 && self.states.iter().all(|&x| x == 1));
+        symbols
+    }
 }
 
 impl Decoded {
+    fn tiers(&mut self, body: &[u8], len: usize) -> Vec<u8> {
+        let mut input = Input(body, 0);
+        let (mut tiers, mut stored) = (vec![Tier::head(input.bits(8), &mut input, len)], Vec::new());
+        while let escapes @ 1.. = tiers[tiers.len() - 1].escapes {
+            let lead = input.bits(8);
+            if lead == 0 {
+                stored = input.bytes(escapes as u64).to_vec();
+                break;
+            }
+            let mut tier = Tier::head(lead, &mut input, escapes);
+            let count = input.varint();
+            tier.digits = input.bytes(count).to_vec();
+            tiers.push(tier);
+        }
+        assert!(tiers.len() <= 4);
+        tiers[0].digits = body[input.position()..].to_vec();
+        let facts = |tier: &Tier| TierFacts {
+            escape_freq: tier.escape_freq as u8,
+            escapes: tier.escapes,
+            digits: tier.digits.len(),
+        };
+        self.tiers.extend(tiers.iter().map(facts));
+        tiers.into_iter().rev().fold(stored, |escaped, tier| tier.decode(escaped))
+    }
+
     fn section(&mut self, method: u64, body: &[u8], len: usize) -> Vec<u8> {
         let mut input = Input(body, 0);
         let (n, high) = (input.bits(4) + 1, input.bits(4));
@@ -144,9 +233,10 @@ impl Decoded {
             1 if body.len() == 1 => return body.repeat(len),
             2 if n == 12 && high <= 7 => ([12, 1, 16], 1 << high, 0),
             3 => ([n, input.bits(8), input.bits(8)], 1, high),
+            5 if self.version == 2 => return self.tiers(body, len),
             _ => panic!("bad section"),
         };
-        let (f, stream) = (input.table(n), input.stream(params, lanes, pad));
+        let (f, stream) = (input.table(1 << n), input.stream(params, lanes, pad));
         assert_eq!(only_symbol(&f), None);
         let bytes = stream.decode_bytes(len, &f);
         self.coded.push((f, stream, bytes.clone()));
@@ -178,23 +268,25 @@ impl Decoded {
 
     fn frame(&mut self, input: &mut Input<'_>) {
         let (start, base, mut entries) = (input.position(), self.content.len(), Vec::new());
-        assert_eq!(input.bytes(5), [0xB3, 0x45, 0x4D, 0x52, 1]);
+        assert_eq!(input.bytes(4), [0xB3, 0x45, 0x4D, 0x52]);
+        self.version = input.bits(8) as u8;
+        let (first_tag, kinds) = [(0xA0, 8), (0xC0, 16)][usize::from(self.version) - 1];
         let key = input.bits(32);
-        while input.0[input.position()] & 0xF0 == 0xA0 {
-            let (at, tag) = (input.position(), input.bits(8));
+        while (first_tag..first_tag + 2 * kinds).contains(&input.0[input.position()].into()) {
+            let (at, tag) = (input.position(), input.bits(8) - first_tag);
             let [offset, len, size] = [(); 3].map(|()| input.varint());
             assert!(
                 offset as usize == self.content.len() - base && (1..=len).contains(&size) && len <= 4_194_304
             );
-            let checksum = (tag & 8 != 0).then(|| input.bits(32));
+            let checksum = (tag >= kinds).then(|| input.bits(32));
             input.check(at, key);
-            self.blocks.push((tag & 7, [at, input.position(), input.position() + size as usize]));
+            self.blocks.push((tag % kinds, [at, input.position(), input.position() + size as usize]));
             let payload = input.bytes(size);
             assert!(checksum.is_none_or(|checksum| checksum == crc(payload).into()));
-            let content = if tag & 7 == 4 {
+            let content = if tag % kinds == 4 {
                 self.numbers(payload, len)
             } else {
-                self.section(tag & 7, payload, len as usize)
+                self.section(tag % kinds, payload, len as usize)
             };
             self.content.extend(content);
             entries.push([offset, (at - start) as u64]);
@@ -242,14 +334,14 @@ fn envelope(bytes: &[u8], letter: u8) -> Input<'_> {
 pub fn model(bytes: &[u8]) -> Vec<u32> {
     let mut body = envelope(bytes, 0x4D);
     let n = body.bits(8);
-    body.table(n)
+    body.table(1 << n)
 }
 
 pub fn series(bytes: &[u8]) -> Vec<u8> {
     let mut body = envelope(bytes, 0x53);
     let [lanes, v, t, pad] = [(); 4].map(|()| body.bits(8));
     let (len, n) = (body.varint() as usize, body.bits(8));
-    let (f, stream) = (body.table(n), body.stream([n, v, t], lanes, pad));
+    let (f, stream) = (body.table(1 << n), body.stream([n, v, t], lanes, pad));
     only_symbol(&f).map_or_else(
         || stream.decode_bytes(len, &f).into_iter().rev().collect(),
         |symbol| vec![symbol as u8; len],

@@ -25,7 +25,9 @@ pub fn direct(inputs: &[Input]) -> Result {
         "salvage, µs",
     ];
     let mut sheet = Sheet::new("One block of 256 KiB", heads);
-    for (name, coder) in [("lanes", Coder::Lanes), ("paper", Coder::Paper(Params::PAPER))] {
+    for (name, coder) in
+        [("bytes", Coder::Bytes), ("lanes", Coder::Lanes), ("paper", Coder::Paper(Params::PAPER))]
+    {
         let packed = Encoder::with_options(EncodeOptions::new().coder(coder))?.compress(block);
         let (mut archive, closed, mut back) = (Archive::new(&packed)?, Archive::new(&packed)?, block.clone());
         let (direct, mut rng, mut damaged) =

@@ -2,7 +2,7 @@
 
 use super::c;
 use super::pivco::pivco;
-use crate::entrants::{frames, options, rans};
+use crate::entrants::{framed, frames, options, rans};
 use crate::inputs::{Input, SPEED_SET, named};
 use crate::race::{Entrant, Score, overall, race};
 use crate::sheet::{Sheet, fixed};
@@ -105,13 +105,9 @@ fn print(title: &str, inputs: &[&Input], races: &[Vec<Score>]) {
 pub fn speed(inputs: &[Input], svg: Option<&Path>) -> Result {
     let inputs = named(inputs, &SPEED_SET);
     let run = |Input { data, .. }: &&Input| {
-        let (mut all, (encode, decode)) = (whole_calls(data, usize::MAX), options(Backend::best(), 1));
-        all.push(frames(
-            "bemr paper coder",
-            data,
-            usize::MAX,
-            (encode.coder(Coder::Paper(Params::PAPER)), decode),
-        ));
+        let mut all = whole_calls(data, usize::MAX);
+        all.push(framed("bemr lane coder", data, Coder::Lanes, 1));
+        all.push(framed("bemr paper coder", data, Coder::Paper(Params::PAPER), 1));
         all.extend(
             [rans::<12, 1>(data), rans::<12, 2>(data), rans::<12, 4>(data), vec![constriction(data)]]
                 .into_iter()
@@ -155,7 +151,7 @@ pub fn allocating(inputs: &[Input]) {
             decode: Box::new(|| _ = std::hint::black_box(bemr::decompress(&packed))),
         };
         race(
-            vec![frames("their _into forms", data, usize::MAX, options(Backend::best(), 1)), allocating],
+            vec![frames("_into forms", data, usize::MAX, options(Backend::best(), 1)), allocating],
             data.len(),
         )
     };

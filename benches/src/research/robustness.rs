@@ -45,7 +45,7 @@ pub fn run(inputs: &[Input]) -> Result {
     let title = format!(
         "% of a block's symbols still right after one changed byte: the mean of {TRIALS}, then the worst"
     );
-    let coders = ["rANS", "paper coder", "salvage, paper", "salvage, lanes"];
+    let coders = ["rANS", "paper coder", "salvage, paper", "salvage, lanes", "salvage, bytes"];
     let mut sheet =
         Sheet::new(title, ["file"].into_iter().chain(coders.into_iter().flat_map(|name| [name, "worst"])));
     for Input { name, data } in inputs {
@@ -73,7 +73,7 @@ pub fn run(inputs: &[Input]) -> Result {
             Ok(decode_regardless(&slots, digits, coded.state, data.len()))
         })?);
 
-        for coder in [Coder::Paper(Params::PAPER), Coder::Lanes] {
+        for coder in [Coder::Paper(Params::PAPER), Coder::Lanes, Coder::Bytes] {
             let packed = Encoder::with_options(EncodeOptions::new().coder(coder))?.compress(data);
             cells.push(survey(data, packed.len(), |at, mask| {
                 let mut packed = packed.clone();

@@ -1,14 +1,15 @@
 //! The paper's Tables 1 to 3 beside ours.
 //!
-//! As in the paper, a file has one model, whose table counts towards neither size nor time.
+//! As in the paper, a file has one model, whose table counts towards neither size nor time. The
+//! byte coder has no bare form, so its figures are for whole frames.
 
-use crate::entrants::{bare_lanes, bare_paper, rans};
+use crate::entrants::{bare_lanes, bare_paper, framed, rans};
 use crate::inputs::Input;
 use crate::race::{Entrant, Score, overall, race};
 use crate::sheet::{Sheet, fixed};
 use crate::{Result, chart};
-use bemr::Backend;
 use bemr::paper::{Params, Strategy};
+use bemr::{Backend, Coder};
 use std::path::Path;
 
 /// What the paper prints for a file: its name, alphabet and length; the ratios of rANS and of its
@@ -26,12 +27,13 @@ const PUBLISHED: [Published; 8] = [
     ("obj1", 256, 21_504, [1.343, 1.344], [113.5, 312.0, 276.0]),
 ];
 
-/// The tables take the first five by position: rANS in 1, 2 and 4 ways, the paper's coder, the lanes.
+/// The tables take the first six by position: rANS in 1, 2 and 4 ways, then the paper, lane and byte coders.
 fn entrants(data: &[u8]) -> Vec<Entrant<'_>> {
     let paper = |name: &str, strategy, backend| bare_paper(name, data, Params::PAPER, strategy, backend);
     let mut all: Vec<_> =
         [rans::<16, 1>(data), rans::<16, 2>(data), rans::<16, 4>(data)].into_iter().flatten().collect();
     all.extend([paper("paper, fused", Strategy::Fused, Backend::best()), bare_lanes("lanes", data)]);
+    all.push(framed("bytes, in frames", data, Coder::Bytes, 1));
     all.extend(
         Backend::supported()
             .map(|backend| paper(&format!("paper, staged, {backend}"), Strategy::Staged, backend)),
@@ -47,10 +49,10 @@ pub fn run(inputs: &[Input], csv: Option<&Path>, svg: Option<&Path>) -> Result {
     let mut files = Sheet::new("Table 1: the files", ["file", "alphabet", "published", "bytes", "published"]);
     let mut ratios = Sheet::new(
         "Table 2: compression ratio",
-        ["file", "rANS", "published", "paper coder", "published", "4-way", "lanes"],
+        ["file", "rANS", "published", "paper coder", "published", "4-way", "lanes", "bytes"],
     );
     let mut speeds = Sheet::new(
-        "Table 3: decoding, MB/s at 16 bits (lanes: 12)",
+        "Table 3: decoding, MB/s at 16 bits (lanes: 12, bytes: 8)",
         [
             "file",
             "rANS",
@@ -63,6 +65,7 @@ pub fn run(inputs: &[Input], csv: Option<&Path>, svg: Option<&Path>) -> Result {
             "published",
             "4-way",
             "lanes",
+            "bytes",
         ],
     );
     let mut races = Vec::new();
@@ -78,7 +81,7 @@ pub fn run(inputs: &[Input], csv: Option<&Path>, svg: Option<&Path>) -> Result {
         );
 
         let scores = race(entrants(data), data.len());
-        let [one, two, four, paper, lanes] = std::array::from_fn(|i| &scores[i]);
+        let [one, two, four, paper, lanes, bytes] = std::array::from_fn(|i| &scores[i]);
         let ratio = |score: &Score| fixed(data.len() as f64 / score.size as f64, 3);
         ratios.row(
             name,
@@ -89,6 +92,7 @@ pub fn run(inputs: &[Input], csv: Option<&Path>, svg: Option<&Path>) -> Result {
                 published(|p| p.3[1], 3),
                 ratio(four),
                 ratio(lanes),
+                ratio(bytes),
             ],
         );
         let pairs = [
@@ -98,7 +102,7 @@ pub fn run(inputs: &[Input], csv: Option<&Path>, svg: Option<&Path>) -> Result {
             [fixed(two.decode, 0), published(|p| p.4[2], 0)],
             [fixed(four.decode, 0), fixed(lanes.decode, 0)],
         ];
-        speeds.row(name, pairs.into_iter().flatten());
+        speeds.row(name, pairs.into_iter().flatten().chain([fixed(bytes.decode, 0)]));
         races.push(scores);
     }
     let (means, title) = (overall(&races), "Every coder, as a geometric mean over the files");

@@ -151,7 +151,7 @@ impl<'a> Numbers<'a> {
         let planes = planes.take(self.transform.width * stride);
         for plane in planes.chunks_mut(stride) {
             let (section, _) = self.next_plane()?;
-            let direct = DirectPart::new(&section, self.count);
+            let direct = DirectPart::new(kernels, &section, self.count);
             known = known.min(direct.len());
             direct.read(0, &mut plane[..known]);
         }

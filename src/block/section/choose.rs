@@ -10,10 +10,10 @@ use crate::model::sample::Sample;
 /// Below this many symbols the lane coder has 4 lanes or fewer, and is clearly smaller.
 pub(super) const SHORTEST_FOR_BYTES: usize = 1024;
 
-/// Whether more than five in eight symbols escape from the first tier. The tiers then take more than
-/// two passes, and fit such flat counts badly.
+/// Whether more than half the symbols escape from the first tier. The tiers then take about two
+/// passes or more, and fit such flat counts badly.
 pub(super) fn is_flat(fit: &Fit) -> bool {
-    fit.tier.escape_freq > 160
+    fit.tier.escape_freq > 128
 }
 
 /// Whether coding `len` bytes would gain too little to be worth more than a copy: 1/512 of them,
@@ -25,19 +25,24 @@ pub(super) fn is_noise(sample: &Sample, len: usize) -> bool {
     size + 128 + len / 512 >= len
 }
 
-/// Whether the lane coder's finer probabilities would save more than 0.6% of a section of `len`
-/// bytes, after its dearer states.
+/// Whether the lane coder's finer probabilities would save more than 0.8% and 32 bytes of a
+/// section of `len` symbols.
 pub(super) fn lanes_are_smaller(fit: &Fit, sample: &Sample, len: usize) -> bool {
     // Eight bits are coarse only beside a symbol that owns most of the digits, or where many ranks
-    // own one or two. The second costs under 0.5%.
+    // own one or two. The second costs about 0.5% at most.
     if !fit.tier.is_skewed() {
         return false;
     }
     let weights = &fit.weights[..fit.tier.ranks];
     let ideal = Cost::of_counts(weights).scaled(sample.total, len).bytes();
     let actual = Cost::of_tier(&fit.weights, &fit.tier).scaled(sample.total, len).bytes();
-    let escaped = if fit.tier.has_escape() { weights[0] as usize * len / sample.total as usize } else { 0 };
-    let on_bytes = actual + bytes::lanes_for(len) * 3 / 2;
-    let on_lanes = ideal + lanes::lanes_for_section(len, ideal) * 22 / 8;
-    on_bytes > on_lanes + (ideal + escaped / 2) / 160
+    let escaped = if fit.tier.has_escape() { weights[0] } else { 0 };
+    let escaped = Cost::of_bits(8 * escaped).scaled(sample.total, len).bytes();
+    // Each coder's losses beyond its table. The byte coder's small state costs about 0.006 bits a
+    // symbol more, and its escapes need a tier or are stored. The lane coder spends one of its 4096
+    // digits on each symbol, however rare.
+    let on_bytes = actual + len / 1400 + bytes::lanes_for(len) * 3 / 2 + (escaped / 2).min(80);
+    let rare = sample.counts.iter().filter(|&&count| count != 0 && count <= sample.total >> 14).count();
+    let on_lanes = ideal + rare * len / 32_768 + lanes::lanes_for_section(len, ideal) * 22 / 8;
+    on_bytes > on_lanes + (ideal + escaped / 2) / 128 + 32
 }

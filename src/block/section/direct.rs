@@ -4,6 +4,7 @@ use super::Section;
 use crate::coder::bytes::direct::DirectTiers;
 use crate::coder::stream::Stream;
 use crate::model::table::Table;
+use crate::simd::Kernels;
 
 /// What names each direct symbol.
 #[derive(Clone)]
@@ -24,13 +25,13 @@ pub(crate) struct DirectPart<'a> {
 
 impl<'a> DirectPart<'a> {
     /// The direct part of a section of `len` symbols.
-    pub(crate) fn new(section: &Section<'a>, len: usize) -> Self {
+    pub(crate) fn new(kernels: Kernels, section: &Section<'a>, len: usize) -> Self {
         let (named, source) = match section {
             Section::Stored(bytes) => (bytes.len(), Source::Stored(bytes)),
             Section::Run(symbol) => (len, Source::Run(*symbol)),
             Section::Coded { table, stream, .. } => (stream.count, Source::Digits(table.clone(), *stream)),
             Section::Tiers(tiers) => {
-                let direct = DirectTiers::new(tiers);
+                let direct = DirectTiers::new(kernels, tiers);
                 (direct.len(), Source::Tiers(direct))
             }
         };

@@ -1,9 +1,14 @@
 //! Reads symbols from stored digits, without decoding.
 //!
 //! A digit names its symbol, or names the escape. An escape's symbol is in the next tier, at the
-//! number of escapes before it. So each tier keeps a running count of them.
+//! number of escapes before it. So each tier keeps a running count of them. Where the next tier's
+//! stored digits do not reach that far, the later tiers are decoded once, and the first never is.
 
+use super::decode::ByteDecoder;
 use super::layout::{TierStream, Tiers};
+use crate::simd::Kernels;
+use crate::wire::buffer::Output;
+use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 /// Digits between two running counts. A count of up to 128 fits the byte lanes of a vector.
@@ -55,15 +60,39 @@ impl<'a> CountedTier<'a> {
 pub(crate) struct DirectTiers<'a> {
     /// The last tier comes first.
     tiers: Vec<CountedTier<'a>>,
-    stored: &'a [u8],
+    /// The symbols that escape from that one.
+    stored: Cow<'a, [u8]>,
     len: usize,
 }
 
 impl<'a> DirectTiers<'a> {
-    /// Counts the escapes among the stored digits of `tiers`.
-    pub(crate) fn new(tiers: &Tiers<'a>) -> Self {
-        let mut direct = Self { tiers: Vec::new(), stored: tiers.stored, len: tiers.stored.len() };
-        for (_, stream) in tiers.streams().rev() {
+    /// Counts the escapes among the stored digits of `tiers`. All of the first tier's are then direct,
+    /// unless there is damage.
+    pub(crate) fn new(kernels: Kernels, tiers: &Tiers<'a>) -> Self {
+        let direct = Self::count(tiers.streams().rev().map(|(_, stream)| stream), tiers.stored.into());
+        let mut streams = tiers.streams().map(|(_, stream)| stream);
+        let (Some(first), Some(_)) = (streams.next(), streams.next()) else { return direct };
+        if direct.len >= first.digits.len() {
+            return direct;
+        }
+        let mut escaped = Vec::new();
+        match ByteDecoder::default().decode(
+            kernels,
+            &tiers.later(),
+            Output::Append(&mut escaped, first.escapes),
+        ) {
+            Ok(()) => Self::count([first].into_iter(), escaped.into()),
+            Err(_) => direct,
+        }
+    }
+
+    /// Counts the escapes of `streams`, the last tier first.
+    fn count<'b>(streams: impl Iterator<Item = &'b TierStream<'a>>, stored: Cow<'a, [u8]>) -> Self
+    where
+        'a: 'b,
+    {
+        let mut direct = Self { tiers: Vec::new(), len: stored.len(), stored };
+        for stream in streams {
             let (counted, len) = CountedTier::new(stream, direct.len);
             direct.tiers.push(counted);
             direct.len = len;

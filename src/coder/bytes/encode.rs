@@ -33,7 +33,7 @@ pub(crate) fn fit(kernels: Kernels, sample: &Sample, symbols: &[u8]) -> Fit {
         || {
             // A symbol that escapes from a short tier is likely to be stored, which costs more than
             // another tier would. So there, rarer symbols are kept.
-            let least_share = if symbols.len() < 8192 { 96 } else { 192 };
+            let least_share = if symbols.len() < 8192 { 80 } else { 192 };
             let selection = Selection::new(sample, least_share);
             let escapes = selection.escaped() != 0
                 || selection.kept().len() == 1
@@ -52,11 +52,16 @@ pub(crate) fn sample(kernels: Kernels, symbols: &[u8]) -> Sample {
     )
 }
 
-/// About how many bytes a tier of `len` symbols takes, if what escapes from it is stored.
-pub(crate) fn estimate(fit: &Fit, sample: &Sample, len: usize) -> usize {
+/// Whether a tier, and any that follow it, would take fewer bytes than its `len` symbols.
+fn pays(fit: &Fit, sample: &Sample, len: usize, lanes: usize) -> bool {
     let escaped = if fit.tier.has_escape() { fit.weights[0] } else { 0 };
-    let cost = Cost::of_tier(&fit.weights, &fit.tier) + Cost::of_bits(8 * escaped);
-    cost.scaled(sample.total, len).bytes() + fit.tier.ranks / 2 + lanes_for(len)
+    let head = fit.tier.ranks / 2 + lanes;
+    let bytes = |cost: Cost| cost.scaled(sample.total, len).bytes();
+    if head + bytes(Cost::of_tier(&fit.weights, &fit.tier) + Cost::of_bits(8 * escaped)) < len {
+        return true;
+    }
+    // Flat counts gain only once the escapes are coded too, in up to two more tiers.
+    len >= 8 * SHORTEST_TIER && 3 * head + len / 128 + bytes(Cost::of_counts(&sample.counts)) < len
 }
 
 /// What a tier's kernel left in the buffers.
@@ -70,8 +75,14 @@ struct Coded {
 impl Coded {
     /// Encodes `symbols`. The digits start `queue`, and the escaped symbols end [`SLACK`] bytes before
     /// `escaped` does.
-    fn new(kernels: Kernels, tier: &Tier, symbols: &[u8], queue: &mut [u8], escaped: &mut [u8]) -> Self {
-        let lanes = lanes_for(symbols.len());
+    fn new(
+        kernels: Kernels,
+        tier: &Tier,
+        lanes: usize,
+        symbols: &[u8],
+        queue: &mut [u8],
+        escaped: &mut [u8],
+    ) -> Self {
         let (rows, tail) = symbols.split_at(coded_len(symbols.len(), lanes));
         queue[rows.len()..symbols.len()].copy_from_slice(tail);
         let mut states = [START_STATE; MAX_LANES];
@@ -113,7 +124,7 @@ impl ByteEncoder {
         head.clear();
         head.reserve(symbols.len() + 2 * HEAD_ROOM);
 
-        let coded = Coded::new(kernels, first, symbols, first_queue, escaped);
+        let coded = Coded::new(kernels, first, lanes_for(symbols.len()), symbols, first_queue, escaped);
         coded.write_head(first, head);
         let mut escapes = coded.escapes;
         let mut before = first;
@@ -135,10 +146,12 @@ impl ByteEncoder {
                 *sample = self::sample(kernels, input);
             }
             later = fit(kernels, sample, input);
-            if estimate(&later, sample, escapes) >= escapes {
+            // Beside a long section, a later tier's states weigh less than they would on their own.
+            let lanes = lanes_for(symbols.len().min(8 * escapes));
+            if !pays(&later, sample, escapes, lanes) {
                 break;
             }
-            let coded = Coded::new(kernels, &later.tier, input, later_queue, escaped);
+            let coded = Coded::new(kernels, &later.tier, lanes, input, later_queue, escaped);
             head.truncate(start);
             coded.write_head(&later.tier, head);
             head.extend(varint(coded.digits as u64));

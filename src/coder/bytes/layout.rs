@@ -52,7 +52,7 @@ pub(super) fn write_head(tier: &Tier, escapes: usize, states: &[u8], out: &mut V
 /// A section of the byte coder with its tables read. The first tier's digits need not be whole.
 #[derive(Clone)]
 pub(crate) struct Tiers<'a> {
-    /// The first is always there, and none follows a gap.
+    /// None follows a gap.
     streams: [Option<TierStream<'a>>; MAX_TIERS],
     /// The symbols that escape from the last tier.
     pub(super) stored: &'a [u8],
@@ -82,6 +82,14 @@ impl<'a> Tiers<'a> {
         }
         first.digits = input.0;
         Ok(tiers)
+    }
+
+    /// The section that the first tier's escaped symbols make.
+    pub(super) fn later(&self) -> Self {
+        let mut later = self.clone();
+        later.streams[0] = None;
+        later.streams.rotate_left(1);
+        later
     }
 
     /// The tiers, first to last.

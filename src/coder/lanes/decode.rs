@@ -81,7 +81,9 @@ impl LaneDecoder {
         states: &mut [u16],
         out: &mut [u8],
     ) -> Result<bool, Damage> {
-        let (queue, mut tail) = (self.queue.linear(stream.count + out.len() + 1), stream.count);
+        // Sized by the output, so that less compressible data needs no more memory.
+        let queue = self.queue.linear(stream.count.max(out.len()) + out.len() + 1);
+        let mut tail = stream.count;
         tables.kernels.unpack(stream.packed, &mut queue[..tail]);
         let (spans, ranks, last_lane) = (table.spans(), &tables.ranks[..1 << super::BITS], states.len() - 1);
         for (head, symbol) in out.iter_mut().enumerate() {

@@ -2,7 +2,7 @@
 //! then tables and escapes, then states.
 
 use super::byte_tables::{ByRank, Ranks, close_up, spreading};
-use super::{opaque, pinned, twice};
+use super::{opaque, twice};
 use crate::error::Damage;
 use crate::model::tier::Tier;
 use crate::simd::byte_coder::{DecodeCursor, DecodeJob};
@@ -83,38 +83,25 @@ unsafe fn state_pass<const ROW: usize, const SKEWED: bool>(
     let ones = _mm256_set1_epi8(1);
     let low_bytes_first = opaque(twice([0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15]));
     let mut x: [__m256i; ROW] = bytemuck::pod_read_unaligned(states);
-    for spans in stage.as_chunks::<ROW>().0 {
-        // `f·x + 1·offset` is one multiply-add of byte pairs.
-        let first = each!(ROW, |i| {
-            _mm256_maddubs_epi16(
-                _mm256_unpacklo_epi8(x[i], spans[i].offset),
-                _mm256_unpacklo_epi8(spans[i].freq, ones),
-            )
-        });
-        let second = each!(ROW, |i| {
-            _mm256_maddubs_epi16(
-                _mm256_unpackhi_epi8(x[i], spans[i].offset),
-                _mm256_unpackhi_epi8(spans[i].freq, ones),
-            )
-        });
-        let first = each!(ROW, |i| _mm256_shuffle_epi8(first[i], low_bytes_first));
-        let second = each!(ROW, |i| _mm256_shuffle_epi8(second[i], low_bytes_first));
-        let mut low = first;
-        let mut stays = [0; ROW];
-        for i in 0..ROW {
-            low[i] = _mm256_unpacklo_epi64(first[i], second[i]);
-            let mut high = _mm256_unpackhi_epi64(first[i], second[i]);
+    for row in stage.as_chunks::<ROW>().0 {
+        for (x, &Spans { freq, offset }) in x.iter_mut().zip(row) {
+            // `f·x + 1·offset` is one multiply-add of byte pairs.
+            let first =
+                _mm256_maddubs_epi16(_mm256_unpacklo_epi8(*x, offset), _mm256_unpacklo_epi8(freq, ones));
+            let second =
+                _mm256_maddubs_epi16(_mm256_unpackhi_epi8(*x, offset), _mm256_unpackhi_epi8(freq, ones));
+            let first = _mm256_shuffle_epi8(first, low_bytes_first);
+            let second = _mm256_shuffle_epi8(second, low_bytes_first);
+            let low = _mm256_unpacklo_epi64(first, second);
+            let mut high = _mm256_unpackhi_epi64(first, second);
             if SKEWED {
                 // The factors are signed, so a high frequency came out 256 short.
-                high = _mm256_add_epi8(high, _mm256_and_si256(x[i], _mm256_cmpgt_epi8(zero, spans[i].freq)));
+                high = _mm256_add_epi8(high, _mm256_and_si256(*x, _mm256_cmpgt_epi8(zero, freq)));
             }
             let stay = _mm256_cmpeq_epi8(high, zero);
-            x[i] = _mm256_blendv_epi8(high, low[i], stay);
-            stays[i] = _mm256_movemask_epi8(stay) as u32;
-        }
-        for i in 0..ROW {
+            *x = _mm256_blendv_epi8(high, low, stay);
             // SAFETY: each vector before this one moved `back` by 32 at most.
-            back = unsafe { close_up(low[i], !stays[i], back) };
+            back = unsafe { close_up(low, !_mm256_movemask_epi8(stay) as u32, back) };
         }
     }
     states.copy_from_slice(bytemuck::bytes_of(&x));

@@ -2,8 +2,7 @@
 //! tables and escapes, then states.
 
 use super::byte_tables::{ByRank, Ranks, close_up, spreading};
-use super::pinned;
-use crate::model::tier::Tier;
+use crate::model::tier::{MAX_RANKS, Tier};
 use crate::simd::byte_coder::{EncodeCursor, reciprocal_planes};
 use crate::simd::byte_shuffles::Ranking;
 use bytemuck::cast;
@@ -12,12 +11,41 @@ use core::arch::x86_64::*;
 /// Vectors in a batch.
 const BATCH: usize = 32;
 
+/// Ranks of one frequency share a class. Frequencies that differ and sum to 256 are 22 at most, and
+/// hardly ever over 16, so tables by class are shorter than tables by rank.
 struct Tables {
     ranks: Ranks,
-    freqs: ByRank,
     starts: ByRank,
-    /// The low bytes, then the high ones.
-    reciprocals: [ByRank; 2],
+    classes: ByRank,
+    /// By class: the frequency, and the low and high bytes of its reciprocal.
+    divisors: [ByRank; 3],
+    many_classes: bool,
+}
+
+impl Tables {
+    #[inline]
+    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+    fn new(tier: &Tier) -> Self {
+        const UNSEEN: u8 = u8::MAX;
+        let mut class_of_freq = [UNSEEN; 256];
+        let mut classes = [0; MAX_RANKS];
+        let mut freqs = [0; MAX_RANKS];
+        let mut count = 0;
+        for (class, &freq) in classes.iter_mut().zip(&tier.freqs[..tier.ranks]) {
+            *class = class_of_freq[usize::from(freq)].min(count);
+            class_of_freq[usize::from(freq)] = *class;
+            freqs[usize::from(*class)] = freq;
+            count += u8::from(*class == count);
+        }
+        let [low, high] = reciprocal_planes(&freqs[..count.into()]);
+        Self {
+            ranks: Ranks::new(&Ranking::of_symbols(tier)),
+            starts: ByRank::new(&tier.starts),
+            classes: ByRank::new(&classes),
+            divisors: [ByRank::new(&freqs), ByRank::new(&low), ByRank::new(&high)],
+            many_classes: count > 16,
+        }
+    }
 }
 
 /// What is known of 32 symbols.
@@ -61,10 +89,15 @@ unsafe fn look_up<const ROWS: usize, const ESCAPES: bool>(
     let mut escaped = cursor.escaped;
     for ((&symbols, spans), &escapes) in symbols.iter().zip(stage).zip(&escapes) {
         let rank = spans.freq;
-        let low = tables.reciprocals[0].get::<ROWS>(rank);
-        let high = tables.reciprocals[1].get::<ROWS>(rank);
+        let class = tables.classes.get::<ROWS>(rank);
+        let divisor = |plane: usize| match ROWS > 1 && tables.many_classes {
+            true => tables.divisors[plane].get::<2>(class),
+            false => tables.divisors[plane].get::<1>(class),
+        };
+        let low = divisor(1);
+        let high = divisor(2);
+        spans.freq = divisor(0);
         spans.reciprocal = [_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)];
-        spans.freq = tables.freqs.get::<ROWS>(rank);
         spans.start = tables.starts.get::<ROWS>(rank);
         if ESCAPES {
             // SAFETY: these are the escapes that were counted, so this never starts above `following`.
@@ -78,47 +111,29 @@ unsafe fn look_up<const ROWS: usize, const ESCAPES: bool>(
 /// Divides the words `high:low` by their frequencies. Returns the quotients and the remainders.
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn divide<const ROW: usize, const SKEWED: bool>(
-    low: [__m256i; ROW],
-    high: [__m256i; ROW],
-    spans: &[Spans; ROW],
-) -> ([__m256i; ROW], [__m256i; ROW]) {
+fn divide<const SKEWED: bool>(low: __m256i, high: __m256i, spans: &Spans) -> (__m256i, __m256i) {
     let zero = _mm256_setzero_si256();
-    let first = each!(ROW, |i| _mm256_unpacklo_epi8(low[i], high[i]));
-    let second = each!(ROW, |i| _mm256_unpackhi_epi8(low[i], high[i]));
-    let first_guess = each!(ROW, |i| _mm256_mulhi_epu16(first[i], spans[i].reciprocal[0]));
-    let second_guess = each!(ROW, |i| _mm256_mulhi_epu16(second[i], spans[i].reciprocal[1]));
+    let first = _mm256_unpacklo_epi8(low, high);
+    let second = _mm256_unpackhi_epi8(low, high);
+    let first_guess = _mm256_mulhi_epu16(first, spans.reciprocal[0]);
+    let second_guess = _mm256_mulhi_epu16(second, spans.reciprocal[1]);
     // The guess is the quotient or one less, so it leaves less than twice the frequency.
-    let first_left = each!(ROW, |i| {
-        _mm256_sub_epi16(
-            first[i],
-            _mm256_mullo_epi16(first_guess[i], _mm256_unpacklo_epi8(spans[i].freq, zero)),
-        )
-    });
-    let second_left = each!(ROW, |i| {
-        _mm256_sub_epi16(
-            second[i],
-            _mm256_mullo_epi16(second_guess[i], _mm256_unpackhi_epi8(spans[i].freq, zero)),
-        )
-    });
-    let mut quotient = low;
-    let mut remainder = low;
-    for i in (0..ROW).rev() {
-        let freq = spans[i].freq;
-        // In a skewed tier this may saturate, which keeps the comparison true.
-        let mut left = _mm256_packus_epi16(first_left[i], second_left[i]);
-        let short = _mm256_cmpeq_epi8(_mm256_max_epu8(left, freq), left);
-        if SKEWED {
-            let low_byte = _mm256_set1_epi16(255);
-            left = _mm256_packus_epi16(
-                _mm256_and_si256(first_left[i], low_byte),
-                _mm256_and_si256(second_left[i], low_byte),
-            );
-        }
-        quotient[i] = _mm256_sub_epi8(_mm256_packus_epi16(first_guess[i], second_guess[i]), short);
-        remainder[i] = _mm256_sub_epi8(left, _mm256_and_si256(freq, short));
+    let first_left =
+        _mm256_sub_epi16(first, _mm256_mullo_epi16(first_guess, _mm256_unpacklo_epi8(spans.freq, zero)));
+    let second_left =
+        _mm256_sub_epi16(second, _mm256_mullo_epi16(second_guess, _mm256_unpackhi_epi8(spans.freq, zero)));
+    // In a skewed tier this may saturate, which keeps the comparison true.
+    let mut left = _mm256_packus_epi16(first_left, second_left);
+    let short = _mm256_cmpeq_epi8(_mm256_max_epu8(left, spans.freq), left);
+    if SKEWED {
+        let low_byte = _mm256_set1_epi16(255);
+        left = _mm256_packus_epi16(
+            _mm256_and_si256(first_left, low_byte),
+            _mm256_and_si256(second_left, low_byte),
+        );
     }
-    (quotient, remainder)
+    let quotient = _mm256_sub_epi8(_mm256_packus_epi16(first_guess, second_guess), short);
+    (quotient, _mm256_sub_epi8(left, _mm256_and_si256(spans.freq, short)))
 }
 
 /// Steps the states through whole rows of `ROW` vectors, last first, and writes their digits from
@@ -136,25 +151,20 @@ unsafe fn state_pass<const ROW: usize, const SKEWED: bool>(
 ) -> *const u8 {
     let mut x: [__m256i; ROW] = bytemuck::pod_read_unaligned(states);
     for (row, spans) in stage.as_chunks::<ROW>().0.iter().enumerate().rev() {
-        let stay = each!(ROW, |i| _mm256_cmpeq_epi8(_mm256_max_epu8(x[i], spans[i].freq), x[i]));
-        let pop = each!(ROW, |i| _mm256_cmpeq_epi8(stay[i], _mm256_setzero_si256()));
-        let mut waiting = pop;
         for i in (0..ROW).rev() {
-            let bits = _mm256_movemask_epi8(pop[i]) as u32;
+            let stay = _mm256_cmpeq_epi8(_mm256_max_epu8(x[i], spans[i].freq), x[i]);
+            let pop = _mm256_cmpeq_epi8(stay, _mm256_setzero_si256());
+            let bits = _mm256_movemask_epi8(pop) as u32;
             // SAFETY: the front moves by one a symbol at most, and a vector can be read above it.
-            unsafe {
+            let waiting = unsafe {
                 let second = front.sub((bits >> 16).count_ones() as usize);
                 front = front.sub(bits.count_ones() as usize);
-                waiting[i] = _mm256_loadu2_m128i(second.cast(), front.cast());
-            }
-        }
-        let popped = each!(ROW, |i| _mm256_shuffle_epi8(waiting[i], spreading(pop[i])));
-        let low = each!(ROW, |i| _mm256_blendv_epi8(x[i], popped[i], pop[i]));
-        let high = each!(ROW, |i| _mm256_and_si256(x[i], pop[i]));
-        let (quotient, remainder) = divide::<ROW, SKEWED>(low, high, spans);
-        x = quotient;
-        for i in 0..ROW {
-            let pushed = _mm256_add_epi8(remainder[i], spans[i].start);
+                _mm256_loadu2_m128i(second.cast(), front.cast())
+            };
+            let low = _mm256_blendv_epi8(x[i], _mm256_shuffle_epi8(waiting, spreading(pop)), pop);
+            let (quotient, remainder) = divide::<SKEWED>(low, _mm256_and_si256(x[i], pop), &spans[i]);
+            x[i] = quotient;
+            let pushed = _mm256_add_epi8(remainder, spans[i].start);
             // SAFETY: these are the places of the vector's digits.
             unsafe { _mm256_storeu_si256(digits.add(32 * (row * ROW + i)).cast(), pushed) };
         }
@@ -174,13 +184,7 @@ pub(in crate::simd) unsafe fn encode_tier(
     states: &mut [u8],
     mut cursor: EncodeCursor,
 ) -> EncodeCursor {
-    let [low, high] = reciprocal_planes(tier);
-    let tables = &Tables {
-        ranks: Ranks::new(&Ranking::of_symbols(tier)),
-        freqs: ByRank::new(&tier.freqs),
-        starts: ByRank::new(&tier.starts),
-        reciprocals: [ByRank::new(&low), ByRank::new(&high)],
-    };
+    let tables = &Tables::new(tier);
     let look_up = by_rows!(look_up[tier]);
     let state_pass = by_lanes!(state_pass[states.len(), tier.is_skewed()]);
     let zero = _mm256_setzero_si256();

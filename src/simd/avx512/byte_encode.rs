@@ -2,7 +2,7 @@
 
 use super::{EVEN, even_bytes, look_up_256, odd_bytes, opaque, pinned};
 use crate::model::tier::Tier;
-use crate::simd::byte_coder::{EncodeCursor, RECIPROCALS};
+use crate::simd::byte_coder::EncodeCursor;
 use bytemuck::{cast, pod_read_unaligned};
 use core::arch::x86_64::*;
 
@@ -19,11 +19,23 @@ impl Tables {
     #[inline]
     #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
     fn new(tier: &Tier) -> Self {
+        let mut ranks = [0u8; 256];
+        for (&symbol, rank) in tier.kept().iter().zip(tier.first_kept()..) {
+            ranks[usize::from(symbol)] = rank as u8;
+        }
+        // A quotient in `f32` is close enough to have the right whole part.
+        let freqs: [__m128i; 4] = cast(tier.freqs);
+        let mut reciprocals = [_mm256_setzero_si256(); 4];
+        for (reciprocals, freqs) in reciprocals.iter_mut().zip(freqs) {
+            let freqs = _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32(_mm_max_epu8(freqs, _mm_set1_epi8(1))));
+            *reciprocals =
+                _mm512_cvtepi32_epi16(_mm512_cvttps_epi32(_mm512_div_ps(_mm512_set1_ps(65535.0), freqs)));
+        }
         Self {
-            ranks: cast(tier.ranks_by_symbol()),
+            ranks: cast(ranks),
             freqs: cast(tier.freqs),
             starts: cast(tier.starts),
-            reciprocals: cast(tier.freqs.map(|freq| RECIPROCALS[usize::from(freq)])),
+            reciprocals: cast(reciprocals),
         }
     }
 
@@ -167,16 +179,16 @@ unsafe fn encode_rows<const ROW: usize, const ESCAPES: bool, const SKEWED: bool>
     cursor
 }
 
-/// Encodes on 32 lanes, where the states' chain sets the pace.
+/// Encodes on `ROW` times 32 lanes, so few that the states' chain sets the pace.
 ///
-/// Each lane has a word, and the last lane comes first. The digits to pop then start at the front,
-/// so they are fetched before it is known how many they are.
+/// Each lane has a word, and a vector's last lane comes first. The digits to pop then start at the
+/// front, so they are fetched before it is known how many they are.
 ///
 /// # Safety
 /// As [`encode_tier`].
 #[inline(never)]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
-unsafe fn encode_short_rows(
+unsafe fn encode_short_rows<const ROW: usize>(
     tables: &Tables,
     escapes: bool,
     symbols: &[u8],
@@ -185,39 +197,53 @@ unsafe fn encode_short_rows(
 ) -> EncodeCursor {
     let mut cursor = EncodeCursor { queue, front, escaped };
     let tables = *tables;
-    let widen =
-        |bytes| _mm512_maskz_permutexvar_epi8(EVEN, bytes!(|i| 31 - i / 2), _mm512_zextsi256_si512(bytes));
+    let halves = [bytes!(|i| 31 - i / 2), bytes!(|i| 63 - i / 2)];
+    let widen = |bytes: __m512i, half: usize| _mm512_maskz_permutexvar_epi8(EVEN, halves[half], bytes);
     let narrow = |words| _mm512_castsi512_si256(_mm512_permutexvar_epi8(bytes!(|i| 62 - i % 32 * 2), words));
-    let real_lanes = if escapes { u64::from(u32::MAX) } else { 0 };
-    let mut x = widen(pod_read_unaligned(states));
-    for (row, &symbols) in symbols.as_chunks::<32>().0.iter().enumerate().rev() {
-        let symbols = _mm512_zextsi256_si512(cast(symbols));
-        let rank = look_up_256(tables.ranks, symbols);
+    let load = |row: &[[u8; 32]; ROW]| match ROW {
+        1 => _mm512_zextsi256_si512(cast(row[0])),
+        _ => pod_read_unaligned(row.as_flattened()),
+    };
+    let may_escape = if escapes { u64::MAX >> (64 - 32 * ROW) } else { 0 };
+    let states = &mut states.as_chunks_mut::<32>().0.as_chunks_mut::<ROW>().0[0];
+    let mut x = each!(ROW, |i| widen(load(states), i));
+    for (row, symbols) in symbols.as_chunks::<32>().0.as_chunks::<ROW>().0.iter().enumerate().rev() {
+        let symbols = load(symbols);
+        let ranks = look_up_256(tables.ranks, symbols);
         // SAFETY: the cursor allows for every symbol.
-        unsafe { set_aside(symbols, _mm512_mask_testn_epi8_mask(real_lanes, rank, rank), &mut cursor) };
-        let rank = widen(_mm512_castsi512_si256(rank));
-        let freq = _mm512_maskz_permutexvar_epi8(EVEN, rank, tables.freqs);
-
-        // SAFETY: a row can be read below the front.
-        let waiting = widen(unsafe { _mm256_loadu_si256(cursor.front.sub(32).cast()) });
-        let pop = _mm512_cmplt_epu16_mask(x, freq);
-        // SAFETY: the front moves by one a symbol at most.
-        cursor.front = unsafe { cursor.front.sub(pop.count_ones() as usize) };
-        let value =
-            _mm512_or_si512(_mm512_mask_expand_epi16(x, pop, waiting), _mm512_maskz_slli_epi16::<8>(pop, x));
-        let guess = _mm512_mulhi_epu16(value, tables.reciprocal(rank));
-        // The sign of `over` says that the guess was right. A mask would take longer to say it.
-        let over = _mm512_sub_epi16(pinned(_mm512_sub_epi16(value, freq)), _mm512_mullo_epi16(guess, freq));
-        x = _mm512_add_epi16(
-            pinned(_mm512_add_epi16(guess, _mm512_set1_epi16(1))),
-            _mm512_srai_epi16::<15>(over),
-        );
-        let remainder = _mm512_min_epu16(over, _mm512_add_epi16(over, freq));
-        let digits = narrow(_mm512_add_epi8(remainder, _mm512_permutexvar_epi8(rank, tables.starts)));
-        // SAFETY: these are the places of the row's digits.
-        unsafe { _mm256_storeu_si256(cursor.queue.add(32 * row).cast(), digits) };
+        unsafe { set_aside(symbols, _mm512_mask_testn_epi8_mask(may_escape, ranks, ranks), &mut cursor) };
+        for (i, x) in x.iter_mut().enumerate().rev() {
+            let rank = widen(ranks, i);
+            let freq = _mm512_maskz_permutexvar_epi8(EVEN, rank, tables.freqs);
+            let pop = _mm512_cmplt_epu16_mask(*x, freq);
+            // SAFETY: the front has a digit below it for each lane that is left in the row, and it
+            // moves by one a symbol at most.
+            let waiting = unsafe {
+                let waiting = _mm256_loadu_si256(cursor.front.sub(32).cast());
+                cursor.front = cursor.front.sub(pop.count_ones() as usize);
+                widen(_mm512_zextsi256_si512(waiting), 0)
+            };
+            let value = _mm512_or_si512(
+                _mm512_mask_expand_epi16(*x, pop, waiting),
+                _mm512_maskz_slli_epi16::<8>(pop, *x),
+            );
+            let guess = _mm512_mulhi_epu16(value, tables.reciprocal(rank));
+            // The sign of `over` says that the guess was right. A mask would take longer to say it.
+            let over =
+                _mm512_sub_epi16(opaque(_mm512_sub_epi16(value, freq)), _mm512_mullo_epi16(guess, freq));
+            *x = _mm512_add_epi16(
+                opaque(_mm512_add_epi16(guess, _mm512_set1_epi16(1))),
+                _mm512_srai_epi16::<15>(over),
+            );
+            let remainder = _mm512_min_epu16(over, _mm512_add_epi16(over, freq));
+            let digits = narrow(_mm512_add_epi8(remainder, _mm512_permutexvar_epi8(rank, tables.starts)));
+            // SAFETY: these are the places of the vector's digits.
+            unsafe { _mm256_storeu_si256(queue.add(32 * (ROW * row + i)).cast(), digits) };
+        }
     }
-    states.copy_from_slice(bytemuck::bytes_of(&narrow(x)));
+    for (states, x) in states.iter_mut().zip(x) {
+        *states = cast(narrow(x));
+    }
     cursor
 }
 
@@ -238,8 +264,8 @@ pub(in crate::simd) unsafe fn encode_tier(
     // SAFETY: the caller's promise is the one that these need.
     unsafe {
         match states.len() {
-            32 => encode_short_rows(tables, escapes, symbols, states, cursor),
-            64 => flagged!(encode_rows::<1>[escapes, skewed](tables, symbols, states, cursor)),
+            32 => encode_short_rows::<1>(tables, escapes, symbols, states, cursor),
+            64 => encode_short_rows::<2>(tables, escapes, symbols, states, cursor),
             _ => flagged!(encode_rows::<2>[escapes, skewed](tables, symbols, states, cursor)),
         }
     }

@@ -34,6 +34,18 @@ macro_rules! sized {
     };
 }
 
+/// One step on each of some vectors, kept together by [`pinned`]. Whole chains one
+/// after another would clog the CPU's scheduler.
+macro_rules! each {
+    ($count:expr, |$i:ident| $value:expr) => {{
+        let mut vectors = [bytemuck::Zeroable::zeroed(); $count];
+        for (vector, $i) in vectors.iter_mut().zip(0..$count) {
+            *vector = pinned($value);
+        }
+        vectors
+    }};
+}
+
 /// Calls the instance of a kernel for two flags.
 macro_rules! flagged {
     ($kernel:ident::<$row:literal>[$first:expr, $second:expr] $arguments:tt) => {

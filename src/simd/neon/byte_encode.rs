@@ -141,7 +141,7 @@ pub(in crate::simd) unsafe fn encode_tier(
     let tables = &Tables {
         freqs: ByRank::new(&tier.freqs),
         starts: ByRank::new(&tier.starts),
-        reciprocals: reciprocal_planes(tier).each_ref().map(ByRank::new),
+        reciprocals: reciprocal_planes(&tier.freqs[..tier.ranks]).each_ref().map(ByRank::new),
     };
     let look_up = if tier.has_escape() { look_up::<true> } else { look_up::<false> };
     let state_pass =

@@ -76,6 +76,17 @@ pub(super) fn spreading(mask: uint8x16_t) -> (uint8x16_t, usize) {
     (vaddq_u8(counts, mask), vgetq_lane_u8::<15>(counts).into())
 }
 
+/// Hides a vector from the optimiser, which turns each sum of pairs whose bits it knows into three
+/// instructions.
+#[inline]
+fn opaque(mut value: uint8x16_t) -> uint8x16_t {
+    // SAFETY: the template is a comment.
+    unsafe {
+        core::arch::asm!("/* {:v} */", inout(vreg) value, options(pure, nomem, nostack, preserves_flags))
+    };
+    value
+}
+
 /// Writes the `bytes` of the lanes of `masks`, in order, from `to` on. Returns where they end.
 ///
 /// # Safety
@@ -83,7 +94,7 @@ pub(super) fn spreading(mask: uint8x16_t) -> (uint8x16_t, usize) {
 #[inline]
 #[target_feature(enable = "neon")]
 pub(super) unsafe fn close_up(bytes: [uint8x16_t; 2], masks: [uint8x16_t; 2], to: *mut u8) -> *mut u8 {
-    let own_bits = cast([0x8040_2010_0804_0201_u64; 2]);
+    let own_bits = opaque(cast([0x8040_2010_0804_0201_u64; 2]));
     let pairs = vpaddq_u8(vandq_u8(masks[0], own_bits), vandq_u8(masks[1], own_bits));
     let fours = vpaddq_u8(pairs, pairs);
     let eights = vpaddq_u8(fours, fours);

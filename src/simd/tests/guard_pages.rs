@@ -9,7 +9,8 @@ use crate::engine::options::{DecodeOptions, EncodeOptions};
 use crate::model::frequencies::Frequencies;
 use crate::model::table::Table;
 use crate::paper;
-use crate::simd::{ByteSet, DecodeTables, DigitTables, EncodeTables, SLACK};
+use crate::simd::{ByteSet, DecodeTables, DigitTables, EncodeTables, SLACK, TierInput};
+use crate::wire::buffer::Output;
 use alloc::vec;
 use alloc::vec::Vec;
 use fastrand::Rng;
@@ -99,10 +100,48 @@ fn kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
 }
 
 #[test]
+fn byte_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
+    let rng = &mut Rng::with_seed(3);
+    let [mut a, mut b, mut c, mut d] = [(); 4].map(|()| Fenced::new());
+    for round in 0..3000 {
+        let tier = super::any_tier(rng);
+        let end = round % 2 == 0;
+        let lanes = 32 << (round / 2 % 3);
+        let coded = lanes * (rng.usize(..40) >> rng.u32(..4));
+        let len = coded + lanes + [0, rng.usize(..lanes)][round / 6 % 2];
+        let stored = [len, len + 1, rng.usize(..=len), rng.usize(..=len)][rng.usize(..4)];
+        // At the extremes every lane escapes, pushes or pops, or none does.
+        let mut garbage = |len: usize| {
+            let kind = rng.usize(..5);
+            Vec::from_iter((0..len).map(|_| [0, 1, 255, rng.u8(..), rng.u8(..)][kind]))
+        };
+        let [digits, escaped, states, symbols] = [stored, coded + SLACK, lanes, coded].map(&mut garbage);
+        let mut results = Vec::new();
+        for kernels in super::all_kernels() {
+            let input = TierInput {
+                tier: &tier,
+                digits: a.hold(&digits, end),
+                coded,
+                escaped: b.hold(&escaped, end),
+            };
+            let out = Output::Fill(c.hold(&vec![0; len], end));
+            results.push(kernels.decode_tier(input, d.hold(&states, end), out));
+
+            let queue = b.hold(&vec![0; len + SLACK], end);
+            let escaped = c.hold(&vec![0; coded + 2 * SLACK], end);
+            let (digits, escapes) =
+                kernels.encode_tier(&tier, a.hold(&symbols, end), d.hold(&states, end), queue, escaped);
+            assert!((len - coded..=len).contains(&digits) && escapes <= coded);
+        }
+        assert!(results.iter().all(|result| *result == results[0]), "round {round}");
+    }
+}
+
+#[test]
 fn whole_calls_stay_inside_their_buffers_on_sound_and_corrupt_input() {
     let (rng, [mut input, mut output]) = (&mut Rng::with_seed(2), [(); 2].map(|()| Fenced::new()));
     for (kernels, round) in
-        super::all_kernels().flat_map(|kernels| (0..120).map(move |round| (kernels, round)))
+        super::all_kernels().flat_map(|kernels| (0..200).map(move |round| (kernels, round)))
     {
         let (end, len) = (round % 2 == 0, rng.usize(..[200, 5000, 30_000, 100_000][round / 2 % 4]));
         let data = skewed(rng, len, [9, 60, 120, 255, 255][round % 5]);
@@ -110,9 +149,11 @@ fn whole_calls_stay_inside_their_buffers_on_sound_and_corrupt_input() {
         let options = [
             plain.clone().coder(Coder::Paper(paper::Params::PAPER)),
             plain.clone().numbers(NumberType::I32),
+            plain.clone().coder(Coder::Lanes),
+            plain.clone().coder(Coder::Bytes),
             plain,
         ];
-        let mut encoder = Encoder::with_options(options[round % 3].clone()).unwrap();
+        let mut encoder = Encoder::with_options(options[round / 8 % 5].clone()).unwrap();
         let mut packed = encoder.compress(&data);
         assert_eq!(
             encoder.compress_into(input.hold(&data, end), output.hold(&packed, end)),

@@ -5,7 +5,25 @@ mod division;
 mod guard_pages;
 
 use super::{Backend, Kernels};
+use crate::model::tier::{MAX_RANKS, Tier};
+use alloc::vec::Vec;
+use fastrand::Rng;
 
-fn all_kernels() -> impl Iterator<Item = Kernels> {
+pub(crate) fn all_kernels() -> impl Iterator<Item = Kernels> {
     Backend::supported().map(|backend| Kernels::new(backend).unwrap())
+}
+
+/// A tier of any number of ranks, with or without an escape, from even to as skewed as can be.
+pub(crate) fn any_tier(rng: &mut Rng) -> Tier {
+    let ranks = rng.usize(2..=MAX_RANKS);
+    let escapes = rng.bool();
+    let mut alphabet = Vec::from_iter(0..=255);
+    rng.shuffle(&mut alphabet);
+    alphabet[..ranks].sort();
+    alphabet[ranks..].fill(0);
+    alphabet[0] *= u8::from(!escapes);
+    let mut freqs = core::array::from_fn(|rank| u8::from(rank < ranks));
+    let favourites = Vec::from_iter((0..[1, 2, 8, 200][rng.usize(..4)]).map(|_| rng.usize(..ranks)));
+    (ranks..256).for_each(|_| freqs[favourites[rng.usize(..favourites.len())]] += 1);
+    Tier::new(core::array::from_fn(|rank| alphabet[rank]), freqs, ranks, escapes)
 }

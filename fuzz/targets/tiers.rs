@@ -1,0 +1,38 @@
+//! The byte coder on every back end: sound sections, and then the same with a few bytes changed, so
+//! that damage gets past the tables and reaches the kernels and the direct reads.
+
+#![no_main]
+
+use bemr::{Archive, Backend, Coder, EncodeOptions, Encoder};
+use bemr_fuzz::{decoder, decompress, steer};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let ([size, extra, skew], rest) = steer(data);
+    let (changes, seed) = steer::<9>(rest);
+    // Lengths with 32, 64 and 128 lanes.
+    let len = [0, 100, 1000, 4000, 12_300, 98_400][usize::from(size) / 50] + usize::from(extra);
+    let pick = |(index, &byte): (usize, &u8)| if (index * 157 % 256) < usize::from(skew) { 0 } else { byte };
+    let content = Vec::from_iter(seed.iter().cycle().take(len).enumerate().map(pick));
+    let compress = |backend| {
+        Encoder::with_options(EncodeOptions::new().coder(Coder::Bytes).backend(backend))
+            .unwrap()
+            .compress(&content)
+    };
+    let mut file = compress(Backend::Portable);
+    assert!(Backend::supported().all(|backend| compress(backend) == file));
+    assert_eq!(decompress(&file).unwrap(), content);
+
+    for [low, high, mask] in changes.as_chunks().0 {
+        let at = usize::from(u16::from_le_bytes([*low, *high])) % file.len();
+        file[at] ^= mask;
+    }
+    let decoded = decompress(&file);
+    let _ = decoder(Backend::best()).salvage(&file);
+    let Ok(block) =
+        Archive::with_decoder(&file, decoder(Backend::best())).and_then(|archive| archive.block(0))
+    else {
+        return;
+    };
+    let direct = Vec::from_iter(block.direct().map(|position| block.get(position).unwrap()));
+    assert!(decoded.is_err() || decoded.is_ok_and(|content| content.starts_with(&direct)));
+});
