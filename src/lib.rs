@@ -1,4 +1,4 @@
-//! An order-0 entropy coder with the size of rANS, more than the speed of Huffman, and direct access.
+//! An order-0 entropy coder with the size of rANS, several times the speed of Huffman, and direct access.
 //!
 //! It implements "An Entropy Coding Based on Binary Encoding for Mixed-Radix Digits" by Wang, Yan,
 //! Lin and Huang: a variant of rANS in which every digit names its symbol without the coder's state.
@@ -16,6 +16,7 @@
 //! | compress a buffer | [`compress`], [`decompress`], and their `_into` forms |
 //! | choose threads, block size, back end or coder | [`Encoder`], [`Decoder`] |
 //! | stream in bounded memory | `Writer`, `Reader`, `Encoder::compress_stream` |
+//! | feed slices, with no I/O, as in async code | [`PushEncoder`], [`PushDecoder`] |
 //! | read a byte or a range | [`Archive`], `SeekReader` |
 //! | recover damaged data | [`salvage`] |
 //! | append to compressed data | [`Series`] |
@@ -29,7 +30,7 @@
 //! | Feature | Default | Gives |
 //! |---|---|---|
 //! | `std` | yes | The I/O types. Without it the crate needs only `alloc`. |
-//! | `rayon` | yes | Threads across blocks, in the caller's pool if it has one. |
+//! | `rayon` | yes | Threads across blocks, in the caller's rayon pool if it is in one. |
 //! | `avx512`, `avx2`, `neon` | yes | The SIMD back ends. The best is chosen at run time. |
 //! | `half` | no | Slices of `half::f16` and `half::bf16` in [`numbers`]. |
 //!
@@ -52,6 +53,7 @@ mod message;
 mod model;
 pub mod numbers;
 pub mod paper;
+mod push;
 pub mod radix;
 mod series;
 mod simd;
@@ -60,6 +62,7 @@ mod simd;
 pub mod stages;
 #[cfg(feature = "std")]
 mod stream;
+mod threads;
 pub mod wide;
 mod wire;
 
@@ -78,6 +81,8 @@ pub use engine::options::{DecodeOptions, EncodeOptions};
 pub use error::Error;
 pub use message::Model;
 pub use model::frequencies::Frequencies;
+pub use push::decoder::PushDecoder;
+pub use push::encoder::PushEncoder;
 pub use series::Series;
 pub use simd::Backend;
 #[cfg(feature = "std")]

@@ -79,6 +79,7 @@ fn nothing_is_allocated_on_a_headers_word_alone() {
     let claim = frame.repeat(1000);
     assert_eq!(bemr::decompressed_size(&claim), Ok(4000 << 20));
     assert!(usage(|| assert!(bemr::decompress(&claim).is_err())).1 < 100_000);
+    assert!(usage(|| assert!(bemr::PushDecoder::new().feed(&claim).is_err())).1 < 100_000);
     #[cfg(feature = "std")]
     assert!(
         usage(|| assert!(std::io::copy(&mut bemr::Reader::new(&claim[..]), &mut std::io::sink()).is_err())).1

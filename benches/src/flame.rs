@@ -18,7 +18,7 @@ fn is_shown(name: &str) -> bool {
     let ours =
         name.starts_with("bemr::") || name.starts_with("bemr_bench::rans") || name.starts_with("crc32fast::");
     ours && !name.contains("{{closure}}")
-        && !["::pipeline::", "::parallel::", "::with_cpu_features"].iter().any(|part| name.contains(part))
+        && !["::threads::", "::parallel::", "::with_cpu_features"].iter().any(|part| name.contains(part))
 }
 
 impl Sampler {

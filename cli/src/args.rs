@@ -1,7 +1,8 @@
 //! The command line.
 
+use crate::names::DEFAULT_SUFFIX;
 use bemr::paper::{Params, Strategy};
-use bemr::{Backend, Coder, DecodeOptions, EncodeOptions, NumberType};
+use bemr::{Backend, Coder, DecodeOptions, EncodeOptions, Encoder, NumberType};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser};
 use std::path::PathBuf;
@@ -22,8 +23,12 @@ pub struct Args {
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
+    /// Compress (the default)
+    #[arg(short = 'z', long, overrides_with = "decompress")]
+    pub compress: bool,
+
     /// Decompress
-    #[arg(short, long, alias = "uncompress")]
+    #[arg(short, long, alias = "uncompress", overrides_with = "compress")]
     pub decompress: bool,
 
     /// Check compressed files, and write nothing
@@ -46,7 +51,19 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 
-    /// Replace existing files
+    /// Do every file under each folder
+    #[arg(short, long, conflicts_with = "output")]
+    pub recursive: bool,
+
+    /// Name compressed files with this suffix
+    #[arg(short = 'S', long, default_value = DEFAULT_SUFFIX, value_parser = suffix, allow_hyphen_values = true)]
+    pub suffix: String,
+
+    /// Store no name or time, which is always so
+    #[arg(short, long)]
+    pub no_name: bool,
+
+    /// Replace existing files; with -dc, pass files that are not compressed through
     #[arg(short, long)]
     pub force: bool,
 
@@ -66,7 +83,7 @@ pub struct Args {
     #[arg(short, long, overrides_with = "quiet")]
     pub verbose: bool,
 
-    /// Use N threads; 0 is one for each core
+    /// Use up to N threads; 0 is one for each core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     pub threads: usize,
 
@@ -95,8 +112,8 @@ pub struct Args {
     pub format: Option<u8>,
 
     /// Bytes in a block, from 256 to 4M [default: 256K]
-    #[arg(short = 'B', long, value_name = "SIZE", value_parser = size, help_heading = "Compression")]
-    pub block_size: Option<u64>,
+    #[arg(short = 'B', long, value_name = "SIZE", value_parser = block_size, help_heading = "Compression")]
+    pub block_size: Option<usize>,
 
     /// Write no checksums
     #[arg(long, help_heading = "Compression")]
@@ -111,7 +128,7 @@ pub struct Args {
     #[arg(long, requires = "decompress", conflicts_with = "report", help_heading = "Decompression")]
     pub salvage: bool,
 
-    /// Refuse a file whose content is larger than this
+    /// Refuse to write more than this for a file
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Decompression")]
     pub limit: Option<u64>,
 
@@ -179,6 +196,20 @@ fn size(text: &str) -> Result<u64, String> {
     value.ok_or_else(|| format!("'{text}' is not a size such as 4096, 64K or 2G"))
 }
 
+fn block_size(text: &str) -> Result<usize, String> {
+    let size = size(text)?.try_into().unwrap_or(usize::MAX);
+    Encoder::with_options(EncodeOptions::new().block_size(size))
+        .map(|_| size)
+        .map_err(|error| error.to_string())
+}
+
+fn suffix(text: &str) -> Result<String, String> {
+    match text.is_empty() || text.contains(std::path::is_separator) {
+        true => Err("a suffix must be part of a file's name, such as .z".into()),
+        false => Ok(text.into()),
+    }
+}
+
 fn range(text: &str) -> Result<ByteRange, String> {
     let (start, end) = text.split_once("..").ok_or("expected START..END")?;
     let bound = |text: &str| (!text.is_empty()).then(|| size(text)).transpose();
@@ -201,6 +232,16 @@ impl Args {
         self.decompress || self.test || self.list
     }
 
+    /// Whether an input that is not compressed goes to standard output as it is, as with `zcat -f`.
+    pub fn passes_plain_files(&self) -> bool {
+        let to_stdout = self.stdout || self.output.is_none() && self.files.iter().all(|file| file == "-");
+        self.decompress
+            && self.force
+            && to_stdout
+            && self.range.is_none()
+            && !(self.salvage || self.test || self.list)
+    }
+
     /// A mistake that no single argument shows.
     pub fn conflict(&self) -> Option<&'static str> {
         if self.output.is_some() && self.files.len() > 1 {
@@ -220,20 +261,18 @@ impl Args {
         }
     }
 
-    pub fn encode_options(&self, threads: usize) -> EncodeOptions {
+    pub fn encode_options(&self) -> EncodeOptions {
         let coder = self.params.map(Coder::Paper).or(self.coder).unwrap_or_default();
-        let options = EncodeOptions::new().threads(threads).coder(coder).checksum(!self.no_checksum);
+        let options = EncodeOptions::new().threads(self.threads).coder(coder).checksum(!self.no_checksum);
         let options = self.backend.into_iter().fold(options, EncodeOptions::backend);
         let options = self.format.into_iter().fold(options, EncodeOptions::format);
         let options = self.number_type.into_iter().fold(options, EncodeOptions::numbers);
-        self.block_size
-            .into_iter()
-            .map(|size| size.try_into().unwrap_or(usize::MAX))
-            .fold(options, EncodeOptions::block_size)
+        self.block_size.into_iter().fold(options, EncodeOptions::block_size)
     }
 
-    pub fn decode_options(&self, threads: usize) -> DecodeOptions {
-        let options = DecodeOptions::new().threads(threads).paper_strategy(self.strategy.unwrap_or_default());
+    pub fn decode_options(&self) -> DecodeOptions {
+        let options =
+            DecodeOptions::new().threads(self.threads).paper_strategy(self.strategy.unwrap_or_default());
         let options = self.backend.into_iter().fold(options, DecodeOptions::backend);
         self.limit.into_iter().fold(options, DecodeOptions::output_limit)
     }

@@ -20,7 +20,7 @@ fn speed(len: usize, mut run: impl FnMut() -> Result<usize, bemr::Error>) -> io:
 }
 
 pub fn run(
-    Context { encoder, decoder, .. }: &mut Context,
+    Context { encoder, decoder, .. }: &mut Context<'_>,
     input: &mut Input<'_>,
     first: bool,
 ) -> io::Result<()> {

@@ -1,14 +1,36 @@
 //! What differs between platforms in handling files.
 
-use std::fs::{File, FileTimes, Metadata};
-use std::io;
+use std::fs::{self, File, FileTimes, Metadata};
+use std::io::{self, ErrorKind};
 use std::path::Path;
+use tempfile::TempPath;
 
-pub use platform::{as_file, builder, holds_data, same_file, sync_folder};
+pub use platform::{as_file, builder, close, describe, holds_data, same_file, strip_suffix, sync_folder};
 
 /// The folder that holds `path`.
 pub fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Renames `temporary` to `path`, in place of any file there.
+fn replace(temporary: TempPath, path: &Path) -> io::Result<()> {
+    fs::rename(&temporary, path)?;
+    temporary.keep().map(drop).map_err(io::Error::from)
+}
+
+/// Renames `temporary` to `path`. Unless that is `forced`, it fails if the name is taken.
+pub fn rename(temporary: TempPath, path: &Path, forced: bool) -> io::Result<()> {
+    if forced {
+        return replace(temporary, path);
+    }
+    let Err(refusal) = temporary.persist_noclobber(path) else { return Ok(()) };
+    if refusal.error.kind() == ErrorKind::AlreadyExists {
+        return Err(refusal.error);
+    }
+    // Some filesystems have neither hard links nor a rename that refuses to replace. There an empty
+    // file claims the name, and is then replaced.
+    File::create_new(path)?;
+    replace(refusal.path, path).inspect_err(|_| _ = fs::remove_file(path))
 }
 
 /// Gives `file` the times, owner and mode of its source.
@@ -20,11 +42,24 @@ pub fn inherit(file: &File, source: &Metadata) -> io::Result<()> {
 
 #[cfg(unix)]
 mod platform {
+    use std::ffi::{OsStr, OsString};
     use std::fs::{File, Metadata, Permissions};
     use std::io;
     use std::os::fd::AsFd;
+    use std::os::unix::ffi::OsStrExt;
     use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
     use std::path::Path;
+
+    pub use crate::system::close;
+
+    /// The metadata of a file, where the system has any that can be believed.
+    pub fn describe(file: &File) -> io::Result<Option<Metadata>> {
+        file.metadata().map(Some)
+    }
+
+    pub fn strip_suffix(name: &OsStr, suffix: &str) -> Option<OsString> {
+        name.as_bytes().strip_suffix(suffix.as_bytes()).map(|stem| OsStr::from_bytes(stem).into())
+    }
 
     /// A standard stream without its line buffer.
     pub fn as_file(stream: impl AsFd) -> io::Result<File> {
@@ -65,11 +100,30 @@ mod platform {
 
 #[cfg(windows)]
 mod platform {
+    use std::ffi::{OsStr, OsString};
     use std::fs::{File, Metadata, Permissions};
     use std::io;
+    use std::os::windows::ffi::{OsStrExt, OsStringExt};
     use std::os::windows::fs::MetadataExt;
     use std::os::windows::io::AsHandle;
     use std::path::Path;
+
+    /// Windows reports a failed write when it is made, or when the file is synced.
+    pub fn close(_: File) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// A pipe's metadata calls it an empty regular file, and a console has none. So only files on
+    /// disk are described.
+    pub fn describe(file: &File) -> io::Result<Option<Metadata>> {
+        winapi_util::file::typ(file)?.is_disk().then(|| file.metadata()).transpose()
+    }
+
+    pub fn strip_suffix(name: &OsStr, suffix: &str) -> Option<OsString> {
+        let name: Vec<u16> = name.encode_wide().collect();
+        let suffix: Vec<u16> = suffix.encode_utf16().collect();
+        name.strip_suffix(&suffix[..]).map(OsString::from_wide)
+    }
 
     pub fn as_file(stream: impl AsHandle) -> io::Result<File> {
         stream.as_handle().try_clone_to_owned().map(File::from)

@@ -15,7 +15,8 @@ pub struct Input<'a> {
     /// `None` for standard input.
     pub path: Option<&'a Path>,
     pub file: File,
-    pub metadata: Metadata,
+    /// `None` for a pipe or a console on Windows.
+    pub metadata: Option<Metadata>,
     /// Bytes read so far.
     pub count: u64,
     /// When to show the bar, if it is wanted and not yet shown.
@@ -32,9 +33,11 @@ impl<'a> Input<'a> {
     pub fn open(path: &'a Path, args: &Args) -> io::Result<Self> {
         let path = Some(path).filter(|path| path.as_os_str() != "-");
         let file = path.map_or_else(|| files::as_file(io::stdin()), File::open)?;
-        let metadata = file.metadata()?;
-        if metadata.is_dir() {
-            return Err(io::Error::other("is a directory; use tar -I bemr for one"));
+        let metadata = files::describe(&file)?;
+        if metadata.as_ref().is_some_and(Metadata::is_dir) {
+            return Err(io::Error::other(
+                "is a directory; use -r for its files, or tar -I bemr for one archive",
+            ));
         }
         if args.reads_frames() && file.is_terminal() {
             return Err(io::Error::other("compressed data is not read from a terminal; see bemr --help"));
@@ -48,9 +51,14 @@ impl<'a> Input<'a> {
         name(self.path.unwrap_or(Path::new("-")))
     }
 
+    /// Its metadata, if it is a regular file.
+    pub fn regular(&self) -> Option<&Metadata> {
+        self.metadata.as_ref().filter(|metadata| metadata.is_file())
+    }
+
     /// Whether it is a regular file at its start.
     pub fn is_seekable(&mut self) -> bool {
-        self.metadata.is_file() && self.file.stream_position().is_ok_and(|position| position == 0)
+        self.regular().is_some() && self.file.stream_position().is_ok_and(|position| position == 0)
     }
 
     /// Clears the bar, and shows no other.
@@ -59,7 +67,7 @@ impl<'a> Input<'a> {
     }
 
     fn new_bar(&self) -> ProgressBar {
-        let len = self.metadata.is_file().then_some(self.metadata.len());
+        let len = self.regular().map(Metadata::len);
         let template = match len {
             Some(_) => "{msg} {wide_bar} {percent}% {binary_bytes_per_sec}",
             None => "{msg} {binary_bytes} {binary_bytes_per_sec}",

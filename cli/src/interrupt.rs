@@ -30,30 +30,54 @@ pub fn watch() {
     });
 }
 
+/// Ends the process as a closed pipe ends other commands: quietly, and where there are signals, by SIGPIPE.
+pub fn end_for_closed_pipe() -> ! {
+    #[cfg(unix)]
+    crate::system::die_of(libc::SIGPIPE);
+    #[cfg(windows)]
+    std::process::exit(141)
+}
+
+/// The signals that end a process unless it catches them, but for SIGPIPE and those of a crash.
+#[cfg(unix)]
+fn deadly_signals() -> impl Iterator<Item = libc::c_int> {
+    use libc::{
+        SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGPROF, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU,
+        SIGXFSZ,
+    };
+
+    let signals = [
+        SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU,
+        SIGXFSZ,
+    ];
+    #[cfg(target_os = "linux")]
+    let signals =
+        signals.into_iter().chain([libc::SIGIO, libc::SIGPWR]).chain(libc::SIGRTMIN()..=libc::SIGRTMAX());
+    IntoIterator::into_iter(signals)
+}
+
 #[cfg(unix)]
 fn start() -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
-    use signal_hook::iterator::Signals;
+    use crate::system;
 
-    // A signal that the caller ignores, as nohup does, stays ignored. Linux lists them.
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let ignored =
-        status.lines().find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ];
-    let mut signals = Signals::new([0; 0])?;
+    let mut signals = signal_hook::iterator::Signals::new([0; 0])?;
     let handle = signals.handle();
     // Catching SIGXFSZ is enough: the write then fails like one to a full disk.
     let watcher = move || {
-        for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            clean_up(|| _ = signal_hook::low_level::emulate_default_handler(signal));
+        for signal in signals.forever().filter(|&signal| signal != libc::SIGXFSZ) {
+            clean_up(|| system::die_of(signal));
         }
     };
     std::thread::Builder::new().stack_size(64 << 10).spawn(watcher)?;
-    let mut heeded = wanted.into_iter().filter(|signal| ignored.unwrap_or(0) >> (signal - 1) & 1 == 0);
-    heeded.try_for_each(|signal| handle.add_signal(signal))
+    // A signal that the caller ignores, as nohup does, stays ignored. One that cannot be caught, as
+    // some real-time ones under an emulator, is no reason to leave the others.
+    for signal in deadly_signals().filter(|&signal| !system::is_ignored(signal)) {
+        let _ = handle.add_signal(signal);
+    }
+    Ok(())
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
 fn start() -> io::Result<()> {
     ctrlc::set_handler(|| clean_up(|| std::process::exit(130))).map_err(io::Error::other)
 }

@@ -6,9 +6,9 @@ use bemr::SeekReader;
 use std::io::{self, Write};
 
 /// Prints an input's sizes. A file's come from its frames' ends; a pipe has to be decoded.
-pub fn run(context: &mut Context, input: &mut Input<'_>, first: bool) -> io::Result<()> {
+pub fn run(context: &mut Context<'_>, input: &mut Input<'_>, first: bool) -> io::Result<()> {
     let (size, len) = if input.is_seekable() {
-        (input.metadata.len(), SeekReader::new(&input.file)?.len())
+        (input.file.metadata()?.len(), SeekReader::new(&input.file)?.len())
     } else {
         let len = context.decoder.decompress_stream(&mut *input, io::sink())?;
         (input.count, len)

@@ -1,7 +1,5 @@
 //! The `bemr` command.
 
-#![forbid(unsafe_code)]
-
 mod args;
 mod benchmark;
 mod files;
@@ -9,8 +7,12 @@ mod input;
 mod interrupt;
 mod job;
 mod list;
+mod names;
 mod output;
 mod partial;
+#[cfg(unix)]
+mod system;
+mod walk;
 
 use args::Args;
 use bemr::{Backend, Decoder, Encoder, Error};
@@ -20,15 +22,9 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-/// More threads than this only cost memory.
-const MAX_THREADS: usize = 256;
-
-/// What a shell reports for a command that a closed pipe ended.
-const CLOSED_PIPE: u8 = 141;
-
 /// The arguments, and the coders that they chose.
-struct Context {
-    args: Args,
+struct Context<'a> {
+    args: &'a Args,
     encoder: Encoder,
     decoder: Decoder,
 }
@@ -38,17 +34,7 @@ fn say(message: impl Display) {
     let _ = writeln!(io::stderr(), "bemr: {message}");
 }
 
-/// Starts the pool, and returns its size. If the system refuses threads, the work is done on this one.
-fn start_threads(wanted: usize) -> usize {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = if wanted == 0 { cores() } else { wanted }.min(MAX_THREADS);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-    let started = if threads == 1 { pool.use_current_thread() } else { pool }.build_global();
-    if started.is_ok() { threads } else { 1 }
-}
-
-fn context(args: Args) -> Result<Context, String> {
-    let threads = start_threads(args.threads);
+fn context(args: &Args) -> Result<Context<'_>, String> {
     let explain = |error| match (error, args.backend) {
         (Error::UnsupportedBackend, Some(backend)) => {
             let supported: Vec<_> = Backend::supported().map(Backend::name).collect();
@@ -56,9 +42,11 @@ fn context(args: Args) -> Result<Context, String> {
         }
         (error, _) => error.to_string(),
     };
-    let encoder = Encoder::with_options(args.encode_options(threads)).map_err(explain)?;
-    let decoder = Decoder::with_options(args.decode_options(threads)).map_err(explain)?;
+    let encoder = Encoder::with_options(args.encode_options()).map_err(explain)?;
+    let decoder = Decoder::with_options(args.decode_options()).map_err(explain)?;
     if args.verbose || args.benchmark && !args.quiet {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if args.threads == 0 { cores } else { args.threads.min(cores) };
         say(format_args!(
             "{} back end, {threads} thread{}",
             encoder.backend(),
@@ -81,7 +69,7 @@ fn generate(what: &str) -> io::Result<()> {
 fn status(result: io::Result<()>, subject: impl Display) -> u8 {
     match result {
         Ok(()) => 0,
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => CLOSED_PIPE,
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => interrupt::end_for_closed_pipe(),
         Err(error) => {
             say(format_args!("{subject}: {error}"));
             1
@@ -89,8 +77,8 @@ fn status(result: io::Result<()>, subject: impl Display) -> u8 {
     }
 }
 
-fn run(context: &mut Context, path: &Path, first: bool) -> io::Result<()> {
-    let mut input = input::Input::open(path, &context.args)?;
+fn run(context: &mut Context<'_>, path: &Path, first: bool) -> io::Result<()> {
+    let mut input = input::Input::open(path, context.args)?;
     if context.args.benchmark {
         benchmark::run(context, &mut input, first)
     } else if context.args.list {
@@ -108,17 +96,16 @@ fn main() -> ExitCode {
     if let Some(what) = &args.generate {
         return status(generate(what), "standard output").into();
     }
-    let files =
-        if args.files.is_empty() { vec![PathBuf::from("-")] } else { std::mem::take(&mut args.files) };
-    let Ok(mut context) = context(args).map_err(say) else { return ExitCode::FAILURE };
-    let (mut worst, mut first) = (0, true);
-    for path in &files {
-        let result = run(&mut context, path, first);
+    if args.files.is_empty() {
+        args.files.push(PathBuf::from("-"));
+    }
+    let Ok(mut context) = context(&args).map_err(say) else { return ExitCode::FAILURE };
+    let mut worst = 0;
+    let mut first = true;
+    for (path, found) in args.files.iter().flat_map(|path| walk::inputs(&args, path)) {
+        let result = found.and_then(|()| run(&mut context, &path, first));
         first &= result.is_err();
-        worst = worst.max(status(result, input::name(path)));
-        if worst == CLOSED_PIPE {
-            break;
-        }
+        worst = worst.max(status(result, input::name(&path)));
     }
     worst.into()
 }

@@ -2,13 +2,11 @@
 
 use crate::args::Args;
 use crate::input::Input;
-use crate::{files, interrupt};
+use crate::{files, interrupt, names};
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
-
-const SUFFIX: &str = "bemr";
 
 pub struct Output {
     file: File,
@@ -21,15 +19,13 @@ pub struct Output {
 fn destination(args: &Args, input: Option<&Path>) -> io::Result<Option<PathBuf>> {
     match (&args.output, input) {
         (Some(path), _) => Ok((path.as_os_str() != "-").then(|| path.clone())),
-        (None, Some(path)) if !args.stdout && !args.decompress => Ok(Some(path.with_added_extension(SUFFIX))),
-        (None, Some(path)) if !args.stdout => {
-            match path.extension().filter(|&suffix| suffix == SUFFIX).and(path.file_stem()) {
-                Some(stem) => Ok(Some(path.with_file_name(stem))),
-                None => Err(io::Error::other(
-                    "the name does not end in .bemr; name the output with -o, or use -c",
-                )),
-            }
-        }
+        (None, Some(path)) if !args.stdout && !args.decompress => Ok(Some(names::compressed(args, path))),
+        (None, Some(path)) if !args.stdout => names::decompressed(args, path).map(Some).ok_or_else(|| {
+            io::Error::other(format!(
+                "the name does not end in {}; name the output with -o, or use -c",
+                args.suffix
+            ))
+        }),
         (None, _) => Ok(None),
     }
 }
@@ -64,12 +60,12 @@ impl Output {
         input: &Input<'_>,
     ) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         let stdout = files::as_file(io::stdout())?;
-        let stdout_is = stdout.metadata().ok();
+        let stdout_is = files::describe(&stdout).ok().flatten();
         let existing = path.as_ref().map_or(stdout_is.clone(), |path| fs::metadata(path).ok());
         let is =
             |other: &Metadata| existing.as_ref().is_some_and(|existing| files::same_file(existing, other));
         // One terminal or socket may well be both standard streams.
-        if is(&input.metadata) && (input.metadata.is_file() || input.path.is_some()) {
+        if input.metadata.as_ref().is_some_and(is) && (input.regular().is_some() || input.path.is_some()) {
             return Err(io::Error::other("it is the input"));
         }
         // /dev/stdout is a link, which must be followed and not replaced.
@@ -100,7 +96,10 @@ impl Output {
     /// Gives a file its attributes and its name. Returns whether it is known to be on disk, which
     /// is made sure of for `--rm`.
     pub fn commit(self, args: &Args, input: &Input<'_>) -> io::Result<bool> {
-        let Self { file, name, rename: Some((temporary, path)) } = self else { return Ok(false) };
+        let Self { file, name, rename } = self;
+        let Some((temporary, path)) = rename else {
+            return files::close(file).map(|()| false).map_err(|error| blame(&name, error));
+        };
         if let Some(Err(error)) = source(input).map(|source| files::inherit(&file, source))
             && !args.quiet
         {
@@ -111,8 +110,9 @@ impl Output {
             if args.rm || args.force && path.exists() {
                 file.sync_all()?;
             }
+            files::close(file)?;
             let mut unfinished = interrupt::unfinished();
-            if args.force { temporary.persist(&path) } else { temporary.persist_noclobber(&path) }?;
+            files::rename(temporary, &path, args.force)?;
             *unfinished = None;
             if args.rm { files::sync_folder(files::folder(&path)) } else { Ok(()) }
         };
@@ -122,12 +122,16 @@ impl Output {
 
 /// The attributes that the output takes over.
 fn source<'a>(input: &'a Input<'_>) -> Option<&'a Metadata> {
-    Some(&input.metadata).filter(|metadata| input.path.is_some() && metadata.is_file())
+    input.regular().filter(|_| input.path.is_some())
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| blame(&self.name, error))
+        self.file.write(bytes).map_err(|error| match error.kind() {
+            // At once, since another thread may be waiting for input. A pipe has no temporary file.
+            ErrorKind::BrokenPipe => interrupt::end_for_closed_pipe(),
+            _ => blame(&self.name, error),
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {

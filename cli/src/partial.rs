@@ -22,7 +22,28 @@ fn copy(reader: &mut impl BufRead, writer: &mut impl Write, len: u64) -> io::Res
     Ok(len - left)
 }
 
+fn too_long(limit: u64) -> io::Error {
+    io::Error::other(format!("the output would pass the limit of {limit} bytes"))
+}
+
+/// As [`copy`], and fails if that would write more than `limit` bytes.
+pub fn copy_within(
+    reader: &mut impl BufRead,
+    writer: &mut impl Write,
+    len: u64,
+    limit: Option<u64>,
+) -> io::Result<u64> {
+    let limit = limit.unwrap_or(u64::MAX);
+    let written = copy(reader, writer, len.min(limit))?;
+    if written == limit && len > limit && !reader.fill_buf()?.is_empty() {
+        Err(too_long(limit))
+    } else {
+        Ok(written)
+    }
+}
+
 /// Writes a range of the content, and returns its length. A pipe has to be decoded up to there.
+/// The limit is held against the range, and not against the whole content.
 pub fn range(
     args: &Args,
     range: ByteRange,
@@ -36,16 +57,21 @@ pub fn range(
             Err(io::Error::other(format!("the range passes the end of the content, which has {len} bytes")))
         }
     };
-    let (decoder, wanted) = (Decoder::with_options(args.decode_options(1))?, end.unwrap_or(u64::MAX) - start);
+    let allowed =
+        |len: u64| args.limit.filter(|&limit| len > limit).map_or(Ok(()), |limit| Err(too_long(limit)));
+    allowed(end.unwrap_or(start) - start)?;
+    let decoder = Decoder::with_options(args.decode_options().output_limit(u64::MAX))?;
+    let wanted = end.unwrap_or(u64::MAX) - start;
     if input.is_seekable() {
         let mut reader = SeekReader::with_decoder(&input.file, decoder)?;
         fits(reader.len())?;
+        allowed(wanted.min(reader.len() - start))?;
         reader.seek(SeekFrom::Start(start))?;
         return copy(&mut reader, output, wanted);
     }
     let mut reader = Reader::with_decoder(input, decoder);
     let skipped = copy(&mut reader, &mut io::sink(), start)?;
-    let written = copy(&mut reader, output, wanted)?;
+    let written = copy_within(&mut reader, output, wanted, args.limit)?;
     fits(skipped + written).map(|()| written)
 }
 

@@ -89,7 +89,15 @@ fn a_failure_leaves_no_output_and_keeps_the_input() {
 #[test]
 fn an_interrupt_leaves_no_output() {
     let scene = Scene::new();
-    for (name, number) in [("TERM", 15), ("INT", 2)] {
+    for (name, number) in [
+        ("TERM", libc::SIGTERM),
+        ("INT", libc::SIGINT),
+        ("HUP", libc::SIGHUP),
+        ("USR1", libc::SIGUSR1),
+        ("USR2", libc::SIGUSR2),
+        ("ALRM", libc::SIGALRM),
+        ("PROF", libc::SIGPROF),
+    ] {
         // A test that runs in the background of a script inherits an ignored SIGINT.
         if scene.run(&format!("kill -{name} $$")).status.success() {
             let note = format!("note: not testing SIG{name}: it is ignored here\n");
@@ -103,6 +111,75 @@ fn an_interrupt_leaves_no_output() {
         scene.ok(&format!("kill -{name} {}", child.id()));
         assert_eq!(child.wait().unwrap().signal(), Some(number));
         assert_eq!(scene.names(), ["a"]);
+    }
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let scene = Scene::new();
+    let mut child = scene.shell("trap '' HUP USR1; exec bemr -o out").stdin(Stdio::piped()).spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    stdin.write_all(&text()).unwrap();
+    scene.ok(&format!("kill -HUP {0}; kill -USR1 {0}", child.id()));
+    drop(stdin);
+    assert!(child.wait().unwrap().success() && scene.read("out") == bemr::compress(&text()));
+}
+
+#[test]
+fn a_closed_pipe_ends_it_by_sigpipe_so_that_tar_can_stop_early() {
+    let scene = Scene::new();
+    scene.ok("echo small >first; cat a a a a >large; bemr large; tar -I bemr -cf t first large; mkdir out");
+    for arguments in [&["-dc", "large.bemr"][..], &["-c", "large"], &["-dcf", "large"], &["-l", "large.bemr"]]
+    {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let status = scene.bemr().args(arguments).stdout(writer).status().unwrap();
+        assert_eq!(status.signal(), Some(libc::SIGPIPE), "{arguments:?}");
+    }
+    if scene.ok("tar --version").contains("GNU") {
+        scene.ok("tar -I bemr -xf t -C out --occurrence=1 first; cmp first out/first");
+    }
+}
+
+#[test]
+fn folders_are_walked_without_following_links() {
+    let scene = Scene::new();
+    scene
+        .ok("mkdir -p d/e; cp a d/one; echo two >d/e/two; ln -s ../a d/link; ln -s .. d/e/up; mkfifo d/pipe");
+    let files = || scene.ok("find d -type f | sort");
+    scene.ok("bemr -r --rm d; bemr -r d; bemr -rt d");
+    assert_eq!(files(), "d/e/two.bemr\nd/one.bemr\n");
+    scene.ok("echo plain >d/plain; bemr -dr --rm d; cmp a d/one");
+    assert_eq!(files(), "d/e/two\nd/one\nd/plain\n");
+    assert_eq!(scene.names(), ["a", "d"]);
+}
+
+#[test]
+fn the_habits_of_gzip_work() {
+    let scene = Scene::new();
+    scene.ok("bemr -dzn -S .z --rm a; bemr -zd -S .z a.z; bemr -S -x a; rm a; bemr -d --suffix=-x a-x");
+    scene.ok("bemr --rm a; bemr -d -S .z a.bemr");
+    assert!(scene.names() == ["a", "a-x", "a.bemr", "a.z"] && scene.read("a") == text());
+    scene.fails("bemr -d -S .y a.z", "does not end in .y");
+
+    scene.ok(": >empty; printf ab >short; cat a a short a >expected; head -c 100 a.bemr >cut");
+    scene.ok("bemr -dcf a a.bemr empty short - <a | cmp - expected; cat a | bemr -df | cmp - a");
+    scene.fails("bemr -dc a", "not in bemr format");
+    scene.fails("bemr -dcf cut", "truncated");
+    scene.fails("bemr -dcf --limit 1K a", "limit of 1024 bytes");
+}
+
+#[test]
+fn a_limit_is_held_against_the_range() {
+    let scene = Scene::new();
+    scene.ok("bemr a");
+    for source in ["<a.bemr bemr", "cat a.bemr | bemr"] {
+        for (range, len) in [("0..10", 10), ("500K..501K", 1024), ("598976..", 1024)] {
+            assert_eq!(scene.ok(&format!("{source} -d --range {range} --limit 1K")).len(), len);
+        }
+        for range in ["0..1025", "598975.."] {
+            scene.fails(&format!("{source} -d --range {range} --limit 1K"), "limit of 1024 bytes");
+        }
     }
 }
 
@@ -150,6 +227,11 @@ fn bad_usage_is_refused_before_any_work() {
         "-d --range 1..2 a",
         "-dc --range 2..1 a",
         "-B 1X a",
+        "-B 5M a",
+        "-B 255 a",
+        "-S '' a",
+        "-S x/y a",
+        "-r -o x a",
         "--format 3 a",
         "--format 1 --coder bytes a",
         "--coder bytes --params 8,1,8 a",
@@ -157,7 +239,6 @@ fn bad_usage_is_refused_before_any_work() {
     for arguments in mistakes {
         assert_eq!(scene.run(&format!("bemr {arguments}")).status.code(), Some(2), "{arguments}");
     }
-    scene.fails("bemr -B 5M a", "block size");
     assert_eq!(scene.names(), ["a"]);
 }
 
@@ -212,11 +293,64 @@ fn reports_and_generated_files_hold_what_they_should() {
 /// These need Linux's `/dev/full`, `script`, and a limit on data that counts every private mapping.
 #[cfg(target_os = "linux")]
 mod linux {
-    use super::Scene;
+    use super::{Scene, text};
+    use std::io::Write;
 
     #[test]
     fn a_full_disk_is_an_error() {
         Scene::new().fails("bemr -c a >/dev/full", "No space left");
+    }
+
+    /// Runs `bemr` under strace with these options, which make system calls fail. Says so if it cannot.
+    fn failing(scene: &Scene, options: &str) -> Option<String> {
+        let strace = format!("strace -f -o /dev/null {options}");
+        if !scene.run(&format!("{strace} true")).status.success() {
+            std::io::stderr()
+                .write_all(b"note: not testing failed system calls: strace is absent\n")
+                .unwrap();
+            return None;
+        }
+        Some(format!("{strace} bemr"))
+    }
+
+    #[test]
+    fn a_filesystem_needs_neither_hard_links_nor_a_rename_that_refuses_to_replace() {
+        let scene = Scene::new();
+        let Some(bemr) =
+            failing(&scene, "-e inject=renameat2:error=EINVAL -e inject=linkat,?link:error=EPERM")
+        else {
+            return;
+        };
+        scene.ok(&format!("{bemr} --rm a; {bemr} -d a.bemr; {bemr} -f a"));
+        assert!(scene.names() == ["a", "a.bemr"] && scene.read("a") == text());
+        // A name that is taken while the work goes on is still not replaced.
+        scene.fails(&format!("(cat a; echo other >late) | {bemr} -o late"), "already exists");
+        assert!(scene.names() == ["a", "a.bemr", "late"] && scene.read("late") == b"other\n");
+    }
+
+    #[test]
+    fn an_error_from_close_is_seen() {
+        let scene = Scene::new();
+        let Some(bemr) = failing(&scene, "-P \"$PWD/out\" -e inject=close:error=EIO") else { return };
+        scene.fails(&format!("{bemr} -c a >out"), "cannot write standard output");
+
+        // A temporary file's name is not known beforehand, so its `close` is found by counting.
+        let count = "strace -y -o trace -e close bemr -T1 a; grep -n /.bemr- trace | cut -d: -f1; rm a.bemr out trace";
+        let bemr =
+            failing(&scene, &format!("-e inject=close:error=EIO:when={}", scene.ok(count).trim())).unwrap();
+        scene.fails(&format!("{bemr} -T1 --rm a"), "cannot write a.bemr");
+        assert_eq!(scene.names(), ["a"]);
+    }
+
+    #[test]
+    fn the_work_is_done_when_the_system_refuses_threads() {
+        let scene = Scene::new();
+        let Some(bemr) = failing(&scene, "-e inject=clone,?clone3:error=EAGAIN") else { return };
+        scene.ok("cat a a a a a a >large; bemr -c large >expected");
+        scene.ok(&format!(
+            "{bemr} -c large | cmp - expected; {bemr} -dc expected | cmp - large; {bemr} -qb large"
+        ));
+        scene.ok(&format!("bemr -c --coder paper large | {bemr} -d --strategy parallel | cmp - large"));
     }
 
     #[test]

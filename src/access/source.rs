@@ -1,7 +1,7 @@
 //! Compressed bytes that can be read at any position.
 
 use crate::error::Error;
-use crate::frame::parser::Parser;
+use crate::frame::parser::{Event, Parser};
 use crate::frame::record::{Found, MAX_RECORD, Record};
 
 pub(super) trait Source {
@@ -19,19 +19,21 @@ pub(super) trait Source {
 
     /// The first fault, outside the payloads, that a reader from front to back would meet.
     fn diagnose(&mut self) -> Result<Option<Error>, Self::Error> {
-        let (mut parser, mut position) = (Parser::default(), 0);
+        let mut parser = Parser::default();
+        let mut position = 0;
         parser.reset(u64::MAX);
         loop {
-            let mut failure = Ok(());
-            let next = parser.next(core::iter::from_fn(|| {
-                position += 1;
-                self.read(position - 1, 1).map_err(|error| failure = Err(error)).ok()?.first().copied()
-            }));
-            match failure.map(|()| next)? {
-                Ok(Some(block)) => position += block.header.size as u64,
-                Ok(None) => return Ok(None),
-                Err(error) => return Ok(Some(error)),
+            let window = self.read(position, MAX_RECORD)?;
+            if window.is_empty() {
+                return Ok(parser.finish().err());
             }
+            let mut rest = window;
+            let payload = match parser.feed(&mut rest) {
+                Ok(Event::Block(block)) => block.header.size,
+                Ok(_) => 0,
+                Err(error) => return Ok(Some(error)),
+            };
+            position += (window.len() - rest.len() + payload) as u64;
         }
     }
 }

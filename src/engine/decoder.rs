@@ -1,11 +1,12 @@
 //! The reusable decoder.
 
-use super::{options, pipeline};
+use super::options;
 use crate::engine::options::DecodeOptions;
 use crate::error::Error;
 use crate::frame::block::BlockDecoder;
 use crate::frame::parser::{Numbered, Parser};
 use crate::simd::{Backend, Kernels};
+use crate::threads;
 use crate::wire::buffer::{Output, try_grow};
 use alloc::vec::Vec;
 use core::fmt;
@@ -14,25 +15,16 @@ use core::fmt;
 /// blocks prove sound.
 const TRUSTED_RATIO: u64 = 32;
 
-/// Less output than this is done before a second thread could wake.
-const LEAST_SHARE: usize = 128 << 10;
-
 pub(crate) const NOT_WHOLE_VALUES: Error =
     Error::InvalidParameter("the content is not a whole number of values");
 
-/// One thread's memory.
-pub(crate) struct Worker {
-    pub(crate) blocks: BlockDecoder,
-    /// The block in hand, when it comes from a stream.
-    #[cfg(feature = "std")]
-    pub(crate) slot: Slot,
-}
-
-/// A block read from a stream, and its content.
-#[cfg(feature = "std")]
-#[derive(Default)]
+/// The memory for one block in progress.
 pub(crate) struct Slot {
+    pub(crate) blocks: BlockDecoder,
+    /// The block's payload and content, when it comes from a stream.
+    #[cfg(feature = "std")]
     pub(crate) payload: Vec<u8>,
+    #[cfg(feature = "std")]
     pub(crate) content: crate::wire::buffer::Scratch<u8>,
 }
 
@@ -50,7 +42,7 @@ pub(crate) struct Slot {
 pub struct Decoder {
     pub(crate) options: DecodeOptions,
     kernels: Kernels,
-    pub(crate) workers: Vec<Worker>,
+    pub(crate) slots: Vec<Slot>,
     pub(crate) parser: Parser,
 }
 
@@ -91,16 +83,17 @@ impl Decoder {
     pub fn decompress(&mut self, mut input: &[u8]) -> Result<Vec<u8>, Error> {
         let total = self.measure(input, self.options.allocation_limit(input.len() as u64))?;
         let len = usize::try_from(total).map_err(|_| Error::OutOfMemory)?;
-        if total / TRUSTED_RATIO > input.len() as u64 || self.hire(len.div_ceil(LEAST_SHARE)) > 1 {
+        if total / TRUSTED_RATIO > input.len() as u64 || threads::for_bytes(self.options.threads, len) > 1 {
             return self.decompress_as(input);
         }
         // One thread can append block after block, so that no byte is cleared before it is written.
         let mut output = Vec::new();
         output.try_reserve_exact(len).map_err(|_| Error::OutOfMemory)?;
+        self.slots(1);
         self.parser.reset(total);
         while let Some((block, payload)) = self.parser.next_in(&mut input)? {
             let end = Output::Append(&mut output, block.header.len);
-            decode_block(&mut self.workers[0].blocks, block, payload, || Ok(end))?;
+            decode_block(&mut self.slots[0].blocks, block, payload, || Ok(end))?;
         }
         Ok(output)
     }
@@ -121,11 +114,11 @@ impl Decoder {
             return self.decompress_into(input, bytemuck::cast_slice_mut(&mut output)).map(|_| output);
         }
         let mut output = Vec::new();
-        self.hire(1);
+        self.slots(1);
         self.parser.reset(total);
         while let Some((block, payload)) = self.parser.next_in(&mut input)? {
             let (output, end) = (&mut output, self.parser.total);
-            decode_block(&mut self.workers[0].blocks, block, payload, move || {
+            decode_block(&mut self.slots[0].blocks, block, payload, move || {
                 try_grow(output, end.div_ceil(size))?;
                 let bytes = bytemuck::cast_slice_mut(output);
                 Ok(Output::Fill(&mut bytes[end as usize - block.header.len..end as usize]))
@@ -134,20 +127,21 @@ impl Decoder {
         Ok(output)
     }
 
-    /// As [`decompress_into`](crate::decompress_into). Once warm, it allocates nothing.
+    /// As [`decompress_into`](crate::decompress_into). Once warm, it allocates nothing on one thread.
     ///
     /// # Errors
     /// Any damage to `input`, [`Error::OutputTooSmall`] and [`Error::LimitExceeded`].
     pub fn decompress_into(&mut self, mut input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
-        let count = self.hire(output.len().div_ceil(LEAST_SHARE));
-        let Self { options, workers, parser, .. } = self;
+        let count = self.slots(threads::for_bytes(self.options.threads, output.len())).len();
+        let Self { options, slots, parser, .. } = self;
         parser.reset(options.stream_limit());
-        let take = || {
+        let mut next_job = || {
             let Some((block, payload)) = parser.next_in(&mut input)? else { return Ok(None) };
             Ok(Some((block, payload, output.split_off_mut(..block.header.len).ok_or(Error::OutputTooSmall)?)))
         };
-        pipeline::unordered(&mut workers[..count], take, |worker, (block, payload, output)| {
-            decode_block(&mut worker.blocks, block, payload, || Ok(Output::Fill(output)))
+        let jobs = core::iter::from_fn(|| next_job().transpose());
+        threads::try_for_each(&mut slots[..count], jobs, |slot, (block, payload, output)| {
+            decode_block(&mut slot.blocks, block, payload, || Ok(Output::Fill(output)))
         })?;
         Ok(parser.total as usize)
     }
@@ -159,14 +153,17 @@ impl Decoder {
         Ok(self.parser.total)
     }
 
-    /// Makes sure of the workers for `jobs` jobs, and returns how many they are.
-    pub(crate) fn hire(&mut self, jobs: usize) -> usize {
-        let new = || Worker {
+    /// The first `count` slots, which are made as they are first needed.
+    pub(crate) fn slots(&mut self, count: usize) -> &mut [Slot] {
+        let new = || Slot {
             blocks: self.options.block_decoder(self.kernels),
             #[cfg(feature = "std")]
-            slot: Slot::default(),
+            payload: Vec::new(),
+            #[cfg(feature = "std")]
+            content: Default::default(),
         };
-        pipeline::hire(&mut self.workers, self.options.threads, jobs, new).len()
+        self.slots.resize_with(self.slots.len().max(count), new);
+        &mut self.slots[..count]
     }
 
     /// A block decoder with this decoder's options.

@@ -1,35 +1,51 @@
 //! The reusable encoder.
 
-use super::delay::Delay;
-use super::pipeline;
+use super::options::EncodeOptions;
 use crate::block::encode::PayloadEncoder;
-use crate::engine::options::EncodeOptions;
 use crate::error::Error;
 use crate::frame::ledger::{self, Ledger};
 use crate::frame::record::BlockHeader;
 use crate::simd::{Backend, Kernels};
+use crate::threads;
 use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::fmt;
 
-/// One thread's memory.
+/// The memory for one block in progress.
 #[derive(Default)]
-pub(crate) struct Worker {
-    pub(crate) blocks: PayloadEncoder,
-    /// The block in hand, when it comes from a stream.
+pub(crate) struct Slot {
+    payloads: PayloadEncoder,
+    /// The block, when it comes from a stream.
     #[cfg(feature = "std")]
     pub(crate) input: Vec<u8>,
 }
 
-/// Encodes a block, whose payload stays in `blocks`.
-pub(crate) fn encode_block(
-    blocks: &mut PayloadEncoder,
-    kernels: Kernels,
-    options: &EncodeOptions,
-    data: &[u8],
-) -> BlockHeader {
-    let kind = blocks.encode(kernels, options.recipe(), data);
-    BlockHeader::new(options.frame_format(), kind, data.len(), blocks.payload(kind, data), options.checksum)
+impl Slot {
+    /// Encodes a block, and keeps its payload.
+    pub(super) fn encode(&mut self, kernels: Kernels, options: &EncodeOptions, data: &[u8]) -> BlockHeader {
+        let kind = self.payloads.encode(kernels, options.recipe(), data);
+        let payload = self.payloads.payload(kind, data);
+        BlockHeader::new(options.frame_format(), kind, data.len(), payload, options.checksum)
+    }
+
+    /// Encodes the first `len` bytes of its own input.
+    #[cfg(feature = "std")]
+    pub(crate) fn encode_input(
+        &mut self,
+        kernels: Kernels,
+        options: &EncodeOptions,
+        len: usize,
+    ) -> BlockHeader {
+        let input = core::mem::take(&mut self.input);
+        let header = self.encode(kernels, options, &input[..len]);
+        self.input = input;
+        header
+    }
+
+    /// The payload of the block that was last encoded, from `data`.
+    pub(crate) fn payload<'a>(&'a self, header: &BlockHeader, data: &'a [u8]) -> &'a [u8] {
+        self.payloads.payload(header.kind, data)
+    }
 }
 
 /// Compresses with chosen options, and keeps its working memory from call to call.
@@ -51,13 +67,18 @@ pub(crate) fn encode_block(
 pub struct Encoder {
     pub(crate) options: EncodeOptions,
     pub(crate) kernels: Kernels,
-    pub(crate) workers: Vec<Worker>,
+    pub(crate) slots: Vec<Slot>,
     pub(crate) ledger: Ledger,
 }
 
 /// Takes the first `len` bytes of `output`.
-fn claim<'a>(output: &mut &'a mut [u8], len: usize) -> Result<&'a mut [u8], Error> {
+pub(super) fn claim<'a>(output: &mut &'a mut [u8], len: usize) -> Result<&'a mut [u8], Error> {
     output.split_off_mut(..len).ok_or(Error::OutputTooSmall)
+}
+
+/// Writes `bytes` to the start of `output`, and moves that past them.
+pub(super) fn put(output: &mut &mut [u8], bytes: &[u8]) -> Result<(), Error> {
+    claim(output, bytes.len()).map(|place| place.copy_from_slice(bytes))
 }
 
 impl Encoder {
@@ -89,8 +110,8 @@ impl Encoder {
     /// As [`compress`](crate::compress).
     pub fn compress(&mut self, input: &[u8]) -> Vec<u8> {
         let mut output = Vec::new();
-        if self.hire(input.len()).len() > 1 {
-            // Zeroed pages cost nothing until a worker writes to them.
+        if self.threads_for(input.len()) > 1 {
+            // Zeroed pages cost nothing until a thread writes to them.
             output = alloc::vec![0; self.compress_bound(input.len())];
             let size = self.compress_into(input, &mut output).expect("the bound is enough");
             output.truncate(size);
@@ -107,8 +128,8 @@ impl Encoder {
                 output.extend_from_slice(payload);
                 Ok::<_, Infallible>(())
             };
-            self.ledger.open(self.options.frame_format(), 0);
-            let Ok(()) = self.write_blocks(input, append, |(), _| {});
+            self.open_frame();
+            let Ok(()) = self.write_blocks(input, append);
             let Ok(()) = self.ledger.write_end(|bytes| {
                 output.extend_from_slice(bytes);
                 Ok::<_, Infallible>(())
@@ -120,60 +141,70 @@ impl Encoder {
         output
     }
 
-    /// As [`compress_into`](crate::compress_into). Once warm, it allocates nothing.
+    /// As [`compress_into`](crate::compress_into). Once warm, it allocates nothing on one thread.
     ///
     /// # Errors
     /// [`Error::OutputTooSmall`].
     pub fn compress_into(&mut self, input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
         let capacity = output.len();
-        self.ledger.open(self.options.frame_format(), 0);
+        self.open_frame();
         self.write_blocks_into(input, &mut output)?;
-        self.ledger
-            .write_end(|bytes| claim(&mut output, bytes.len()).map(|place| place.copy_from_slice(bytes)))?;
+        self.write_end_into(&mut output)?;
         Ok(capacity - output.len())
     }
 
-    /// The workers for an input of `len` bytes.
-    pub(crate) fn hire(&mut self, len: usize) -> &mut [Worker] {
-        pipeline::hire(
-            &mut self.workers,
-            self.options.threads,
-            len.div_ceil(self.options.block_size),
-            Worker::default,
-        )
+    /// The first `count` slots, which are made as they are first needed.
+    pub(crate) fn slots(&mut self, count: usize) -> &mut [Slot] {
+        self.slots.resize_with(self.slots.len().max(count), Slot::default);
+        &mut self.slots[..count]
+    }
+
+    /// The threads for an input of `len` bytes.
+    fn threads_for(&self, len: usize) -> usize {
+        threads::for_bytes(self.options.threads, len).min(len.div_ceil(self.options.block_size))
+    }
+
+    pub(crate) fn open_frame(&mut self) {
+        self.ledger.open(self.options.frame_format(), 0);
     }
 
     /// Adds `input` to the open frame, and moves the start of `output` past what that wrote.
     pub(crate) fn write_blocks_into(&mut self, input: &[u8], output: &mut &mut [u8]) -> Result<(), Error> {
-        let place = |header: &[u8], payload: &[u8]| {
-            claim(output, header.len())?.copy_from_slice(header);
-            claim(output, payload.len())
-        };
-        self.write_blocks(input, place, |place, payload| place.copy_from_slice(payload))
+        #[cfg(feature = "rayon")]
+        if let threads @ 2.. = self.threads_for(input.len()) {
+            let count = self.slots(threads * super::parallel::SLOTS_A_THREAD).len();
+            let Self { options, kernels, slots, ledger } = self;
+            return super::parallel::write_blocks(
+                &mut slots[..count],
+                *kernels,
+                options,
+                ledger,
+                input,
+                output,
+            );
+        }
+        self.write_blocks(input, |header, payload| put(output, header).and_then(|()| put(output, payload)))
     }
 
-    /// Adds `input` to the open frame. `place` gets each header and payload in order, and `fill`
-    /// can then copy the payload while other blocks go ahead.
-    fn write_blocks<P, E: Send>(
+    /// Ends the open frame, and moves the start of `output` past what that wrote.
+    pub(crate) fn write_end_into(&self, output: &mut &mut [u8]) -> Result<(), Error> {
+        self.ledger.write_end(|bytes| put(output, bytes))
+    }
+
+    /// Adds `input` to the open frame on the calling thread. `emit` gets each header and payload.
+    fn write_blocks<E>(
         &mut self,
         input: &[u8],
-        mut place: impl FnMut(&[u8], &[u8]) -> Result<P, E> + Send,
-        fill: impl Fn(P, &[u8]) + Sync,
+        mut emit: impl FnMut(&[u8], &[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let count = self.hire(input.len()).len();
-        let Self { options, kernels, workers, ledger } = self;
-        let mut blocks = input.chunks(options.block_size);
-        pipeline::ordered(
-            &mut workers[..count],
-            Delay::Coding,
-            |_| Ok(blocks.next()),
-            |worker, data| Ok((encode_block(&mut worker.blocks, *kernels, options, data), data)),
-            |worker, (header, data)| {
-                let payload = worker.blocks.payload(header.kind, data);
-                Ok((place(ledger.write_block(header, payload).as_slice(), payload)?, header.kind, data))
-            },
-            |worker, (place, kind, data)| fill(place, worker.blocks.payload(kind, data)),
-        )
+        self.slots(1);
+        let slot = &mut self.slots[0];
+        for data in input.chunks(self.options.block_size) {
+            let header = slot.encode(self.kernels, &self.options, data);
+            let payload = slot.payload(&header, data);
+            emit(self.ledger.write_block(header, payload).as_slice(), payload)?;
+        }
+        Ok(())
     }
 }
 

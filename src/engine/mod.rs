@@ -1,10 +1,8 @@
-//! The encoder, the decoder, their options, and threads.
+//! The encoder, the decoder and their options.
 
 pub(crate) mod decoder;
-pub(crate) mod delay;
 pub(crate) mod encoder;
 pub(crate) mod oneshot;
 pub(crate) mod options;
 #[cfg(feature = "rayon")]
 mod parallel;
-pub(crate) mod pipeline;

@@ -47,8 +47,12 @@ impl EncodeOptions {
         }
     }
 
-    /// Uses up to this many threads of the current rayon pool, or all of them for 0.
-    /// With 1, or without the `rayon` feature, all work is on the calling thread.
+    /// Uses up to this many threads, or all that there are for 0. With 1, or without the `rayon`
+    /// feature, all work is on the calling thread.
+    ///
+    /// Inside a rayon pool, the threads are that pool's. Elsewhere each call starts its own, one for
+    /// each core at most, or as many as `RAYON_NUM_THREADS` says. Whole-stream calls always start
+    /// their own, since those wait for I/O. Where no thread is to be had, the caller does the work.
     pub const fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }

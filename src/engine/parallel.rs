@@ -1,162 +1,114 @@
-//! The pipeline on rayon's threads.
+//! Encodes blocks on several threads, into one buffer.
 //!
-//! A job is only ever held by a worker that is running, so waiting for the job before cannot
-//! deadlock, however few of the pool's threads are free.
+//! A block's place depends on the sizes of all before it. One that is finished early is parked, and
+//! whichever thread finishes the block before it places both. So no thread waits for another.
 
-use super::delay::Delay;
-use core::cell::Cell;
-use core::sync::atomic::AtomicU64;
-use core::sync::atomic::Ordering::SeqCst;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use super::encoder::{Slot, claim, put};
+use super::options::EncodeOptions;
+use crate::error::Error;
+use crate::frame::ledger::Ledger;
+use crate::frame::record::BlockHeader;
+use crate::simd::Kernels;
+use crate::threads::reorder::Reorder;
+use crate::threads::{self, lock};
+use alloc::vec::Vec;
+use core::slice::Chunks;
+use std::sync::Mutex;
 
-/// A lock whose holder panicked is still taken: rayon passes the panic on once all workers return.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    for _ in 0..SPINS {
-        if let Ok(guard) = mutex.try_lock() {
-            return guard;
+/// Slots for each thread. That many blocks can be parked behind one whose thread is held up.
+pub(super) const SLOTS_A_THREAD: usize = 8;
+
+/// A block that has been encoded into a slot.
+struct Encoded<'a> {
+    data: &'a [u8],
+    slot: &'a mut Slot,
+    header: BlockHeader,
+}
+
+/// What the threads share.
+struct Shared<'a, 'out> {
+    blocks: Chunks<'a, u8>,
+    taken: u64,
+    free: Vec<&'a mut Slot>,
+    parked: Reorder<Encoded<'a>>,
+    ledger: &'a mut Ledger,
+    output: &'a mut &'out mut [u8],
+    outcome: Result<(), Error>,
+    /// Whether a thread has left for lack of a slot. The others then leave too, and all start anew.
+    short_of_slots: bool,
+}
+
+impl<'a, 'out> Shared<'a, 'out> {
+    /// The next block's number and data, and a slot for it.
+    fn take(&mut self) -> Option<(u64, &'a [u8], &'a mut Slot)> {
+        self.short_of_slots |= self.free.is_empty();
+        if self.short_of_slots || self.outcome.is_err() {
+            return None;
         }
-        std::thread::yield_now();
+        let data = self.blocks.next()?;
+        self.taken += 1;
+        Some((self.taken - 1, data, self.free.pop()?))
     }
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
-/// Yields before a worker sleeps. Waking a thread takes about as long as coding a block.
-const SPINS: u32 = 500;
-
-std::thread_local! {
-    /// Whether this thread is inside a worker.
-    static WORKING: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Runs a closure when dropped, in a panic too.
-struct Defer<F: FnMut()>(F);
-
-impl<F: FnMut()> Drop for Defer<F> {
-    fn drop(&mut self) {
-        (self.0)();
+    /// Writes the header of the next block in order, and returns the place for its payload.
+    fn place(&mut self, header: BlockHeader, payload: &[u8]) -> Result<&'out mut [u8], Error> {
+        let header = self.ledger.write_block(header, payload);
+        put(self.output, header.as_slice())?;
+        claim(self.output, payload.len())
     }
 }
 
-/// Runs `body` for each worker. If a job calls into rayon, its thread may steal another worker,
-/// which would then wait for the job beneath it. Such a worker steps aside, unless it leads.
-fn spread<W: Send>(workers: &mut [W], leads: bool, body: &(impl Fn(&mut W) + Sync)) {
-    if let [worker] = workers {
-        let nested = WORKING.replace(true);
-        let _restore = Defer(|| WORKING.set(nested));
-        if leads || !nested {
-            body(worker);
-        }
-    } else {
-        let (first, second) = workers.split_at_mut(workers.len() / 2);
-        rayon::join(|| spread(first, leads, body), || spread(second, false, body));
-    }
-}
-
-/// Hands out numbered jobs, until they end or one fails.
-struct Intake<F> {
-    take: F,
-    next: u64,
-    open: bool,
-}
-
-impl<F> Intake<F> {
-    fn new(take: F) -> Mutex<Self> {
-        Mutex::new(Self { take, next: 0, open: true })
-    }
-
-    fn next<J, E>(
-        &mut self,
-        call: impl FnOnce(&mut F) -> Result<Option<J>, E>,
-    ) -> Option<(u64, Result<J, E>)> {
-        let job = core::mem::take(&mut self.open).then(|| call(&mut self.take))?.transpose()?;
-        (self.open, self.next) = (job.is_ok(), self.next + 1);
-        Some((self.next - 1, job))
-    }
-}
-
-/// Whose turn it is to commit.
-#[derive(Default)]
-struct Turn {
-    ticket: AtomicU64,
-    sleepers: Mutex<usize>,
-    changed: Condvar,
-}
-
-impl Turn {
-    const ABANDONED: u64 = u64::MAX;
-
-    /// Waits for `ticket`. Returns false if the work is abandoned first.
-    fn wait(&self, ticket: u64, delay: Delay) -> bool {
-        let spins = if delay == Delay::Coding { 100 * SPINS } else { SPINS };
-        let early = || self.ticket.load(SeqCst) < ticket;
-        (0..spins).take_while(|_| early()).for_each(|_| std::thread::yield_now());
-        if early() {
-            let mut sleepers = lock(&self.sleepers);
-            *sleepers += 1;
-            *self.changed.wait_while(sleepers, |_| early()).unwrap_or_else(PoisonError::into_inner) -= 1;
-        }
-        self.ticket.load(SeqCst) == ticket
-    }
-
-    fn pass(&self, ticket: u64) {
-        self.ticket.fetch_max(ticket, SeqCst);
-        if *lock(&self.sleepers) != 0 {
-            self.changed.notify_all();
+/// One thread's work: it places blocks whose turn has come, and else encodes another.
+fn work(shared: &Mutex<Shared<'_, '_>>, kernels: Kernels, options: &EncodeOptions) {
+    let mut state = lock(shared);
+    loop {
+        if let Some(Encoded { data, slot, header }) = state.parked.pop() {
+            let payload = slot.payload(&header, data);
+            let place = state.place(header, payload);
+            drop(state);
+            let copied = place.map(|place| place.copy_from_slice(payload));
+            state = lock(shared);
+            state.outcome = copied.and(state.outcome.clone());
+            state.free.push(slot);
+        } else if let Some((number, data, slot)) = state.take() {
+            drop(state);
+            let header = slot.encode(kernels, options, data);
+            state = lock(shared);
+            state.parked.put(number, Encoded { data, slot, header });
+        } else {
+            return;
         }
     }
 }
 
-pub(super) fn ordered<W: Send, J, D, R, E: Send>(
-    workers: &mut [W],
-    delay: Delay,
-    take: impl FnMut(&mut W) -> Result<Option<J>, E> + Send,
-    work: impl Fn(&mut W, J) -> Result<D, E> + Sync,
-    commit: impl FnMut(&mut W, D) -> Result<R, E> + Send,
-    finish: impl Fn(&mut W, R) + Sync,
-) -> Result<(), E> {
-    let (intake, outlet, turn) = (Intake::new(take), Mutex::new((commit, Ok(()))), Turn::default());
-    spread(workers, true, &|worker| {
-        let holds_job = Cell::new(false);
-        // A job that fails, or panics, never passes the turn on. This releases those behind it.
-        let _abandon = Defer(|| turn.pass(if holds_job.get() { Turn::ABANDONED } else { 0 }));
-        loop {
-            let Some((ticket, job)) = lock(&intake).next(|take| take(worker)) else { return };
-            holds_job.set(true);
-            let done = job.and_then(|job| work(worker, job));
-            if !turn.wait(ticket, delay) {
-                return;
-            }
-            let mut outlet = lock(&outlet);
-            let rest = match done.and_then(|done| (outlet.0)(worker, done)) {
-                Ok(rest) => rest,
-                Err(error) => return outlet.1 = Err(error),
-            };
-            drop(outlet);
-            holds_job.set(false);
-            turn.pass(ticket + 1);
-            finish(worker, rest);
-        }
+/// Adds `input` to the open frame of `ledger`, on a thread for each [`SLOTS_A_THREAD`] slots, and moves
+/// the start of `output` past what that wrote.
+pub(super) fn write_blocks(
+    slots: &mut [Slot],
+    kernels: Kernels,
+    options: &EncodeOptions,
+    ledger: &mut Ledger,
+    input: &[u8],
+    output: &mut &mut [u8],
+) -> Result<(), Error> {
+    let mut team = alloc::vec![(); slots.len() / SLOTS_A_THREAD];
+    let shared = Mutex::new(Shared {
+        blocks: input.chunks(options.block_size),
+        taken: 0,
+        // The slot that was freed last is taken first, so that few are ever used.
+        free: slots.iter_mut().rev().collect(),
+        parked: Reorder::new(),
+        ledger,
+        output,
+        outcome: Ok(()),
+        short_of_slots: false,
     });
-    outlet.into_inner().unwrap_or_else(PoisonError::into_inner).1
-}
-
-pub(super) fn unordered<W: Send, J, E: Send>(
-    workers: &mut [W],
-    take: impl FnMut() -> Result<Option<J>, E> + Send,
-    work: impl Fn(&mut W, J) -> Result<(), E> + Sync,
-) -> Result<(), E> {
-    let (intake, earliest) = (Intake::new(take), Mutex::new((u64::MAX, Ok(()))));
-    spread(workers, true, &|worker| {
-        loop {
-            let Some((ticket, job)) = lock(&intake).next(|take| take()) else { return };
-            if let Err(error) = job.and_then(|job| work(worker, job)) {
-                lock(&intake).open = false;
-                let mut earliest = lock(&earliest);
-                if ticket < earliest.0 {
-                    *earliest = (ticket, Err(error));
-                }
-            }
+    loop {
+        threads::for_each(&mut team, &|()| work(&shared, kernels, options));
+        let mut state = lock(&shared);
+        if state.blocks.len() == 0 || state.outcome.is_err() {
+            return state.outcome.clone();
         }
-    });
-    earliest.into_inner().unwrap_or_else(PoisonError::into_inner).1
+        state.short_of_slots = false;
+    }
 }

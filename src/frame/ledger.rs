@@ -2,7 +2,7 @@
 //!
 //! The writer keeps one to write them, and the reader keeps one to check them.
 
-use super::record::{BlockHeader, Bytes, END_TAG, End, INDEX_TAG, Record, START_SIZE, signature};
+use super::record::{BlockHeader, Bytes, END_TAG, End, INDEX_TAG, MAX_RECORD, Record, START_SIZE, signature};
 use crate::wire::format::Format;
 use alloc::vec::Vec;
 
@@ -97,6 +97,11 @@ impl Ledger {
     pub(crate) fn write_end<E>(&self, mut emit: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
         emit(self.start().as_slice())?;
         self.trailer(emit)
+    }
+
+    /// The most bytes that [`write_end`](Self::write_end) gives.
+    pub(crate) fn end_size(&self) -> usize {
+        START_SIZE + index_size(self.end.blocks) as usize + MAX_RECORD
     }
 
     /// The first byte of the trailer.

@@ -61,6 +61,12 @@ pub(crate) struct Bytes {
     len: usize,
 }
 
+impl Default for Bytes {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Bytes {
     pub(crate) fn new() -> Self {
         Self { buffer: [0; START_SIZE + MAX_RECORD], len: 0 }
@@ -71,6 +77,14 @@ impl Bytes {
             self.buffer[self.len] = byte;
             self.len += 1;
         }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len == 0
     }
 
     pub(crate) fn as_slice(&self) -> &[u8] {

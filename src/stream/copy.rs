@@ -1,13 +1,57 @@
-//! A whole stream in one call. Each thread reads, codes and writes its own block, so the I/O
-//! overlaps the coding and no byte is copied between buffers.
+//! A whole stream in one call. Blocks are read straight into the memory that they are coded in.
 
-use super::input::{Input, fill_growing};
-use crate::engine::decoder::{Decoder, Slot, decode_block};
-use crate::engine::delay::Delay;
-use crate::engine::encoder::{Encoder, encode_block};
-use crate::engine::pipeline;
+use super::relay::{self, SLOTS_A_THREAD, Steps};
+use super::uninterrupted;
+use crate::engine::decoder::{Decoder, Slot as DecodeSlot};
+use crate::engine::encoder::{Encoder, Slot as EncodeSlot};
+use crate::error::Error;
+use crate::frame::parser::{Event, Numbered, Parser};
+use crate::threads;
 use crate::wire::buffer::Output;
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::vec::Vec;
+
+/// The buffer that serves the headers. It is small, so that payloads bypass it.
+const HEADER_BUFFER: usize = 1024;
+
+/// Reads `wanted` bytes, or all that are left, into the start of `buffer`, and returns how many.
+/// The buffer grows as they arrive, and never shrinks.
+fn fill(reader: &mut impl Read, buffer: &mut Vec<u8>, wanted: usize) -> io::Result<usize> {
+    let mut len = 0;
+    while len < wanted {
+        if len == buffer.len() {
+            buffer.resize(wanted.min(2 * len.max(8 << 10)), 0);
+        }
+        let end = wanted.min(buffer.len());
+        match uninterrupted(|| reader.read(&mut buffer[len..end]))? {
+            0 => break,
+            count => len += count,
+        }
+    }
+    Ok(len)
+}
+
+/// Reads the next block, and its payload into the start of `payload`.
+fn read_block(
+    reader: &mut impl BufRead,
+    parser: &mut Parser,
+    payload: &mut Vec<u8>,
+) -> io::Result<Option<Numbered>> {
+    loop {
+        let len = uninterrupted(|| reader.fill_buf().map(<[u8]>::len))?;
+        if len == 0 {
+            return Ok(parser.finish().map(|()| None)?);
+        }
+        let mut rest = reader.fill_buf()?;
+        let event = parser.feed(&mut rest)?;
+        let used = len - rest.len();
+        reader.consume(used);
+        if let Event::Block(block) = event {
+            let whole = fill(reader, payload, block.header.size)? == block.header.size;
+            return if whole { Ok(Some(block)) } else { Err(Error::Truncated.into()) };
+        }
+    }
+}
 
 impl Encoder {
     /// Compresses all of `reader` into one frame, flushes `writer`, and returns the bytes written.
@@ -23,34 +67,33 @@ impl Encoder {
     /// ```
     ///
     /// # Errors
-    /// Those of `reader` and `writer`. The frame is then left without its end.
+    /// Those of `reader` and `writer`. The frame is then left without its end. Both must block: for
+    /// streams that do not, use a [`Writer`](crate::Writer).
     pub fn compress_stream(
         &mut self,
         mut reader: impl Read + Send,
         mut writer: impl Write + Send,
     ) -> io::Result<u64> {
-        let count = self.hire(usize::MAX).len();
-        let Self { options, kernels, workers, ledger } = self;
-        let (mut more, mut written) = (true, 0);
+        self.open_frame();
+        let count = self.slots(SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX)).len();
+        let Self { options, kernels, slots, ledger } = self;
+        let mut more = true;
+        let mut written = 0;
         let mut emit = |bytes: &[u8]| writer.write_all(bytes).map(|()| written += bytes.len() as u64);
-        ledger.open(options.frame_format(), 0);
-        pipeline::ordered(
-            &mut workers[..count],
-            Delay::Io,
-            |worker| {
-                let len =
-                    if more { fill_growing(&mut reader, &mut worker.input, options.block_size)? } else { 0 };
+        let steps = Steps::<EncodeSlot, _, _> {
+            read: &mut |slot| {
+                let len = if more { fill(&mut reader, &mut slot.input, options.block_size)? } else { 0 };
                 more = len == options.block_size;
                 Ok((len != 0).then_some(len))
             },
-            |worker, len| Ok(encode_block(&mut worker.blocks, *kernels, options, &worker.input[..len])),
-            |worker, header| {
-                let payload = worker.blocks.payload(header.kind, &worker.input[..header.len]);
+            code: &|slot, len| Ok(slot.encode_input(*kernels, options, len)),
+            write: &mut |slot, header| {
+                let payload = slot.payload(&header, &slot.input[..header.len]);
                 emit(ledger.write_block(header, payload).as_slice())?;
                 emit(payload)
             },
-            |_, ()| {},
-        )?;
+        };
+        relay::run(&mut slots[..count], steps)?;
         ledger.write_end(emit)?;
         writer.flush().map(|()| written)
     }
@@ -59,7 +102,8 @@ impl Encoder {
 impl Decoder {
     /// Decompresses all of `reader`, flushes `writer`, and returns the bytes written.
     ///
-    /// This is the fastest way to decompress a stream. No block is written before it is checked.
+    /// This is the fastest way to decompress a stream. Each block is written once it is checked,
+    /// with no wait for more input.
     ///
     /// ```
     /// let mut content = Vec::new();
@@ -69,30 +113,35 @@ impl Decoder {
     /// ```
     ///
     /// # Errors
-    /// Those of `reader` and `writer`, and any damage to the input as a wrapped [`Error`](crate::Error).
+    /// Those of `reader` and `writer`, and any damage to the input as a wrapped [`Error`].
     pub fn decompress_stream(
         &mut self,
         reader: impl Read + Send,
         mut writer: impl Write + Send,
     ) -> io::Result<u64> {
-        let count = self.hire(usize::MAX);
-        let Self { options, workers, parser, .. } = self;
-        let mut input = Input::new(reader);
+        let count = self.slots(SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX)).len();
+        let Self { options, slots, parser, .. } = self;
+        let mut reader = BufReader::with_capacity(HEADER_BUFFER, reader);
         parser.reset(options.stream_limit());
-        pipeline::ordered(
-            &mut workers[..count],
-            Delay::Io,
-            |worker| input.next_block(parser, &mut worker.slot.payload),
-            |worker, block| {
-                let (Slot { payload, content }, header) = (&mut worker.slot, block.header);
-                decode_block(&mut worker.blocks, block, &payload[..header.size], || {
-                    Ok(Output::Fill(content.take(header.len)))
-                })?;
+        let steps = Steps::<DecodeSlot, _, _> {
+            // Checking a block as it is read ends the call before any thread waits for more input.
+            read: &mut |slot| {
+                let Some(block) = read_block(&mut reader, parser, &mut slot.payload)? else {
+                    return Ok(None);
+                };
+                let checked = slot.blocks.verify(&block.header, &slot.payload[..block.header.size]);
+                checked.map_err(|damage| damage.in_block(block.number))?;
+                Ok(Some(block))
+            },
+            code: &|slot, Numbered { header, number }| {
+                let content = Output::Fill(slot.content.take(header.len));
+                let decoded = slot.blocks.decode(&header, &slot.payload[..header.size], content);
+                decoded.map_err(|damage| damage.in_block(number))?;
                 Ok(header.len)
             },
-            |worker, len| writer.write_all(worker.slot.content.taken(len)),
-            |_, ()| {},
-        )?;
+            write: &mut |slot, len| writer.write_all(slot.content.taken(len)),
+        };
+        relay::run(&mut slots[..count], steps)?;
         writer.flush().map(|()| parser.total)
     }
 }

@@ -1,14 +1,23 @@
 //! Frames over `Read` and `Write`, in bounded memory.
 
 mod copy;
-mod input;
 pub(crate) mod reader;
+mod relay;
 pub(crate) mod writer;
 
-/// With threads, an adapter gathers this many blocks for each before it hands them out.
-const BLOCKS_A_THREAD: usize = 8;
+use std::io::{self, ErrorKind};
 
-/// The blocks that an adapter gathers for this many workers.
-fn gathered(workers: usize) -> usize {
-    if workers == 1 { 1 } else { workers * BLOCKS_A_THREAD }
+/// Makes `call` again for as long as it is interrupted.
+fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+/// Whether a stream has only moved no byte for now, and may be tried again.
+fn is_temporary(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut)
 }

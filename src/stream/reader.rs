@@ -1,20 +1,24 @@
 //! The `Read` adapter.
 
-use super::input::Input;
-use crate::engine::decoder::{Decoder, Slot, decode_block};
-use crate::engine::pipeline;
-use crate::error::Error;
-use crate::frame::parser::Numbered;
-use crate::wire::buffer::Output;
+use super::{is_temporary, uninterrupted};
+use crate::engine::decoder::Decoder;
+use crate::push::decoder::PushDecoder;
 use core::fmt;
+use core::ops::Range;
 use std::io::{self, BufRead, Read};
+use std::string::{String, ToString};
 use std::vec::Vec;
+
+/// The buffer starts at the first size. It doubles whenever a read fills it, up to the second for
+/// each block that is decoded at a time.
+const FIRST_BUFFER: usize = 8 << 10;
+const BUFFER_A_BLOCK: usize = 256 << 10;
 
 /// Decompresses the frames of a stream as they are read.
 ///
-/// It yields no byte of a block before the block is checked. After an error, every later read
-/// fails too, so that nothing can be skipped unseen. It retries `Interrupted` by itself, and needs
-/// a blocking stream.
+/// It yields a block once that is whole and checked, and never waits for more input before it does.
+/// It retries `Interrupted` by itself. After `WouldBlock` or `TimedOut`, read again and it goes on.
+/// After any other error every later read fails too, so that nothing can be skipped unseen.
 ///
 /// ```
 /// use std::io::Read;
@@ -26,15 +30,15 @@ use std::vec::Vec;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Reader<R> {
-    input: Input<R>,
-    decoder: Decoder,
-    slots: Vec<Slot>,
-    /// The blocks whose content is in the first slots.
-    ready: Vec<Numbered>,
-    /// The slot being read, and the position in it.
-    at: (usize, usize),
-    /// What comes after the ready blocks, once it is known.
-    ending: Option<io::Result<()>>,
+    inner: R,
+    decoder: PushDecoder,
+    buffer: Vec<u8>,
+    /// The part of the buffer that has not been fed.
+    unfed: Range<usize>,
+    /// Whether the stream has ended.
+    ended: bool,
+    /// What the stream said, if it failed for good.
+    failure: Option<String>,
 }
 
 impl<R: Read> Reader<R> {
@@ -43,93 +47,74 @@ impl<R: Read> Reader<R> {
         Self::with_decoder(inner, Decoder::new())
     }
 
-    /// Reads from `inner` with the options of `decoder`. With threads it reads 8 blocks ahead for each.
-    pub fn with_decoder(inner: R, mut decoder: Decoder) -> Self {
-        decoder.parser.reset(decoder.options.stream_limit());
-        Self {
-            input: Input::new(inner),
-            decoder,
-            slots: Vec::new(),
-            ready: Vec::new(),
-            at: (0, 0),
-            ending: None,
-        }
+    /// Reads from `inner` with the options of `decoder`. Threads share the blocks that one read of
+    /// `inner` brings, up to 8 each.
+    pub fn with_decoder(inner: R, decoder: Decoder) -> Self {
+        let decoder = PushDecoder::with_decoder(decoder);
+        Self { inner, decoder, buffer: Vec::new(), unfed: 0..0, ended: false, failure: None }
     }
 
     /// The stream beneath.
     pub fn get_ref(&self) -> &R {
-        self.input.0.get_ref()
+        &self.inner
     }
 
-    /// Gives back the stream beneath, which may have been read ahead.
+    /// The stream beneath. Bytes that are read from it directly are lost to the frame.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inner
+    }
+
+    /// Gives back the stream beneath, which may have been read ahead. To stop just at the end of a
+    /// frame, use a [`PushDecoder`].
     pub fn into_inner(self) -> R {
-        self.input.0.into_inner()
+        self.inner
     }
 
-    fn refill(&mut self) {
-        let batch = super::gathered(self.decoder.hire(usize::MAX));
-        self.slots.resize_with(batch, Slot::default);
-        self.ready.clear();
-        self.at = (0, 0);
-        while self.ready.len() < batch && self.ending.is_none() {
-            match self.input.next_block(&mut self.decoder.parser, &mut self.slots[self.ready.len()].payload) {
-                Ok(Some(block)) => self.ready.push(block),
-                other => self.ending = Some(other.map(|_| ())),
-            }
+    /// Reads the stream once.
+    fn refill(&mut self) -> io::Result<()> {
+        if let Some(failure) = &self.failure {
+            return Err(io::Error::other(std::format!("an earlier read failed: {failure}")));
         }
-        let count = self.decoder.hire(self.ready.len());
-        let mut jobs = self.ready.iter().zip(&mut self.slots).enumerate();
-        let decoded = pipeline::unordered(
-            &mut self.decoder.workers[..count],
-            || Ok(jobs.next()),
-            |worker, job| {
-                let (index, (&block, Slot { payload, content })) = job;
-                let payload = &payload[..block.header.size];
-                decode_block(&mut worker.blocks, block, payload, || {
-                    Ok(Output::Fill(content.take(block.header.len)))
-                })
-                .map_err(|e| (index, e))
-            },
-        );
-        if let Err((index, error)) = decoded {
-            self.ready.truncate(index);
-            self.ending = Some(Err(error.into()));
+        let size = (2 * self.buffer.len()).clamp(FIRST_BUFFER, self.decoder.batch() * BUFFER_A_BLOCK);
+        if self.unfed.end == self.buffer.len() && size > self.buffer.len() {
+            self.buffer = std::vec![0; size];
         }
-    }
-}
-
-/// An error like `error`, to report next time.
-fn echo(error: &io::Error) -> io::Error {
-    match error.get_ref().and_then(|inner| inner.downcast_ref::<Error>()) {
-        Some(ours) => ours.clone().into(),
-        None => io::Error::other(std::format!("an earlier read failed: {error}")),
+        self.unfed = 0..0;
+        self.unfed.end = uninterrupted(|| self.inner.read(&mut self.buffer)).inspect_err(|error| {
+            self.failure = (!is_temporary(error)).then(|| error.to_string());
+        })?;
+        self.ended = self.unfed.is_empty();
+        Ok(())
     }
 }
 
 impl<R: Read> BufRead for Reader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.at.0 == self.ready.len() {
-            match &mut self.ending {
-                None => self.refill(),
-                Some(Ok(())) => return Ok(&[]),
-                Some(Err(error)) => return Err(core::mem::replace(error, echo(error))),
+        while self.decoder.ready().is_empty() {
+            // Even with no input, this brings out an error that was waiting behind the last blocks.
+            self.unfed.start += self.decoder.feed(&self.buffer[self.unfed.clone()])?;
+            if !self.unfed.is_empty() || !self.decoder.ready().is_empty() {
+                continue;
             }
+            if self.ended {
+                self.decoder.finish()?;
+                break;
+            }
+            self.refill()?;
         }
-        let (slot, position) = self.at;
-        Ok(&self.slots[slot].content.taken(self.ready[slot].header.len)[position..])
+        Ok(self.decoder.ready())
     }
 
     fn consume(&mut self, amount: usize) {
-        let (slot, position) = self.at;
-        if let Some(block) = self.ready.get(slot) {
-            self.at =
-                if amount < block.header.len - position { (slot, position + amount) } else { (slot + 1, 0) };
-        }
+        self.decoder.consume(amount);
     }
 }
 
 impl<R: Read> Read for Reader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
         let count = self.fill_buf()?.read(buffer)?;
         self.consume(count);
         Ok(count)

@@ -1,17 +1,19 @@
 //! The `Write` adapter.
 
+use super::{is_temporary, uninterrupted};
 use crate::engine::encoder::Encoder;
-use crate::frame::record::signature;
-use crate::wire::buffer::Scratch;
+use crate::push::encoder::PushEncoder;
 use core::fmt;
-use std::io::{self, Write};
-use std::vec::Vec;
+use std::io::{self, ErrorKind, Write};
 
 /// Compresses what is written to it into one frame.
 ///
-/// Call [`finish`](Self::finish) at the end. A writer that is dropped, or that has met an error,
-/// leaves a frame without an end, which every reader refuses as truncated. `flush` ends the current
-/// block early, so that all bytes so far can be read or salvaged.
+/// Call [`finish`](Self::finish) at the end. A writer that is dropped leaves a frame without an end,
+/// which every reader refuses as truncated. A block goes out as soon as it is whole. `flush` ends the
+/// current one early, so that all bytes so far can be read or salvaged.
+///
+/// After `WouldBlock` or `TimedOut`, call again and it goes on: a `write` that fails has taken no
+/// byte. After any other error the frame cannot be completed.
 ///
 /// ```
 /// use std::io::Write;
@@ -24,50 +26,11 @@ use std::vec::Vec;
 /// ```
 #[must_use = "the frame is whole only after `finish`"]
 pub struct Writer<W> {
-    sink: Sink<W>,
-    pending: Vec<u8>,
-    /// How many bytes are encoded at a time: whole blocks.
-    batch: usize,
-}
-
-struct Sink<W> {
     inner: W,
-    encoder: Encoder,
-    output: Scratch<u8>,
-    signed: bool,
+    encoder: PushEncoder,
+    /// Whether the frame has been ended, and nothing written since.
+    finished: bool,
     failed: bool,
-}
-
-impl<W: Write> Sink<W> {
-    /// Runs one step, unless an earlier one failed and left the stream in an unknown state.
-    fn guarded(&mut self, step: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {
-        if core::mem::replace(&mut self.failed, true) {
-            return Err(io::Error::other("an earlier write failed, so the frame cannot be completed"));
-        }
-        // The signature goes out at once. Appended to other frames, an unfinished one then shows.
-        if !core::mem::replace(&mut self.signed, true) {
-            self.inner.write_all(&signature(self.encoder.ledger.format))?;
-        }
-        step(self).map(|()| self.failed = false)
-    }
-
-    /// How many of the ledger's next bytes are the signature, which has been written already.
-    fn repeated(&self) -> usize {
-        if self.encoder.ledger.end.blocks == 0 { signature(self.encoder.ledger.format).len() } else { 0 }
-    }
-
-    fn write_blocks(&mut self, input: &[u8]) -> io::Result<()> {
-        self.guarded(|sink| {
-            if input.is_empty() {
-                return Ok(());
-            }
-            let (start, capacity) = (sink.repeated(), sink.encoder.compress_bound(input.len()));
-            let mut rest = sink.output.take(capacity);
-            sink.encoder.write_blocks_into(input, &mut rest)?;
-            let size = capacity - rest.len();
-            sink.inner.write_all(&sink.output.taken(size)[start..])
-        })
-    }
 }
 
 impl<W: Write> Writer<W> {
@@ -76,17 +39,22 @@ impl<W: Write> Writer<W> {
         Self::with_encoder(inner, Encoder::new())
     }
 
-    /// Writes to `inner` with the options of `encoder`. With threads it gathers 8 blocks for each.
-    pub fn with_encoder(inner: W, mut encoder: Encoder) -> Self {
-        let batch = super::gathered(encoder.hire(usize::MAX).len()) * encoder.options.block_size;
-        encoder.ledger.open(encoder.options.frame_format(), 0);
-        let sink = Sink { inner, encoder, output: Scratch::default(), signed: false, failed: false };
-        Self { sink, pending: Vec::new(), batch }
+    /// Writes to `inner` with the options of `encoder`. Threads share the blocks of one write, up to
+    /// 8 each, so write megabytes at a time or put a large `BufWriter` in front.
+    pub fn with_encoder(inner: W, encoder: Encoder) -> Self {
+        let mut encoder = PushEncoder::with_encoder(encoder);
+        encoder.open();
+        Self { inner, encoder, finished: false, failed: false }
     }
 
     /// The stream beneath.
     pub fn get_ref(&self) -> &W {
-        &self.sink.inner
+        &self.inner
+    }
+
+    /// The stream beneath. Bytes that are written to it directly, inside a frame, damage that.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.inner
     }
 
     /// Ends the frame, flushes the stream beneath, and gives it back.
@@ -94,40 +62,61 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// Those of the stream, now or earlier.
     pub fn finish(mut self) -> io::Result<W> {
-        self.write_pending()?;
-        let mut skip = self.sink.repeated();
-        let Sink { mut inner, encoder, .. } = self.sink;
-        encoder.ledger.write_end(|bytes| inner.write_all(&bytes[core::mem::take(&mut skip)..]))?;
-        inner.flush().map(|()| inner)
+        self.try_finish().map(|()| self.inner)
     }
 
-    fn write_pending(&mut self) -> io::Result<()> {
-        self.sink.write_blocks(&self.pending).map(|()| self.pending.clear())
+    /// As [`finish`](Self::finish), but it can be called again after `WouldBlock` or `TimedOut`. A
+    /// later write starts another frame.
+    ///
+    /// # Errors
+    /// Those of the stream, now or earlier.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        if !core::mem::replace(&mut self.finished, true) {
+            self.encoder.finish();
+        }
+        self.flush()
+    }
+
+    /// Writes all that is ready to the stream beneath.
+    fn send(&mut self) -> io::Result<()> {
+        if self.failed {
+            return Err(io::Error::other("an earlier write failed, so the frame cannot be completed"));
+        }
+        while !self.encoder.ready().is_empty() {
+            // If the stream panics, it is unknown what it took.
+            self.failed = true;
+            let count = match uninterrupted(|| self.inner.write(self.encoder.ready())) {
+                Ok(0) => Err(ErrorKind::WriteZero.into()),
+                result => result,
+            };
+            self.failed = count.as_ref().is_err_and(|error| !is_temporary(error));
+            self.encoder.consume(count?);
+        }
+        Ok(())
     }
 }
 
 impl<W: Write> Write for Writer<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.pending.len() == self.batch {
-            self.write_pending()?;
+        self.send()?;
+        let count = self.encoder.feed(bytes);
+        self.finished &= count == 0;
+        match self.send() {
+            // The bytes are taken, and the next call sends what is left of them.
+            Err(error) if is_temporary(&error) => Ok(count),
+            result => result.map(|()| count),
         }
-        if let Some(batch) = bytes.get(..self.batch).filter(|_| self.pending.is_empty()) {
-            return self.sink.write_blocks(batch).map(|()| batch.len());
-        }
-        self.sink.guarded(|_| Ok(()))?;
-        let count = bytes.len().min(self.batch - self.pending.len());
-        self.pending.extend_from_slice(&bytes[..count]);
-        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.write_pending()?;
-        self.sink.inner.flush()
+        self.encoder.flush();
+        self.send()?;
+        uninterrupted(|| self.inner.flush())
     }
 }
 
 impl<W> fmt::Debug for Writer<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Writer").field("encoder", &self.sink.encoder).finish_non_exhaustive()
+        f.debug_struct("Writer").field("encoder", &self.encoder).finish_non_exhaustive()
     }
 }

@@ -56,7 +56,7 @@ fn every_length_around_a_block_comes_back() {
 
 #[test]
 fn any_number_of_threads_writes_the_same_bytes_and_finds_the_same_error() {
-    let data = text(&mut Rng::with_seed(3), 900_000);
+    let data = text(&mut Rng::with_seed(3), 2_200_000);
     for (coder, threads) in CODERS.into_iter().flat_map(|coder| [0, 2, 3, 64].map(|threads| (coder, threads)))
     {
         let check = || {

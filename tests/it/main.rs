@@ -9,6 +9,7 @@ mod inputs;
 mod models;
 mod numbers;
 mod oracle;
+mod push;
 mod radix;
 mod salvage;
 mod samples;
@@ -16,4 +17,6 @@ mod series;
 mod spec;
 #[cfg(feature = "std")]
 mod streams;
+#[cfg(feature = "rayon")]
+mod threads;
 mod wide;

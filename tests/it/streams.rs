@@ -12,11 +12,18 @@ struct Flaky {
     rng: Rng,
     moved: usize,
     fails_at: usize,
+    failure: ErrorKind,
 }
 
 impl Flaky {
     fn new(bytes: &[u8], fails_at: usize) -> Self {
-        Self { inner: Cursor::new(bytes.to_vec()), rng: Rng::with_seed(fails_at as u64), moved: 0, fails_at }
+        Self {
+            inner: Cursor::new(bytes.to_vec()),
+            rng: Rng::with_seed(fails_at as u64),
+            moved: 0,
+            fails_at,
+            failure: ErrorKind::ConnectionReset,
+        }
     }
 
     fn allow(&mut self, wanted: usize) -> io::Result<usize> {
@@ -25,7 +32,7 @@ impl Flaky {
         }
         if self.moved == self.fails_at {
             self.fails_at = usize::MAX;
-            return Err(ErrorKind::TimedOut.into());
+            return Err(self.failure.into());
         }
         Ok(wanted.min(self.rng.usize(1..700)).min(self.fails_at - self.moved))
     }
@@ -104,11 +111,11 @@ fn an_error_midway_is_reported_and_stays() {
             decoder.decompress_stream(Flaky::new(&packed, at), io::sink()),
             decoder.decompress_stream(&packed[..], Flaky::new(&[], at)),
         ];
-        assert!(results.into_iter().all(|result| result.unwrap_err().kind() == ErrorKind::TimedOut));
+        assert!(results.into_iter().all(|result| result.unwrap_err().kind() == ErrorKind::ConnectionReset));
         assert_eq!(bemr::decompress(&sink), Err(Error::Truncated));
 
         let (mut reader, mut back) = (Reader::with_decoder(Flaky::new(&packed, at), decoder), Vec::new());
-        assert_eq!(reader.read_to_end(&mut back).unwrap_err().kind(), ErrorKind::TimedOut);
+        assert_eq!(reader.read_to_end(&mut back).unwrap_err().kind(), ErrorKind::ConnectionReset);
         assert!(data.starts_with(&back) && reader.read(&mut [0]).is_err());
 
         // Even a caller who ignores the error cannot finish the frame.
@@ -116,6 +123,29 @@ fn an_error_midway_is_reported_and_stays() {
         let mut writer = Writer::with_encoder(&mut stream, encoder);
         data.chunks(900).for_each(|chunk| _ = writer.write_all(chunk));
         assert!(writer.finish().is_err() && bemr::decompress(stream.inner.get_ref()).is_err());
+    }
+}
+
+#[test]
+fn adapters_go_on_after_a_stream_would_block_or_times_out() {
+    let (data, packed) = sample(5000);
+    for at in 0..packed.len() {
+        let failure = [ErrorKind::WouldBlock, ErrorKind::TimedOut][at % 2];
+        let (encoder, decoder) = coders(at / 2 % 2);
+        let mut reader = Reader::with_decoder(Flaky { failure, ..Flaky::new(&packed, at) }, decoder);
+        let mut back = Vec::new();
+        assert_eq!(reader.read_to_end(&mut back).unwrap_err().kind(), failure);
+        reader.read_to_end(&mut back).unwrap();
+        assert!(back == data, "byte {at}");
+
+        let mut writer = Writer::with_encoder(Flaky { failure, ..Flaky::new(&[], at) }, encoder);
+        let mut rest = &data[..];
+        while !rest.is_empty() {
+            let piece = &rest[..rest.len().min(1700)];
+            rest = &rest[writer.write(piece).or_else(|_| writer.write(piece)).unwrap()..];
+        }
+        writer.try_finish().or_else(|_| writer.try_finish()).unwrap();
+        assert!(writer.finish().unwrap().inner.into_inner() == packed, "byte {at}");
     }
 }
 
@@ -190,7 +220,7 @@ fn a_range_reads_only_the_blocks_that_it_needs() {
     assert!(reader.get_ref().moved < 6000, "{}", reader.get_ref().moved);
 }
 
-/// A writer that runs rayon jobs of its own, or panics, must not leave the other workers waiting.
+/// A writer that runs rayon jobs of its own, or panics, must not leave the other threads waiting.
 #[cfg(feature = "rayon")]
 #[test]
 fn a_writer_may_use_the_pool_or_panic() {

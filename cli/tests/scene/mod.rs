@@ -44,11 +44,17 @@ impl Scene {
         command
     }
 
-    /// Runs a shell script that stops at its first failure, with the binary on its path.
-    pub fn run(&self, script: &str) -> Output {
+    /// A shell script that stops at its first failure, with the binary on its path.
+    pub fn shell(&self, script: &str) -> Command {
         let path =
             format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
-        Command::new("sh").args(["-ec", script]).env("PATH", path).current_dir(&self.0).output().unwrap()
+        let mut command = Command::new("sh");
+        command.args(["-ec", script]).env("PATH", path).current_dir(&self.0);
+        command
+    }
+
+    pub fn run(&self, script: &str) -> Output {
+        self.shell(script).output().unwrap()
     }
 
     /// Returns the output of a script that must succeed and say nothing else.

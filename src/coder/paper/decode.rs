@@ -4,7 +4,9 @@ use crate::coder::params::Params;
 use crate::coder::queue::{Pace, Queue};
 use crate::error::{Damage, ensure};
 use crate::simd::{DigitTables, Kernels, paper_states};
+use crate::threads;
 use crate::wire::buffer::Scratch;
+use alloc::vec::Vec;
 
 /// How the paper coder's digits are decoded. All give the same symbols.
 ///
@@ -22,7 +24,7 @@ pub enum Strategy {
     Fused,
     /// A SIMD look-up of a batch of queued digits, then a serial state pass.
     Staged,
-    /// As [`Staged`](Self::Staged), with large batches split over rayon's threads.
+    /// As [`Staged`](Self::Staged), with large batches split over several threads.
     Parallel,
     /// As [`Staged`](Self::Staged), with another thread looking up the next chunk during the state pass.
     Overlapped,
@@ -113,22 +115,9 @@ pub(crate) fn look_up(tables: &DigitTables, digits: &[u16], out: &mut [u8], stag
 
 /// Stage 1 for each chunk, on as many threads as will take one.
 fn look_up_chunks(tables: &DigitTables, digits: &[u16], out: &mut [u8], stage: &mut [u16]) {
-    if digits.len() <= CHUNK {
-        return look_up(tables, digits, out, stage);
-    }
-    let half = (digits.len() / 2).next_multiple_of(CHUNK);
-    let (digits, out, stage) = (digits.split_at(half), out.split_at_mut(half), stage.split_at_mut(2 * half));
-    join(
-        || look_up_chunks(tables, digits.0, out.0, stage.0),
-        || look_up_chunks(tables, digits.1, out.1, stage.1),
-    );
-}
-
-fn join(first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
-    #[cfg(feature = "rayon")]
-    rayon::join(first, second);
-    #[cfg(not(feature = "rayon"))]
-    let _ = (first(), second());
+    let chunks = digits.chunks(CHUNK).zip(out.chunks_mut(CHUNK)).zip(stage.chunks_mut(2 * CHUNK));
+    let mut chunks: Vec<_> = chunks.collect();
+    threads::for_each(&mut chunks, &|((digits, out), stage)| look_up(tables, digits, out, stage));
 }
 
 /// What a decode works from.
@@ -161,7 +150,7 @@ impl Job<'_> {
             if ready.is_empty() {
                 look_up(tables, digits, out, stage);
             } else {
-                join(|| pass(ready), || look_up(tables, digits, out, stage));
+                threads::join(|| pass(ready), || look_up(tables, digits, out, stage));
             }
             ready = stage;
         }
@@ -213,7 +202,6 @@ mod tests {
     use crate::model::frequencies::Frequencies;
     use crate::model::table::Table;
     use crate::paper::Codec;
-    use alloc::vec::Vec;
 
     #[test]
     fn the_decoder_passes_through_the_encoders_states_in_reverse() {
