@@ -1,9 +1,9 @@
 //! Slices of integers and floats.
 //!
-//! Each block takes differences of the order that suits it, 0 to 2, and codes each byte plane of
-//! the result on its own. Every bit comes back. The frames are ordinary ones, whose content is the
-//! values in little-endian order; for threads, streams and other options, give those bytes to an
-//! encoder with [`EncodeOptions::numbers`].
+//! Each block finds the channels, differences, common step or decimal scale that suit it, and codes
+//! each byte plane of the result on its own. Every bit comes back. The frames are ordinary ones, whose
+//! content is the values in little-endian order; for threads, streams and other options, give those
+//! bytes to an encoder with [`EncodeOptions::numbers`].
 //!
 //! ```
 //! let readings: Vec<i32> = (0..10_000).map(|i| 1_000_000 + i * i % 7 + 3 * i).collect();
@@ -32,7 +32,7 @@ mod private {
     pub trait Sealed: bytemuck::Pod + Default {}
 }
 
-/// A 16-, 32- or 64-bit integer, `f32` or `f64`; and with the `half` feature, that crate's `f16` and
+/// An 8-, 16-, 32- or 64-bit integer, `f32` or `f64`; and with the `half` feature, that crate's `f16` and
 /// `bf16`. It cannot be implemented outside this crate.
 pub trait Number: private::Sealed {
     /// The type's name in [`EncodeOptions::numbers`].
@@ -47,7 +47,7 @@ macro_rules! numbers {
         }
     )*};
 }
-numbers!(i16 => I16, u16 => U16, i32 => I32, u32 => U32, i64 => I64, u64 => U64, f32 => F32, f64 => F64);
+numbers!(i8 => I8, u8 => U8, i16 => I16, u16 => U16, i32 => I32, u32 => U32, i64 => I64, u64 => U64, f32 => F32, f64 => F64);
 #[cfg(feature = "half")]
 numbers!(half::f16 => F16, half::bf16 => Bf16);
 

@@ -2,9 +2,10 @@
 
 use crate::names::DEFAULT_SUFFIX;
 use bemr::paper::{Params, Strategy};
-use bemr::{Backend, Coder, DecodeOptions, EncodeOptions, Encoder, NumberType};
+use bemr::{Backend, Coder, DecodeOptions, EncodeOptions, Encoder, Error, NumberType};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 /// Entropy-codes files at several gigabytes a second.
@@ -13,7 +14,7 @@ use std::path::PathBuf;
 /// or with -, it reads standard input and writes standard output.
 ///
 /// It codes each byte by its frequency and finds no repeats, so it suits data that has been through
-/// a model already, and numbers.
+/// a model already. It also finds numbers by itself: arrays, signals, tables and model weights.
 #[derive(Debug, Parser)]
 #[command(name = "bemr", version, args_override_self = true)]
 #[command(group(ArgGroup::new("report").args(["test", "list", "benchmark"]).conflicts_with_all(["output", "rm"])))]
@@ -95,9 +96,14 @@ pub struct Args {
     #[arg(long, value_name = "WHAT", exclusive = true, value_parser = ["man", "bash", "elvish", "fish", "powershell", "zsh"])]
     pub generate: Option<String>,
 
-    /// Treat the input as little-endian numbers of this type
-    #[arg(long = "type", value_name = "TYPE", value_parser = one_of(TYPES), help_heading = "Compression")]
-    pub number_type: Option<NumberType>,
+    /// What the input holds; numbers are little-endian, or big-endian with `be` added, as in f32be
+    /// [default: auto, or bytes with --coder, --params or --format 1]
+    #[arg(long = "type", value_name = "TYPE", value_parser = input_type(), help_heading = "Compression")]
+    pub input_type: Option<InputType>,
+
+    /// Numbers come in rows of N: interleaved channels, or a grid; up to 16 are found without this
+    #[arg(long, value_name = "N", help_heading = "Compression")]
+    pub channels: Option<NonZeroUsize>,
 
     /// The coder; auto, the default, picks bytes or lanes to suit the data
     #[arg(long, value_parser = one_of(CODERS), help_heading = "Compression")]
@@ -144,17 +150,32 @@ pub struct ByteRange {
     pub end: Option<u64>,
 }
 
-const TYPES: &[(&str, NumberType)] = &[
-    ("i16", NumberType::I16),
-    ("u16", NumberType::U16),
-    ("i32", NumberType::I32),
-    ("u32", NumberType::U32),
-    ("i64", NumberType::I64),
-    ("u64", NumberType::U64),
-    ("f16", NumberType::F16),
-    ("bf16", NumberType::Bf16),
-    ("f32", NumberType::F32),
-    ("f64", NumberType::F64),
+/// The argument of `--type`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum InputType {
+    /// Numbers wherever a block looks like them.
+    Auto,
+    Bytes,
+    LittleEndian(NumberType),
+    BigEndian(NumberType),
+}
+
+/// Each type's name, and that of its big-endian form.
+const NUMBER_TYPES: &[(&str, Option<&str>, NumberType)] = &[
+    ("i8", None, NumberType::I8),
+    ("u8", None, NumberType::U8),
+    ("i16", Some("i16be"), NumberType::I16),
+    ("u16", Some("u16be"), NumberType::U16),
+    ("i24", Some("i24be"), NumberType::I24),
+    ("u24", Some("u24be"), NumberType::U24),
+    ("i32", Some("i32be"), NumberType::I32),
+    ("u32", Some("u32be"), NumberType::U32),
+    ("i64", Some("i64be"), NumberType::I64),
+    ("u64", Some("u64be"), NumberType::U64),
+    ("f16", Some("f16be"), NumberType::F16),
+    ("bf16", Some("bf16be"), NumberType::Bf16),
+    ("f32", Some("f32be"), NumberType::F32),
+    ("f64", Some("f64be"), NumberType::F64),
 ];
 
 const CODERS: &[(&str, Coder)] = &[
@@ -180,6 +201,15 @@ fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
+fn input_type() -> impl TypedValueParser<Value = InputType> {
+    let mut choices = vec![("auto", InputType::Auto), ("bytes", InputType::Bytes)];
+    choices.extend(NUMBER_TYPES.iter().map(|&(name, _, number)| (name, InputType::LittleEndian(number))));
+    choices.extend(
+        NUMBER_TYPES.iter().filter_map(|&(_, name, number)| Some((name?, InputType::BigEndian(number)))),
+    );
+    one_of(&choices)
+}
+
 fn backend() -> impl TypedValueParser<Value = Backend> {
     let named: Vec<_> = Backend::ALL.iter().map(|&backend| (backend.name(), backend)).collect();
     one_of(&[&named[..], &[("auto", Backend::best())]].concat())
@@ -197,10 +227,7 @@ fn size(text: &str) -> Result<u64, String> {
 }
 
 fn block_size(text: &str) -> Result<usize, String> {
-    let size = size(text)?.try_into().unwrap_or(usize::MAX);
-    Encoder::with_options(EncodeOptions::new().block_size(size))
-        .map(|_| size)
-        .map_err(|error| error.to_string())
+    size(text).map(|size| size.try_into().unwrap_or(usize::MAX))
 }
 
 fn suffix(text: &str) -> Result<String, String> {
@@ -248,8 +275,10 @@ impl Args {
             Some("-o takes one input; use -c to join several")
         } else if self.params.is_some() && self.coder.is_some_and(|coder| !matches!(coder, Coder::Paper(_))) {
             Some("--params is for the paper's coder")
-        } else if self.format == Some(1) && self.coder == Some(Coder::Bytes) {
-            Some("format 1 lacks the byte coder")
+        } else if let Err(Error::InvalidParameter(rule)) = Encoder::with_options(self.encode_options()) {
+            Some(rule)
+        } else if self.channels.is_some() && self.input_type() == InputType::Bytes {
+            Some("--channels is for numbers; add --type auto, or name their type")
         } else if self.range.is_some()
             && !self.stdout
             && self.output.is_none()
@@ -261,12 +290,27 @@ impl Args {
         }
     }
 
+    fn input_type(&self) -> InputType {
+        let names_a_coder = self.params.is_some() || self.coder.is_some_and(|coder| coder != Coder::Auto);
+        self.input_type.unwrap_or(if names_a_coder || self.format == Some(1) {
+            InputType::Bytes
+        } else {
+            InputType::Auto
+        })
+    }
+
     pub fn encode_options(&self) -> EncodeOptions {
         let coder = self.params.map(Coder::Paper).or(self.coder).unwrap_or_default();
         let options = EncodeOptions::new().threads(self.threads).coder(coder).checksum(!self.no_checksum);
         let options = self.backend.into_iter().fold(options, EncodeOptions::backend);
         let options = self.format.into_iter().fold(options, EncodeOptions::format);
-        let options = self.number_type.into_iter().fold(options, EncodeOptions::numbers);
+        let options = options.channels(self.channels.map_or(0, usize::from));
+        let options = match self.input_type() {
+            InputType::Auto => options.detect_numbers(true),
+            InputType::Bytes => options,
+            InputType::LittleEndian(number) => options.numbers(number),
+            InputType::BigEndian(number) => options.numbers(number).big_endian(true),
+        };
         self.block_size.into_iter().fold(options, EncodeOptions::block_size)
     }
 

@@ -1,25 +1,25 @@
 //! Turns a payload back into its content.
 
 use super::Kind;
-use super::numbers::Numbers;
+use super::numbers::decode::NumberDecoder;
 use super::section::Section;
 use super::section::decode::SectionDecoder;
 use super::section::direct::DirectPart;
 use crate::coder::paper::decode::Strategy;
 use crate::error::Damage;
 use crate::simd::Kernels;
-use crate::wire::buffer::{Output, Scratch};
+use crate::wire::buffer::Output;
 use crate::wire::format::Format;
 
 /// One thread's reusable memory for decoding payloads.
 pub(crate) struct PayloadDecoder {
     pub(crate) sections: SectionDecoder,
-    planes: Scratch<u8>,
+    numbers: NumberDecoder,
 }
 
 impl PayloadDecoder {
     pub(crate) fn new(kernels: Kernels, strategy: Strategy) -> Self {
-        Self { sections: SectionDecoder::new(kernels, strategy), planes: Scratch::default() }
+        Self { sections: SectionDecoder::new(kernels, strategy), numbers: NumberDecoder::default() }
     }
 
     /// Decodes a payload into `out`, which is as long as the block.
@@ -33,11 +33,7 @@ impl PayloadDecoder {
         let len = out.len();
         match kind {
             Kind::Bytes(method) => self.sections.decode(&Section::parse(method, payload, len)?, len, out),
-            Kind::Numbers => Numbers::parse(format, payload, len)?.decode(
-                &mut self.sections,
-                &mut self.planes,
-                out.into_slice(),
-            ),
+            Kind::Numbers => self.numbers.decode(&mut self.sections, format, payload, out.into_slice()),
         }
     }
 
@@ -57,11 +53,7 @@ impl PayloadDecoder {
                 direct.read(0, &mut out[..direct.len()]);
                 Ok(direct.len())
             }
-            Kind::Numbers => Numbers::parse(format, payload, out.len())?.recover(
-                self.sections.kernels,
-                &mut self.planes,
-                out,
-            ),
+            Kind::Numbers => self.numbers.recover(&mut self.sections, format, payload, out),
         }
     }
 }

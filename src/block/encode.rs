@@ -1,19 +1,36 @@
 //! Chooses what a payload holds, and writes it.
 
 use super::Kind;
-use super::numbers::NumberEncoder;
+use super::numbers::encode::{Hint, NumberEncoder, Plan};
 use super::numbers::types::NumberType;
-use super::section::encode::SectionEncoder;
-use super::section::{Method, SPARE};
+use super::numbers::values::Layout;
+use super::numbers::{detect, is_clearly_smaller};
+use super::section::Method;
+use super::section::encode::{self as section, SectionEncoder};
 use crate::coder::choice::Coder;
 use crate::simd::Kernels;
-use alloc::vec::Vec;
+use crate::wire::format::Format;
+
+/// What the caller says that the input is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    Bytes,
+    /// Numbers where a block looks like them, and else bytes.
+    Unknown,
+    Numbers {
+        number: NumberType,
+        big_endian: bool,
+    },
+}
 
 /// The caller's choices that decide what a payload holds.
 #[derive(Clone, Copy)]
 pub(crate) struct Recipe {
+    pub(crate) format: Format,
     pub(crate) coder: Coder,
-    pub(crate) numbers: Option<NumberType>,
+    pub(crate) content: Content,
+    /// A lag to try beside the short ones, or 0.
+    pub(crate) channels: usize,
 }
 
 /// One thread's reusable memory for encoding payloads.
@@ -21,27 +38,71 @@ pub(crate) struct Recipe {
 pub(crate) struct PayloadEncoder {
     sections: SectionEncoder,
     numbers: NumberEncoder,
-    /// The last payload of numbers.
-    payload: Vec<u8>,
 }
 
 impl PayloadEncoder {
     /// Encodes `data`, which is not empty.
     pub(crate) fn encode(&mut self, kernels: Kernels, recipe: Recipe, data: &[u8]) -> Kind {
-        let Some(number) = recipe.numbers.filter(|number| number.size() <= data.len()) else {
-            return Kind::Bytes(self.sections.encode(kernels, recipe.coder, data));
+        let numbers = match recipe.content {
+            Content::Numbers { number, big_endian } if number.size() <= data.len() => {
+                let layout = Layout { width: number.size(), big_endian, lead: 0 };
+                let hint = Hint { layout, floats: Some(number.is_float()), channels: recipe.channels };
+                Some(self.encode_numbers(kernels, recipe, hint, data))
+            }
+            Content::Unknown => self.encode_detected(kernels, recipe, data),
+            _ => None,
         };
-        self.payload.clear();
-        self.payload.reserve(data.len() + SPARE);
-        self.numbers.encode(&mut self.sections, kernels, (number, recipe.coder), data, &mut self.payload);
-        if self.payload.len() < data.len() { Kind::Numbers } else { Kind::Bytes(Method::Stored) }
+        numbers.unwrap_or_else(|| Kind::Bytes(self.sections.encode(kernels, recipe.coder, data)))
     }
 
     /// The payload of the block that was last encoded, from `data`.
     pub(crate) fn payload<'a>(&'a self, kind: Kind, data: &'a [u8]) -> &'a [u8] {
         match kind {
             Kind::Bytes(method) => self.sections.body(method, data),
-            Kind::Numbers => &self.payload,
+            Kind::Numbers => self.numbers.payload(),
         }
+    }
+
+    fn encode_numbers(&mut self, kernels: Kernels, recipe: Recipe, hint: Hint, data: &[u8]) -> Kind {
+        if recipe.format == Format::One {
+            self.numbers.encode_format1(&mut self.sections, kernels, recipe.coder, hint, data);
+        } else {
+            let plan = self.numbers.plan(kernels, hint, data);
+            self.numbers.encode(&mut self.sections, kernels, recipe.coder, &plan, data);
+        }
+        if self.numbers.payload().len() < data.len() { Kind::Numbers } else { Kind::Bytes(Method::Stored) }
+    }
+
+    /// The best plan among the layouts that `data` may have.
+    fn plan_detected(&mut self, kernels: Kernels, channels: usize, data: &[u8]) -> Option<Plan> {
+        let suspects = detect::suspects(kernels, data, channels)?;
+        let mut best: Option<(Hint, usize)> = None;
+        let mut last = None;
+        // The likeliest comes last, since only the last plan can be encoded.
+        for hint in suspects.into_iter().flatten().rev() {
+            let plan = self.numbers.plan(kernels, hint, data);
+            last = best.is_none_or(|(_, size)| plan.size() <= size + size / 128).then_some(plan);
+            best = last.map(|plan| (hint, plan.size())).or(best);
+        }
+        last.or_else(|| Some(self.numbers.plan(kernels, best?.0, data)))
+    }
+
+    /// Encodes `data` if it looks like numbers. It is then whichever is smaller, numbers or bytes.
+    fn encode_detected(&mut self, kernels: Kernels, recipe: Recipe, data: &[u8]) -> Option<Kind> {
+        let plan = self.plan_detected(kernels, recipe.channels, data)?;
+        let as_bytes = section::estimate(kernels, data);
+        // Numbers are slower and have no direct part.
+        if !is_clearly_smaller(plan.size(), as_bytes) {
+            return None;
+        }
+        self.numbers.encode(&mut self.sections, kernels, recipe.coder, &plan, data);
+        let size = self.numbers.payload().len();
+        // The estimate may be a little above what the bytes take, and is no proof of a narrow gain.
+        if size + size / 16 + data.len() / 128 < as_bytes {
+            return Some(Kind::Numbers);
+        }
+        let method = self.sections.encode(kernels, recipe.coder, data);
+        let gains = is_clearly_smaller(size, self.sections.body(method, data).len());
+        Some(if gains { Kind::Numbers } else { Kind::Bytes(method) })
     }
 }

@@ -91,7 +91,7 @@ impl Encoder {
     ///
     /// # Errors
     /// [`Error::UnsupportedBackend`], or [`Error::InvalidParameter`] for the block size, the format, or
-    /// a coder that the format lacks.
+    /// a coder or numbers that the format lacks.
     pub fn with_options(options: EncodeOptions) -> Result<Self, Error> {
         options.resolve().map(|(options, kernels)| Self { options, kernels, ..Self::default() })
     }

@@ -1,7 +1,7 @@
 //! What a caller can choose.
 
 use crate::block::decode::PayloadDecoder;
-use crate::block::encode::Recipe;
+use crate::block::encode::{Content, Recipe};
 use crate::block::numbers::types::NumberType;
 use crate::coder::choice::Coder;
 use crate::coder::paper::decode::Strategy;
@@ -29,6 +29,9 @@ pub struct EncodeOptions {
     pub(crate) checksum: bool,
     pub(crate) coder: Coder,
     pub(crate) numbers: Option<NumberType>,
+    big_endian: bool,
+    detect_numbers: bool,
+    channels: usize,
     version: u8,
 }
 
@@ -43,6 +46,9 @@ impl EncodeOptions {
             checksum: true,
             coder: Coder::Auto,
             numbers: None,
+            big_endian: false,
+            detect_numbers: false,
+            channels: 0,
             version: Format::NEWEST as u8,
         }
     }
@@ -79,13 +85,45 @@ impl EncodeOptions {
         Self { coder, ..self }
     }
 
-    /// Treats the input as a column of little-endian numbers.
+    /// Treats the input as a column of numbers, which are little-endian unless
+    /// [`big_endian`](Self::big_endian) says otherwise.
     pub const fn numbers(self, number: NumberType) -> Self {
         Self { numbers: Some(number), ..self }
     }
 
+    /// Whether the values of [`numbers`](Self::numbers) have their most significant byte first.
+    pub const fn big_endian(self, big_endian: bool) -> Self {
+        Self { big_endian, ..self }
+    }
+
+    /// Whether each block is searched for numbers, unless [`numbers`](Self::numbers) names a type.
+    /// Their width, byte order and alignment are found from the data, so a header does no harm. A
+    /// block that would not be smaller as numbers is written as it is without this.
+    ///
+    /// ```
+    /// use bemr::{EncodeOptions, Encoder};
+    ///
+    /// let prices = (0..10_000).flat_map(|i| (f64::from(i * i % 1000) / 100.0).to_be_bytes());
+    /// let file: Vec<u8> = b"a header".iter().copied().skip(1).chain(prices).collect();
+    /// let packed = Encoder::with_options(EncodeOptions::new().detect_numbers(true))?.compress(&file);
+    /// assert!(packed.len() < bemr::compress(&file).len() / 3);
+    /// assert_eq!(bemr::decompress(&packed)?, file);
+    /// # Ok::<(), bemr::Error>(())
+    /// ```
+    pub const fn detect_numbers(self, detect_numbers: bool) -> Self {
+        Self { detect_numbers, ..self }
+    }
+
+    /// Says that numbers come in rows of this many: interleaved channels, or the rows of a grid. Each
+    /// block then tries differences between rows, if it holds three or more. Rows of up to 16 values
+    /// are found without this. The default, 0, says nothing.
+    pub const fn channels(self, channels: usize) -> Self {
+        Self { channels, ..self }
+    }
+
     /// Writes this version of the format, 1 or 2. Format 1 is for readers that have not upgraded. It
-    /// lacks the byte coder, and so is about half as fast.
+    /// lacks the byte coder, and so is about half as fast. Its numbers are little-endian, of 16, 32 or
+    /// 64 bits, and it has neither [`detect_numbers`](Self::detect_numbers) nor [`channels`](Self::channels).
     ///
     /// ```
     /// use bemr::{EncodeOptions, Encoder};
@@ -105,7 +143,23 @@ impl EncodeOptions {
 
     /// The options that decide what a payload holds.
     pub(crate) fn recipe(&self) -> Recipe {
-        Recipe { coder: self.coder, numbers: self.numbers }
+        let content = match self.numbers {
+            Some(number) => Content::Numbers { number, big_endian: self.big_endian },
+            None if self.detect_numbers => Content::Unknown,
+            None => Content::Bytes,
+        };
+        Recipe { format: self.frame_format(), coder: self.coder, content, channels: self.channels }
+    }
+
+    /// Whether the numbers that it asks for, if any, are ones that format 1 has.
+    fn has_numbers_of_format_1(&self) -> bool {
+        match self.recipe().content {
+            Content::Bytes => true,
+            Content::Unknown => false,
+            Content::Numbers { number, big_endian } => {
+                number.size() % 2 == 0 && !big_endian && self.channels == 0
+            }
+        }
     }
 
     /// The options as they will be applied, and their kernels.
@@ -117,6 +171,11 @@ impl EncodeOptions {
             (Err(_), _) => return Err(Error::InvalidParameter("the format must be 1 or 2")),
             (Ok(Format::One), Coder::Bytes) => {
                 return Err(Error::InvalidParameter("format 1 lacks the byte coder"));
+            }
+            (Ok(Format::One), _) if !self.has_numbers_of_format_1() => {
+                return Err(Error::InvalidParameter(
+                    "format 1 has only named little-endian types of 16, 32 or 64 bits, in one channel",
+                ));
             }
             (Ok(Format::One), Coder::Auto) => self.coder = Coder::Lanes,
             _ => {}

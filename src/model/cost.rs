@@ -27,12 +27,23 @@ const MANTISSA: [u32; 257] = {
 
 /// The logarithm of `value`, or 0 for 0.
 #[inline]
-fn log2(value: u32) -> u64 {
+const fn log2(value: u32) -> u64 {
     let zeros = (value | 1).leading_zeros();
     let mantissa = value << zeros;
     let (i, between) = ((mantissa >> 23 & 255) as usize, mantissa >> 15 & 255);
-    u64::from(((31 - zeros) << FRACTION) + MANTISSA[i] + (((MANTISSA[i + 1] - MANTISSA[i]) * between) >> 8))
+    (((31 - zeros) << FRACTION) + MANTISSA[i] + (((MANTISSA[i + 1] - MANTISSA[i]) * between) >> 8)) as u64
 }
+
+/// `count · log2(count)`, for the counts of a small sample.
+static SMALL_TERMS: [u32; 1025] = {
+    let mut table = [0; 1025];
+    let mut count = 0;
+    while count < 1025 {
+        table[count as usize] = count * log2(count) as u32;
+        count += 1;
+    }
+    table
+};
 
 /// A sum of code lengths.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +63,30 @@ impl Cost {
     pub(crate) fn of_counts(counts: &[u32]) -> Self {
         let whole = log2(counts.iter().sum());
         Self(counts.iter().map(|&count| u64::from(count) * (whole - log2(count))).sum())
+    }
+
+    /// The entropy of `total` symbols in groups. Each has a count, which so many symbols share evenly.
+    pub(crate) fn of_spread_counts(groups: impl Iterator<Item = (u32, u32)>, total: u32) -> Self {
+        let each =
+            |(count, symbols): (u32, u32)| u64::from(count) * (log2(total) + log2(symbols) - log2(count));
+        Self(groups.map(each).sum())
+    }
+
+    /// The entropy of the source of a sample, for as many symbols as it has. A sample seems to have
+    /// less, by 1 / (2 ln 2) bits for each value in it.
+    #[inline(always)]
+    pub(crate) fn of_sample(counts: &Counts) -> Self {
+        let total: u32 = counts.iter().sum();
+        let sum: u64 = counts
+            .iter()
+            .map(|&count| {
+                SMALL_TERMS
+                    .get(count as usize)
+                    .map_or_else(|| u64::from(count) * log2(count), |&term| term.into())
+            })
+            .sum();
+        let values = counts.iter().map(|&count| u32::from(count != 0)).sum::<u32>();
+        Self(u64::from(total) * log2(total) - sum + u64::from(values) * 47_274)
     }
 
     /// The cost of ranks that occur `weights` times, under `tier`.

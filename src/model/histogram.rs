@@ -81,3 +81,11 @@ pub(crate) fn exact(data: &[u8]) -> Counts {
     rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     counts
 }
+
+/// Whether all of `data` is one byte. It stops soon after any other.
+#[inline(always)]
+pub(crate) fn is_constant(data: &[u8]) -> bool {
+    let is_all_first = |piece: &[u8]| piece.iter().fold(0, |any, byte| any | (byte ^ data[0])) == 0;
+    let (pieces, rest) = data.as_chunks::<256>();
+    pieces.iter().all(|piece| is_all_first(piece)) && is_all_first(rest)
+}

@@ -16,12 +16,13 @@ mod backend;
 mod byte_coder;
 #[cfg(any(bemr_avx2, bemr_neon))]
 mod byte_shuffles;
+pub(crate) mod columns;
 #[cfg(any(bemr_avx2, bemr_neon))]
 mod lane_shuffles;
+pub(crate) mod marks;
 #[cfg(bemr_neon)]
 mod neon;
 pub(crate) mod paper_states;
-pub(crate) mod planes;
 mod portable;
 mod tables;
 #[cfg(test)]
@@ -144,5 +145,17 @@ impl Kernels {
             return unsafe { avx2::with_cpu_features(work) };
         }
         work()
+    }
+
+    /// As [`with_cpu_features`](Self::with_cpu_features), and a third time for AVX-512, whose masks and
+    /// narrowing stores shorten long sums on floats.
+    #[inline(always)]
+    pub(crate) fn with_widest_vectors<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(bemr_avx512)]
+        if self.isa() == Isa::Avx512 {
+            // SAFETY: this back end is chosen only if the CPU has its features.
+            return unsafe { avx512::with_cpu_features(work) };
+        }
+        self.with_cpu_features(work)
     }
 }

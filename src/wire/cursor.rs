@@ -30,6 +30,7 @@ impl<'a> Cursor<'a> {
 }
 
 /// The little-endian value of up to 8 bytes.
+#[inline]
 pub(crate) fn uint(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
 }

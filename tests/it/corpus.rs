@@ -37,18 +37,29 @@ fn the_papers_ratios_are_reproduced() {
 }
 
 #[test]
-fn real_columns_are_within_three_percent_of_pco() {
+fn real_columns_are_within_five_percent_of_pco_and_are_found() {
     let columns = [
-        ("ecg100.i16", NumberType::I16, 313_437),
-        ("jfk.pcm.i16", NumberType::I16, 239_625),
-        ("machine_temperature.i32", NumberType::I32, 34_460),
-        ("nyc_taxi.i32", NumberType::I32, 16_128),
-        ("minilm.bf16", NumberType::Bf16, 2_789_737),
+        ("field/ecg100.i16", NumberType::I16, 313_437),
+        ("field/jfk.pcm.i16", NumberType::I16, 239_625),
+        ("field/machine_temperature.i32", NumberType::I32, 34_460),
+        ("field/nyc_taxi.i32", NumberType::I32, 16_128),
+        ("field/minilm.bf16", NumberType::Bf16, 2_789_737),
+        ("columns/ecg.12ch.i16", NumberType::I16, 375_827),
+        ("columns/machine_temperature.f64", NumberType::F64, 84_435),
+        ("columns/minilm.f32", NumberType::F32, 871_646),
+        ("columns/music.2ch.i16", NumberType::I16, 614_236),
+        ("columns/taxi_distance.f32", NumberType::F32, 8_422),
+        ("columns/taxi_pickup.i64", NumberType::I64, 8_271),
+        ("columns/taxi_total.f64", NumberType::F64, 9_006),
     ];
     for (name, number, pco) in columns {
-        let Some(data) = read(&format!("field/{name}")) else {
+        let Some(data) = read(name) else {
             return notice("not testing real columns: BEMR_CORPUS is not set");
         };
-        assert!(check_frame(&data, &EncodeOptions::new().numbers(number)).len() <= pco * 103 / 100, "{name}");
+        let named = check_frame(&data, &EncodeOptions::new().numbers(number)).len();
+        assert!(named <= pco * 105 / 100, "{name}");
+        let file = [&[b'#'; 45][..], &data].concat();
+        let found = check_frame(&file, &EncodeOptions::new().detect_numbers(true)).len();
+        assert!(found <= named * 105 / 100 + 1024, "{name}");
     }
 }

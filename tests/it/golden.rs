@@ -83,6 +83,31 @@ fn packed_digits_open() {
     );
 }
 
+#[test]
+fn the_samples_of_format_2_hold_every_method_and_step() {
+    let mut met = BTreeSet::new();
+    for (name, content, options) in samples::frames_of_format_2() {
+        let decoded = spec::file(&encoder(options).compress(&content));
+        assert!(decoded.content == content, "{name}");
+        met.extend(decoded.met);
+    }
+    let all = [
+        "24 bits",
+        "big-endian",
+        "bins",
+        "channels",
+        "dictionary",
+        "exceptions",
+        "filler",
+        "grid",
+        "high order",
+        "lead",
+        "scale",
+        "step",
+    ];
+    assert_eq!(met, all.into());
+}
+
 /// `.ci/cross` runs this on other CPUs and byte orders. The first figure is that of format 1 as it
 /// was released. An encoder that chooses better may change the second; the golden files stay.
 #[test]
@@ -110,6 +135,6 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
         let options = EncodeOptions::new().backend(backend).threads(0);
         written.extend(encoder(options.clone()).compress(&wide));
         written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
-        assert_eq!(spec::crc(&written), 3_604_746_321, "{backend}");
+        assert_eq!(spec::crc(&written), 760_395_945, "{backend}");
     }
 }

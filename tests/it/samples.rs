@@ -60,12 +60,42 @@ pub fn frames_of_format_2() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     let bytes = || EncodeOptions::new().coder(Coder::Bytes);
     let long_tailed =
         |len| randoms().take(len).map(|x| (((x & 255) * (x >> 8 & 255) * (x >> 24)) >> 16) as u8).collect();
+    let typed = |number| EncodeOptions::new().numbers(number);
+    let decimals =
+        column(8, |i, x| if i % 199 == 7 { x << 32 } else { ((x % 2000) as f64 / 100.0 + 0.1).to_bits() });
     vec![
         ("no-escape", randoms().take(700).map(|x| (x % 5) as u8).collect(), bytes()),
         ("stored-escapes", skewed(2100), bytes()),
         ("two-tiers", long_tailed(4000), bytes()),
         ("64-lanes", skewed(13_000), bytes()),
         ("planes", column(2, |_, x| 0x1200 + (x & 3) * 85), bytes().numbers(NumberType::U16)),
+        ("step", column(8, |i, x| (1 << 60) + (40 * i + x % 32) * 1_000_000_000), typed(NumberType::I64)),
+        ("high-order", column(4, |i, x| i * i * i * 99 + x % 2), typed(NumberType::U32)),
+        ("channels", column(2, |i, x| i % 3 * 9000 + 5 * i + x % 4), typed(NumberType::I16)),
+        (
+            "grid",
+            column(2, |i, x| (i % 20 * (i % 20) * 71) % 5000 + (i / 20 * (i / 20) * 397) % 3000 + x % 2),
+            typed(NumberType::I16).channels(20),
+        ),
+        (
+            "24-bits",
+            column(3, |i, x| ((i * 999 + x % 64) as u32).swap_bytes() as u64 >> 8),
+            typed(NumberType::U24).big_endian(true),
+        ),
+        ("bins", column(4, |_, x| (x | 1 << 31) >> (8 + x % 24)), typed(NumberType::U32)),
+        ("dictionary", column(8, |_, x| (x % 7 + 1).pow(22)), typed(NumberType::U64)),
+        (
+            "filler",
+            column(4, |i, x| if x % 5 == 0 { 1 << 31 } else { 700 * i + x % 9 }),
+            typed(NumberType::I32),
+        ),
+        (
+            "gain",
+            column(4, |_, x| (((x % 99) as f32 - 30.0) * 0.037_1).to_bits().into()),
+            typed(NumberType::F32),
+        ),
+        ("decimals", decimals.clone(), typed(NumberType::F64)),
+        ("detected", [b"odd", &decimals[..]].concat(), EncodeOptions::new().detect_numbers(true)),
     ]
 }
 

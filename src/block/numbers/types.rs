@@ -1,6 +1,6 @@
 //! The types that a column can have.
 
-/// The type of a column of little-endian numbers. It steers compression only: any bytes come back
+/// The type of a column of numbers. It steers compression only: any bytes come back
 /// exactly, whatever type they were called.
 ///
 /// ```
@@ -35,12 +35,22 @@ pub enum NumberType {
     F32,
     /// `f64`
     F64,
+    /// `i8`
+    I8,
+    /// `u8`
+    U8,
+    /// A signed integer packed in 3 bytes.
+    I24,
+    /// An unsigned integer packed in 3 bytes.
+    U24,
 }
 
 impl NumberType {
     /// Bytes a value.
     pub(crate) fn size(self) -> usize {
         match self {
+            Self::I8 | Self::U8 => 1,
+            Self::I24 | Self::U24 => 3,
             Self::I16 | Self::U16 | Self::F16 | Self::Bf16 => 2,
             Self::I32 | Self::U32 | Self::F32 => 4,
             Self::I64 | Self::U64 | Self::F64 => 8,

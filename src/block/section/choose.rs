@@ -5,7 +5,8 @@ use crate::coder::bytes::encode as bytes;
 use crate::coder::lanes;
 use crate::model::cost::Cost;
 use crate::model::fit::Fit;
-use crate::model::sample::Sample;
+use crate::model::sample::{Sample, every};
+use crate::simd::Kernels;
 
 /// Below this many symbols the lane coder has 4 lanes or fewer, and is clearly smaller.
 pub(super) const SHORTEST_FOR_BYTES: usize = 1024;
@@ -23,6 +24,27 @@ pub(super) fn is_noise(sample: &Sample, len: usize) -> bool {
     let bias = Cost::of_bits(if sample.exact { 0 } else { 184 });
     let size = (Cost::of_counts(&sample.counts) + bias).scaled(sample.total, len).bytes();
     size + 128 + len / 512 >= len
+}
+
+/// Whether about 2,000 bytes of a long plane are as even as noise. That lets through planes that could
+/// shrink by 0.4% at most, and nine in ten of those that are noise.
+pub(super) fn is_plainly_noise(kernels: Kernels, plane: &[u8]) -> bool {
+    // A first look spares the count where bytes repeat.
+    if plane.len() < 24 << 10 || plane[..256].windows(2).filter(|pair| pair[0] == pair[1]).count() > 5 {
+        return false;
+    }
+    let counts = kernels.with_cpu_features(
+        #[inline(always)]
+        || match plane.len() >> 10 {
+            0..48 => every::<15>(plane, 487),
+            48..96 => every::<31>(plane, 997),
+            _ => every::<71>(plane, 2273),
+        },
+    );
+    // Pearson's statistic is about 255 ± 23 for noise.
+    let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
+    let squares: u64 = counts.iter().map(|&count| u64::from(count).pow(2)).sum();
+    256 * squares < total * (total + 285)
 }
 
 /// Whether the lane coder's finer probabilities would save more than 0.8% and 32 bytes of a

@@ -9,11 +9,11 @@ use crate::coder::paper::encode::{Divisor, PaperEncoder};
 use crate::coder::params::Params;
 use crate::coder::stream;
 use crate::model::cost::Cost;
-use crate::model::histogram::Present;
+use crate::model::histogram::{self, Present};
 use crate::model::normalize::Normalizer;
 use crate::model::stored;
 use crate::model::table::Table;
-use crate::simd::{ByteSet, EncodeTables, Kernels};
+use crate::simd::{EncodeTables, Kernels};
 use alloc::vec::Vec;
 
 /// The reusable memory for encoding sections.
@@ -42,6 +42,15 @@ impl SectionEncoder {
         }
     }
 
+    /// As [`encode`](Self::encode), for a plane of numbers. Many of those are noise, which a small
+    /// sample shows.
+    pub(crate) fn encode_plane(&mut self, kernels: Kernels, coder: Coder, plane: &[u8]) -> Method {
+        if coder == Coder::Auto && choose::is_plainly_noise(kernels, plane) {
+            return Method::Stored;
+        }
+        self.encode(kernels, coder, plane)
+    }
+
     /// The body of the section that was last encoded, from `data`.
     pub(crate) fn body<'a>(&'a self, method: Method, data: &'a [u8]) -> &'a [u8] {
         match method {
@@ -54,12 +63,10 @@ impl SectionEncoder {
 
     /// Encodes with the byte coder. Unless that is `forced`, the lane coder gets what suits it better.
     fn encode_tiers(&mut self, kernels: Kernels, forced: bool, data: &[u8]) -> Method {
-        let mut sample = bytes::sample(kernels, data);
-        if sample.counts[usize::from(data[0])] == sample.total
-            && !kernels.any_outside(&ByteSet::of(&data[..1]), data)
-        {
+        if histogram::is_constant(data) {
             return Method::Run;
         }
+        let mut sample = bytes::sample(kernels, data);
         let fit = bytes::fit(kernels, &sample, data);
         let flat = choose::is_flat(&fit);
         if flat && choose::is_noise(&sample, data.len()) {
@@ -116,6 +123,15 @@ impl SectionEncoder {
         };
         if out.len() < data.len() { method } else { Method::Stored }
     }
+}
+
+/// About how many bytes the section of `data`, which is not empty, takes.
+pub(crate) fn estimate(kernels: Kernels, data: &[u8]) -> usize {
+    if histogram::is_constant(data) {
+        return 1;
+    }
+    let sample = bytes::sample(kernels, data);
+    Cost::of_counts(&sample.counts).scaled(sample.total, data.len()).bytes()
 }
 
 fn paper_header(params: Params, digits: usize) -> [u8; 3] {

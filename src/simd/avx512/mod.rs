@@ -72,6 +72,12 @@ use core::arch::x86_64::*;
 /// The mask of each word's low byte.
 const EVEN: u64 = 0x5555_5555_5555_5555;
 
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+pub(super) fn with_cpu_features<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
 /// Hides a value from the optimiser, which rewrites masked arithmetic on what it can see through
 /// into longer sequences.
 #[inline]

@@ -1,7 +1,9 @@
 //! A decoder written from `docs/format.md` alone. It uses nothing of the library, and panics on
 //! anything that the page rules out.
 
-use std::collections::VecDeque;
+mod numbers;
+
+use std::collections::{BTreeSet, VecDeque};
 
 pub fn crc(bytes: &[u8]) -> u32 {
     let step = |crc: u32, _| crc >> 1 ^ if crc & 1 == 1 { 0xEDB8_8320 } else { 0 };
@@ -131,7 +133,9 @@ pub struct Decoded {
     pub blocks: Vec<(u64, [usize; 3])>,
     /// Each coded section's frequencies, stream and bytes.
     pub coded: Vec<(Vec<u32>, Stream, Vec<u8>)>,
-    /// Each numeric block's first byte.
+    /// The methods and steps of format 2 that were met, by name.
+    pub met: BTreeSet<&'static str>,
+    /// The first byte of each numeric block of format 1.
     pub transforms: Vec<u8>,
     /// Each tier of the byte coder, in the order of the file.
     pub tiers: Vec<TierFacts>,
@@ -200,6 +204,10 @@ impl Tier {
 }
 
 impl Decoded {
+    fn meet<const N: usize>(&mut self, steps: [(bool, &'static str); N]) {
+        self.met.extend(steps.into_iter().filter(|step| step.0).map(|step| step.1));
+    }
+
     fn tiers(&mut self, body: &[u8], len: usize) -> Vec<u8> {
         let mut input = Input(body, 0);
         let (mut tiers, mut stored) = (vec![Tier::head(input.bits(8), &mut input, len)], Vec::new());
@@ -243,29 +251,6 @@ impl Decoded {
         bytes
     }
 
-    fn numbers(&mut self, payload: &[u8], len: u64) -> Vec<u8> {
-        let mut input = Input(payload, 0);
-        let (w, order, mapping) = (1 << input.bits(2), input.bits(2), input.bits(4) as usize);
-        let [mut value, mut slope] = [1, 2].map(|level| if order >= level { input.bits(8 * w) } else { 0 });
-        let (trailing, count) = (input.bytes(len % w), (len / w) as usize);
-        let mut plane = || {
-            let (method, size) = (input.bits(8), input.varint());
-            self.section(method, input.bytes(size), count)
-        };
-        let planes: Vec<Vec<u8>> = (0..w).map(|_| plane()).collect();
-        assert!(input.bits_left() == 0 && w >= 2 && count >= 1);
-        self.transforms.push(payload[0]);
-        let mut content = Vec::new();
-        for i in 0..count {
-            let u = planes.iter().rev().fold(0u64, |u, plane| u << 8 | u64::from(plane[i]));
-            let r = [u, u >> 1 ^ (u & 1).wrapping_neg(), u >> 1 | (u & 1) << (8 * w - 1)][mapping];
-            slope = slope.wrapping_add(r);
-            value = [r, value.wrapping_add(r), value.wrapping_add(slope)][order as usize];
-            content.extend(&value.to_le_bytes()[..w as usize]);
-        }
-        [&content, trailing].concat()
-    }
-
     fn frame(&mut self, input: &mut Input<'_>) {
         let (start, base, mut entries) = (input.position(), self.content.len(), Vec::new());
         assert_eq!(input.bytes(4), [0xB3, 0x45, 0x4D, 0x52]);
@@ -283,10 +268,10 @@ impl Decoded {
             self.blocks.push((tag % kinds, [at, input.position(), input.position() + size as usize]));
             let payload = input.bytes(size);
             assert!(checksum.is_none_or(|checksum| checksum == crc(payload).into()));
-            let content = if tag % kinds == 4 {
-                self.numbers(payload, len)
-            } else {
-                self.section(tag % kinds, payload, len as usize)
+            let content = match (tag % kinds, self.version) {
+                (4, 1) => self.numbers_of_format_1(payload, len),
+                (4, _) => self.numbers(payload, len as usize),
+                (method, _) => self.section(method, payload, len as usize),
             };
             self.content.extend(content);
             entries.push([offset, (at - start) as u64]);

@@ -1,0 +1,87 @@
+//! A cheap test for numbers, at which most other data stops.
+//!
+//! In numbers, some bytes are close to those one value or one row of channels before, and much less
+//! so to the neighbours of those.
+
+use super::WIDTHS;
+use crate::block::numbers::lags::SHORT_LAGS;
+use crate::block::numbers::values::{places, spread};
+use crate::simd::Kernels;
+use crate::simd::columns::MAX_WIDTH;
+use crate::simd::columns::closeness::{EQUAL, WINDOW, closeness};
+
+/// The longest distance that is tried, in bytes.
+const REACH: usize = SHORT_LAGS * MAX_WIDTH;
+
+/// A shorter block is not looked at.
+pub(super) const SHORTEST: usize = 4 * REACH;
+
+/// Windows that are compared at each distance, and the bytes in them.
+const WINDOWS: usize = 12;
+const COMPARED: u32 = (WINDOWS * WINDOW) as u32;
+
+/// Windows that vote on a distance that stands out.
+const VOTERS: usize = 48;
+
+/// The closeness of a block's bytes at each distance that a short lag can have, and 0 at the others.
+pub(super) struct Profile([u32; REACH + 1]);
+
+impl Profile {
+    /// The lag at which values of `width` bytes are most alike.
+    pub(super) fn best_lag(&self, width: usize) -> usize {
+        // A longer lag must gain a little, or noise would pick it.
+        let apart = |lag: usize| (EQUAL * COMPARED - self.0[lag * width]) as usize + WINDOWS * lag;
+        (1..=SHORT_LAGS).min_by_key(|&lag| apart(lag)).unwrap_or(1)
+    }
+}
+
+/// Whether `distance` beats its neighbours in two thirds of the block, ties aside. A table in a corner
+/// of it, or a peak that was noise, does not.
+fn holds_throughout(kernels: Kernels, data: &[u8], distance: usize) -> bool {
+    let mut votes = [0; 2];
+    for start in spread(REACH + 1..data.len() - WINDOW, VOTERS) {
+        let at = |distance: usize| closeness(kernels, data, &[start], |start| start - distance);
+        let own = at(distance);
+        let beside = at(distance - 1).max(at(distance + 1));
+        votes[usize::from(own > beside)] += usize::from(own != beside);
+        if votes[0] > votes[1] + 4 {
+            return false;
+        }
+    }
+    let [against, in_favour] = votes;
+    in_favour > 2 * against + 3
+}
+
+/// The profile of `data`, if that looks like numbers or they are `expected`.
+pub(super) fn screen(kernels: Kernels, data: &[u8], expected: bool) -> Option<Profile> {
+    let starts = places::<WINDOWS>(REACH + 1..data.len() - WINDOW);
+    let at = |distance: usize| closeness(kernels, data, &starts, |start| start - distance);
+    let apart = |sum: u32| EQUAL * COMPARED - sum;
+    let mut profile = Profile([0; REACH + 1]);
+    for distance in WIDTHS.into_iter().flat_map(|width| (1..=SHORT_LAGS).map(move |lag| lag * width)) {
+        if profile.0[distance] == 0 {
+            profile.0[distance] = at(distance);
+        }
+    }
+    let rise = |distance: usize| {
+        let beside = |distance: usize| {
+            profile.0.get(distance).copied().filter(|&sum| sum != 0).unwrap_or_else(|| at(distance))
+        };
+        profile.0[distance].saturating_sub(beside(distance - 1).max(beside(distance + 1)))
+    };
+    // Noise in the sums grows away from their bounds, and the best of many distances is picked from it.
+    let stands_out = |width: usize| {
+        let distance = width * profile.best_lag(width);
+        let own = profile.0[distance];
+        distance > 1
+            && rise(distance) > COMPARED / 8 + own.min(apart(own)) / 8
+            && holds_throughout(kernels, data, distance)
+    };
+    // Single bytes that change smoothly are far closer to their neighbours than to distant bytes.
+    let is_smooth = || {
+        let distant =
+            closeness(kernels, data, &starts, |start| (start + data.len() / 3) % (data.len() - WINDOW));
+        2 * apart(profile.0[profile.best_lag(1)]) < apart(distant)
+    };
+    (expected || WIDTHS.into_iter().any(stands_out) || is_smooth()).then_some(profile)
+}

@@ -1,0 +1,52 @@
+//! Finds the common step of whole numbers, even if a few are off it.
+
+use crate::simd::columns::mapping::inverse;
+
+/// Offsets that are taken together. Four multiples share no further factor 92% of the time.
+const GROUP: usize = 4;
+
+/// A step wins once this many groups have it, among at most [`GROUPS`].
+const VOTES: usize = 3;
+const GROUPS: usize = 8;
+
+fn gcd(mut a: u64, mut b: u64) -> u64 {
+    if a == 0 || b == 0 {
+        return a | b;
+    }
+    let twos = (a | b).trailing_zeros();
+    a >>= a.trailing_zeros();
+    while b != 0 {
+        b >>= b.trailing_zeros();
+        (a, b) = (a.min(b), a.abs_diff(b));
+    }
+    a << twos
+}
+
+/// The step that most of `sample` seems to lie on, counted from `origin`, which is one of them.
+pub(super) fn find(sample: &[i64], origin: i64) -> u64 {
+    // Neighbours in the sample are often equal, and would vote alike. So it is read in strides.
+    let strided = (0..GROUPS * GROUP).flat_map(|first| sample.iter().skip(first).step_by(GROUPS * GROUP + 5));
+    let mut offsets = strided.map(|value| value.abs_diff(origin)).filter(|&offset| offset != 0);
+    let mut steps = [0; GROUPS];
+    for group in 0..GROUPS {
+        let step = offsets
+            .by_ref()
+            .take(GROUP)
+            .fold(0, |step, offset| if step == 1 { 1 } else { gcd(step, offset) });
+        steps[group] = step;
+        if step != 0 && steps.iter().filter(|&&other| other == step).count() == VOTES {
+            // Where one offset is much commoner than the others, a vote is for a multiple of the step.
+            let all = steps.into_iter().fold(0, gcd);
+            return if all > 1 { all } else { step };
+        }
+    }
+    steps.into_iter().fold(0, gcd).max(1)
+}
+
+/// A test for multiples of `step`, with no division: exactly those have a small product with its inverse.
+pub(super) fn divisibility(step: u64) -> impl Fn(u64) -> bool {
+    let twos = step.trailing_zeros();
+    let inverse = inverse(step >> twos);
+    let most = u64::MAX / step;
+    move |value| value.wrapping_mul(inverse).rotate_right(twos) <= most
+}

@@ -1,0 +1,46 @@
+//! A bit for each of up to 64 bytes, in safe code that compiles to vectors.
+
+use wide::u8x16;
+
+/// The places of a word's set bits, from the lowest.
+pub(crate) struct Ones(pub(crate) u64);
+
+impl Iterator for Ones {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let word = self.0;
+        self.0 &= word.wrapping_sub(1);
+        (word != 0).then(|| word.trailing_zeros() as usize)
+    }
+}
+
+/// The bits of the first `count` bytes, 1 to 64.
+#[inline(always)]
+pub(crate) fn first(count: usize) -> u64 {
+    u64::MAX >> (64 - count)
+}
+
+/// Up to 64 bytes, and zeros after them.
+#[inline(always)]
+fn vectors(bytes: &[u8]) -> [u8x16; 4] {
+    let padded = || {
+        let mut padded = [0; 64];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        padded
+    };
+    bytemuck::cast(bytes.first_chunk::<64>().copied().unwrap_or_else(padded))
+}
+
+#[inline(always)]
+fn compare(own: [u8x16; 4], other: [u8x16; 4]) -> u64 {
+    let quarter = |i: usize| u64::from(own[i].simd_eq(other[i]).to_bitmask()) << (16 * i);
+    quarter(0) | quarter(1) | quarter(2) | quarter(3)
+}
+
+/// Which of 1 to 64 `bytes` are `byte`.
+#[inline(always)]
+pub(crate) fn equal_to(bytes: &[u8], byte: u8) -> u64 {
+    compare(vectors(bytes), [u8x16::splat(byte); 4]) & first(bytes.len())
+}
