@@ -45,6 +45,14 @@ fn whole_coders(criterion: &mut Criterion, data: &[u8]) {
                 );
             }
         }
+        for level in [1, 3, 9] {
+            let (encode, decode) = options(backend, 1);
+            add(
+                format!("level {level}/{backend}"),
+                1,
+                frames("", data, usize::MAX, (encode.level(level), decode)),
+            );
+        }
         add(
             format!("bare staged/{backend}"),
             1,

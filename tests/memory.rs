@@ -55,6 +55,7 @@ fn warm_coders_allocate_nothing() {
         plain.clone().coder(Coder::Lanes),
         plain.clone().coder(Coder::Paper(Params::PAPER)),
         plain.clone().numbers(NumberType::I32),
+        plain.clone().level(1),
         plain,
     ] {
         let (mut encoder, mut decoder) = (Encoder::with_options(options).unwrap(), Decoder::new());
@@ -67,6 +68,30 @@ fn warm_coders_allocate_nothing() {
         };
         assert!(usage(|| round(&data)).0 > 0);
         assert_eq!(usage(|| round(&denser)).0, 0);
+    }
+}
+
+#[test]
+fn every_kind_of_block_allocates_only_the_first_time() {
+    let plain = sample(300_000);
+    let runs = Vec::from_iter(plain[..3000].iter().flat_map(|&byte| [byte; 100]));
+    let sparse = Vec::from_iter(plain.iter().map(|&byte| u8::from(byte == 31)));
+    let chained = Vec::from_iter(plain.windows(2).map(|pair| pair[0] % 4 * 4 + pair[1] % 4));
+    let decimals =
+        Vec::from_iter(plain[..50_000].iter().flat_map(|&byte| (f64::from(byte) / 10.0).to_be_bytes()));
+    for level in [3, 9] {
+        let mut encoder =
+            Encoder::with_options(EncodeOptions::new().level(level).detect_numbers(true)).unwrap();
+        let (mut decoder, mut packed, mut back) = (Decoder::new(), vec![0; 500_000], vec![0; 400_000]);
+        let mut round = || {
+            for data in [&plain, &runs, &sparse, &chained, &decimals] {
+                let size = encoder.compress_into(data, &mut packed).unwrap();
+                assert_eq!(decoder.decompress_into(&packed[..size], &mut back), Ok(data.len()));
+            }
+        };
+        // Buffers change places as bodies compete, so each may have to grow once.
+        assert!(usage(|| (0..3).for_each(|_| round())).0 > 0);
+        assert_eq!(usage(round).0, 0, "level {level}");
     }
 }
 

@@ -23,6 +23,11 @@ pub fn frames<'a>(
     )
 }
 
+/// The whole public call with these options, on the best back end.
+pub fn encoded<'a>(name: &str, data: &'a [u8], options: EncodeOptions) -> Entrant<'a> {
+    frames(name, data, usize::MAX, (options, DecodeOptions::new()))
+}
+
 /// The options for a back end and a thread count.
 pub fn options(backend: Backend, threads: usize) -> (EncodeOptions, DecodeOptions) {
     (

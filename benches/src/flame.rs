@@ -1,11 +1,11 @@
 //! Flamegraphs, by pprof.
 
 use crate::Result;
-use crate::entrants::{bare_paper, framed, frames, options, rans};
-use crate::inputs::{Input, tiled};
+use crate::entrants::{bare_paper, encoded, framed, frames, options, rans};
+use crate::inputs::{Input, SPEED_SET, named, tiled};
 use crate::race::Entrant;
 use bemr::paper::{Params, Strategy};
-use bemr::{Backend, Coder};
+use bemr::{Backend, Coder, EncodeOptions};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -18,7 +18,9 @@ fn is_shown(name: &str) -> bool {
     let ours =
         name.starts_with("bemr::") || name.starts_with("bemr_bench::rans") || name.starts_with("crc32fast::");
     ours && !name.contains("{{closure}}")
-        && !["::threads::", "::parallel::", "::with_cpu_features"].iter().any(|part| name.contains(part))
+        && !["::threads::", "::parallel::", "::with_cpu_features", "::with_widest_vectors"]
+            .iter()
+            .any(|part| name.contains(part))
 }
 
 impl Sampler {
@@ -51,11 +53,14 @@ pub fn run(inputs: &[Input], folder: &Path) -> Result {
     let paper = |strategy| bare_paper("", data, Params::PAPER, strategy, Backend::best()).decode;
     let bytes = |threads| framed("", data, Coder::Bytes, threads);
     let lanes = || framed("", data, Coder::Lanes, 1);
+    let smallest = || encoded("", &named(inputs, &SPEED_SET)[0].data, EncodeOptions::new().level(9));
     let encoder = Entrant::into_encoder;
     let mut subjects = vec![
         ("byte-decoder", "The byte decoder", bytes(1).decode),
         ("byte-decoder-threads", "The byte decoder on every core", bytes(0).decode),
         ("byte-encoder", "The byte encoder", encoder(bytes(1))),
+        ("context-decoder", "The decoder at level 9", smallest().decode),
+        ("context-encoder", "The encoder at level 9", encoder(smallest())),
         ("lane-decoder", "The lane decoder", lanes().decode),
         ("lane-encoder", "The lane encoder", encoder(lanes())),
         ("paper-fused", "The paper's decoder, fused", paper(Strategy::Fused)),

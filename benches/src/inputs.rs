@@ -56,6 +56,24 @@ pub fn named<'a>(inputs: &'a [Input], names: &[&str]) -> Vec<&'a Input> {
 pub const SPEED_SET: [&str; 7] =
     ["book1", "book2", "news", "pic", "minilm.bf16-exp", "minilm.int8", "camera.resid.u8"];
 
+/// The files over which sizes are summed.
+pub const SIZE_SET: [&str; 14] = [
+    "book1",
+    "book2",
+    "geo",
+    "news",
+    "obj1",
+    "paper1",
+    "paper2",
+    "pic",
+    "q4.raw",
+    "q8.raw",
+    "q40+dir.raw",
+    "minilm.bf16-exp",
+    "minilm.int8",
+    "camera.resid.u8",
+];
+
 /// The speed set, or all the inputs, repeated up to `len` bytes.
 pub fn tiled(inputs: &[Input], len: usize) -> Vec<u8> {
     let mut data = Vec::with_capacity(len);

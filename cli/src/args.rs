@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::level::Level;
 use crate::names::DEFAULT_SUFFIX;
 use bemr::paper::{Params, Strategy};
 use bemr::{Backend, Coder, DecodeOptions, EncodeOptions, Encoder, Error, NumberType};
@@ -13,7 +14,7 @@ use std::path::PathBuf;
 /// `bemr FILE` writes FILE.bemr, and `bemr -d FILE.bemr` writes FILE. Inputs are kept. With no FILE,
 /// or with -, it reads standard input and writes standard output.
 ///
-/// It codes each byte by its frequency and finds no repeats, so it suits data that has been through
+/// It codes each byte by its frequency and finds no matches, so it suits data that has been through
 /// a model already. It also finds numbers by itself: arrays, signals, tables and model weights.
 #[derive(Debug, Parser)]
 #[command(name = "bemr", version, args_override_self = true)]
@@ -96,8 +97,11 @@ pub struct Args {
     #[arg(long, value_name = "WHAT", exclusive = true, value_parser = ["man", "bash", "elvish", "fish", "powershell", "zsh"])]
     pub generate: Option<String>,
 
+    #[command(flatten)]
+    pub level: Level,
+
     /// What the input holds; numbers are little-endian, or big-endian with `be` added, as in f32be
-    /// [default: auto, or bytes with --coder, --params or --format 1]
+    /// [default: auto, or bytes with -1, -2, --coder, --params or --format 1]
     #[arg(long = "type", value_name = "TYPE", value_parser = input_type(), help_heading = "Compression")]
     pub input_type: Option<InputType>,
 
@@ -117,7 +121,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=2), help_heading = "Compression")]
     pub format: Option<u8>,
 
-    /// Bytes in a block, from 256 to 4M [default: 256K]
+    /// Bytes in a block, from 256 to 4M [default: 256K, or 1M from -7]
     #[arg(short = 'B', long, value_name = "SIZE", value_parser = block_size, help_heading = "Compression")]
     pub block_size: Option<usize>,
 
@@ -292,7 +296,8 @@ impl Args {
 
     fn input_type(&self) -> InputType {
         let names_a_coder = self.params.is_some() || self.coder.is_some_and(|coder| coder != Coder::Auto);
-        self.input_type.unwrap_or(if names_a_coder || self.format == Some(1) {
+        let is_fastest = matches!(self.level.0, Some(1 | 2));
+        self.input_type.unwrap_or(if names_a_coder || is_fastest || self.format == Some(1) {
             InputType::Bytes
         } else {
             InputType::Auto
@@ -303,6 +308,7 @@ impl Args {
         let coder = self.params.map(Coder::Paper).or(self.coder).unwrap_or_default();
         let options = EncodeOptions::new().threads(self.threads).coder(coder).checksum(!self.no_checksum);
         let options = self.backend.into_iter().fold(options, EncodeOptions::backend);
+        let options = self.level.0.into_iter().fold(options, EncodeOptions::level);
         let options = self.format.into_iter().fold(options, EncodeOptions::format);
         let options = options.channels(self.channels.map_or(0, usize::from));
         let options = match self.input_type() {

@@ -6,6 +6,7 @@ mod files;
 mod input;
 mod interrupt;
 mod job;
+mod level;
 mod list;
 mod names;
 mod output;

@@ -217,6 +217,45 @@ fn every_option_round_trips_and_threads_and_back_ends_change_no_byte() {
 }
 
 #[test]
+fn levels_have_three_settings_and_the_last_flag_counts() {
+    let scene = Scene::new();
+    let data =
+        [b"so much depends upon a red wheel barrow, ".repeat(10_000), vec![0; 100_000], text()].concat();
+    fs::write(scene.path("b"), &data).unwrap();
+    let size = |flags: &str| {
+        scene.ok(&format!("bemr -c {flags} b >packed; bemr -d {flags} <packed | cmp - b"));
+        scene.read("packed").len()
+    };
+    let [fast, usual, best] = ["-1", "", "-9"].map(size);
+    assert!(fast > usual && usual > best, "{fast}, {usual}, {best}");
+    assert_eq!(
+        ["--fast", "-2", "-9 -1", "-6", "-1 -3", "--best", "-7", "-1k9"].map(size),
+        [fast, fast, fast, usual, usual, best, best, best]
+    );
+}
+
+#[test]
+fn numbers_are_found_unless_that_is_turned_off() {
+    let scene = Scene::new();
+    let mut rng = fastrand::Rng::with_seed(1);
+    let prices = (0..50_000).flat_map(|_| (f64::from(rng.u16(..1000)) / 100.0).to_be_bytes());
+    fs::write(scene.path("plain"), Vec::from_iter(prices)).unwrap();
+    scene.ok("{ printf 'a header of odd length.'; cat plain; } >headed");
+    let size = |flags: &str, name: &str| {
+        scene.ok(&format!("bemr -c {flags} {name} >packed; bemr -d <packed | cmp - {name}"));
+        scene.read("packed").len()
+    };
+    let named = size("--type f64be", "plain");
+    assert!(named < 70_000);
+    for flags in ["", "-9", "-1 --type auto", "--channels 20"] {
+        assert!(size(flags, "headed") < named + named / 10, "{flags}");
+    }
+    for flags in ["--type bytes", "--coder lanes", "--format 1", "-1"] {
+        assert!(size(flags, "headed") > 3 * named, "{flags}");
+    }
+}
+
+#[test]
 fn bad_usage_is_refused_before_any_work() {
     let scene = Scene::new();
     let mistakes = [

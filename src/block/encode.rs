@@ -5,8 +5,9 @@ use super::numbers::encode::{Hint, NumberEncoder, Plan};
 use super::numbers::types::NumberType;
 use super::numbers::values::Layout;
 use super::numbers::{detect, is_clearly_smaller};
-use super::section::Method;
 use super::section::encode::{self as section, SectionEncoder};
+use super::section::runs::look::Repeats;
+use super::section::{Effort, Method, Settings};
 use crate::coder::choice::Coder;
 use crate::simd::Kernels;
 use crate::wire::format::Format;
@@ -28,9 +29,16 @@ pub(crate) enum Content {
 pub(crate) struct Recipe {
     pub(crate) format: Format,
     pub(crate) coder: Coder,
+    pub(crate) effort: Effort,
     pub(crate) content: Content,
     /// A lag to try beside the short ones, or 0.
     pub(crate) channels: usize,
+}
+
+impl Recipe {
+    fn settings(self, kernels: Kernels) -> Settings {
+        Settings { kernels, coder: self.coder, effort: self.effort }
+    }
 }
 
 /// One thread's reusable memory for encoding payloads.
@@ -52,7 +60,7 @@ impl PayloadEncoder {
             Content::Unknown => self.encode_detected(kernels, recipe, data),
             _ => None,
         };
-        numbers.unwrap_or_else(|| Kind::Bytes(self.sections.encode(kernels, recipe.coder, data)))
+        numbers.unwrap_or_else(|| Kind::Bytes(self.sections.encode(recipe.settings(kernels), data)))
     }
 
     /// The payload of the block that was last encoded, from `data`.
@@ -65,10 +73,10 @@ impl PayloadEncoder {
 
     fn encode_numbers(&mut self, kernels: Kernels, recipe: Recipe, hint: Hint, data: &[u8]) -> Kind {
         if recipe.format == Format::One {
-            self.numbers.encode_format1(&mut self.sections, kernels, recipe.coder, hint, data);
+            self.numbers.encode_format1(&mut self.sections, recipe.settings(kernels), hint, data);
         } else {
             let plan = self.numbers.plan(kernels, hint, data);
-            self.numbers.encode(&mut self.sections, kernels, recipe.coder, &plan, data);
+            self.numbers.encode(&mut self.sections, recipe.settings(kernels), &plan, data);
         }
         if self.numbers.payload().len() < data.len() { Kind::Numbers } else { Kind::Bytes(Method::Stored) }
     }
@@ -95,13 +103,14 @@ impl PayloadEncoder {
         if !is_clearly_smaller(plan.size(), as_bytes) {
             return None;
         }
-        self.numbers.encode(&mut self.sections, kernels, recipe.coder, &plan, data);
+        self.numbers.encode(&mut self.sections, recipe.settings(kernels), &plan, data);
         let size = self.numbers.payload().len();
-        // The estimate may be a little above what the bytes take, and is no proof of a narrow gain.
-        if size + size / 16 + data.len() / 128 < as_bytes {
+        // The estimate is no proof of a narrow gain, and knows nothing of runs or contexts.
+        let is_sound = recipe.effort != Effort::Smallest && !Repeats::of(data).are_common();
+        if is_sound && size + size / 16 + data.len() / 128 < as_bytes {
             return Some(Kind::Numbers);
         }
-        let method = self.sections.encode(kernels, recipe.coder, data);
+        let method = self.sections.encode(recipe.settings(kernels), data);
         let gains = is_clearly_smaller(size, self.sections.body(method, data).len());
         Some(if gains { Kind::Numbers } else { Kind::Bytes(method) })
     }

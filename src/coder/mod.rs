@@ -2,6 +2,7 @@
 
 pub(crate) mod bytes;
 pub(crate) mod choice;
+pub(crate) mod contexts;
 pub(crate) mod lanes;
 pub(crate) mod paper;
 pub(crate) mod params;

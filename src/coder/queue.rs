@@ -34,23 +34,24 @@ impl Queue {
         self.buffers[0].take(len)
     }
 
-    /// Fills `out`, which is whole rows long. Returns the digits left over, or `None` if they
+    /// Reads `total` digits, which are whole rows. Returns the digits left over, or `None` if they
     /// make a row or more.
     ///
-    /// `unpack` fetches stored digits from an index on. `step` turns a batch of digits into symbols
-    /// and returns how many it pushed. Over a whole run it pushes fewer than 64 more than it reads.
+    /// `unpack` fetches stored digits from an index on. `step` gets a batch of digits and how many came
+    /// before, and returns how many it pushed. Over a whole run it pushes fewer than 64 more than it reads.
     #[inline(always)]
     pub(crate) fn drain(
         &mut self,
         Pace { stored, row, batch }: Pace,
-        mut out: &mut [u8],
+        total: usize,
         mut unpack: impl FnMut(usize, &mut [u16]),
-        mut step: impl FnMut(&[u16], &mut [u8], &mut [u16]) -> usize,
+        mut step: impl FnMut(&[u16], usize, &mut [u16]) -> usize,
     ) -> Result<Option<&[u16]>, Damage> {
         // Sized by the output up to a usual block, so that less compressible data needs no more memory.
-        let room = stored.max(out.len().min(256 << 10)) + ROOM;
+        let room = stored.max(total.min(256 << 10)) + ROOM;
         let [mut front, mut back] = self.buffers.each_mut().map(|buffer| buffer.take(room));
         let (mut len, mut first) = (stored, true);
+        let mut done = 0;
         loop {
             // The digits after the last whole row open the next generation.
             let whole = len & !(row - 1);
@@ -60,13 +61,13 @@ impl Queue {
             } else if pushed != 0 {
                 back[..pushed].copy_from_slice(&front[whole..len]);
             }
-            if out.is_empty() || whole == 0 {
-                ensure(out.is_empty())?;
+            if done == total || whole == 0 {
+                ensure(done == total)?;
                 return Ok((whole == 0).then_some(&back[..pushed]));
             }
             let mut read = 0;
             while read < whole {
-                let count = batch.min(whole - read).min(out.len());
+                let count = batch.min(whole - read).min(total - done);
                 if count == 0 {
                     return Ok(None);
                 }
@@ -76,9 +77,9 @@ impl Queue {
                 } else {
                     &front[read..read + count]
                 };
-                let (symbols, rest) = out.split_at_mut(count);
-                pushed += step(digits, symbols, &mut back[pushed..]);
-                (out, read) = (rest, read + count);
+                pushed += step(digits, done, &mut back[pushed..]);
+                done += count;
+                read += count;
             }
             (front, back, len, first) = (back, front, pushed, false);
         }

@@ -90,7 +90,7 @@ impl Encoder {
     /// An encoder with these options.
     ///
     /// # Errors
-    /// [`Error::UnsupportedBackend`], or [`Error::InvalidParameter`] for the block size, the format, or
+    /// [`Error::UnsupportedBackend`], or [`Error::InvalidParameter`] for the level, the block size, the format, or
     /// a coder or numbers that the format lacks.
     pub fn with_options(options: EncodeOptions) -> Result<Self, Error> {
         options.resolve().map(|(options, kernels)| Self { options, kernels, ..Self::default() })
@@ -104,7 +104,7 @@ impl Encoder {
     /// As [`compress_bound`](crate::compress_bound), for this encoder's block size: 64 bytes more
     /// than `len`, and 42 for each whole block.
     pub fn compress_bound(&self, len: usize) -> usize {
-        ledger::bound(len, self.options.block_size)
+        ledger::bound(len, self.options.block_len())
     }
 
     /// As [`compress`](crate::compress).
@@ -116,7 +116,7 @@ impl Encoder {
             let size = self.compress_into(input, &mut output).expect("the bound is enough");
             output.truncate(size);
         } else {
-            let blocks = input.len().div_ceil(self.options.block_size);
+            let blocks = input.len().div_ceil(self.options.block_len());
             let append = |header: &[u8], payload: &[u8]| {
                 if output.is_empty() {
                     // A guess that the other blocks are like the first.
@@ -161,7 +161,7 @@ impl Encoder {
 
     /// The threads for an input of `len` bytes.
     fn threads_for(&self, len: usize) -> usize {
-        threads::for_bytes(self.options.threads, len).min(len.div_ceil(self.options.block_size))
+        threads::for_bytes(self.options.threads, len).min(len.div_ceil(self.options.block_len()))
     }
 
     pub(crate) fn open_frame(&mut self) {
@@ -199,7 +199,7 @@ impl Encoder {
     ) -> Result<(), E> {
         self.slots(1);
         let slot = &mut self.slots[0];
-        for data in input.chunks(self.options.block_size) {
+        for data in input.chunks(self.options.block_len()) {
             let header = slot.encode(self.kernels, &self.options, data);
             let payload = slot.payload(&header, data);
             emit(self.ledger.write_block(header, payload).as_slice(), payload)?;

@@ -42,7 +42,7 @@ pub fn compress_into(input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
 /// assert!(bemr::compress_bound(1_000_000) <= 1_001_064);
 /// ```
 pub fn compress_bound(len: usize) -> usize {
-    ledger::bound(len, EncodeOptions::new().block_size)
+    ledger::bound(len, EncodeOptions::new().block_len())
 }
 
 /// Decompresses one or more frames.

@@ -3,6 +3,7 @@
 use crate::block::decode::PayloadDecoder;
 use crate::block::encode::{Content, Recipe};
 use crate::block::numbers::types::NumberType;
+use crate::block::section::Effort;
 use crate::coder::choice::Coder;
 use crate::coder::paper::decode::Strategy;
 use crate::error::Error;
@@ -25,7 +26,8 @@ use crate::wire::format::Format;
 pub struct EncodeOptions {
     pub(crate) threads: usize,
     pub(crate) backend: Option<Backend>,
-    pub(crate) block_size: usize,
+    block_size: Option<usize>,
+    level: u8,
     pub(crate) checksum: bool,
     pub(crate) coder: Coder,
     pub(crate) numbers: Option<NumberType>,
@@ -36,13 +38,14 @@ pub struct EncodeOptions {
 }
 
 impl EncodeOptions {
-    /// The defaults: one thread, the best back end, blocks of 256 KiB with checksums,
+    /// The defaults: one thread, the best back end, level 3, blocks of 256 KiB with checksums,
     /// [`Coder::Auto`], and the newest format.
     pub const fn new() -> Self {
         Self {
             threads: 1,
             backend: None,
-            block_size: 256 << 10,
+            block_size: None,
+            level: 3,
             checksum: true,
             coder: Coder::Auto,
             numbers: None,
@@ -72,7 +75,30 @@ impl EncodeOptions {
     /// closely and are quicker to seek in, but each pays for a table. For numbers it is rounded down
     /// to whole values.
     pub const fn block_size(self, block_size: usize) -> Self {
-        Self { block_size, ..self }
+        Self { block_size: Some(block_size), ..self }
+    }
+
+    /// Trades speed for size, from 1 to 9. The default is 3.
+    ///
+    /// | Levels | Setting |
+    /// |---|---|
+    /// | 1, 2 | The fastest: no look for runs, and nothing coded that gains under 3%. |
+    /// | 3 to 6 | The default: runs and sparse data are coded as such, where a sample shows them. |
+    /// | 7 to 9 | The smallest: also order 1, exact counts and cuts, in blocks of 1 MiB unless a size is set. |
+    ///
+    /// Naming a [`coder`](Self::coder), or format 1, leaves a level only its block size to set.
+    ///
+    /// ```
+    /// use bemr::{EncodeOptions, Encoder};
+    ///
+    /// let text = b"so much depends upon a red wheel barrow ".repeat(1000);
+    /// let packed = Encoder::with_options(EncodeOptions::new().level(9))?.compress(&text);
+    /// assert!(packed.len() < bemr::compress(&text).len() / 2);
+    /// assert_eq!(bemr::decompress(&packed)?, text);
+    /// # Ok::<(), bemr::Error>(())
+    /// ```
+    pub const fn level(self, level: u8) -> Self {
+        Self { level, ..self }
     }
 
     /// Whether each block carries a checksum. Without one, most damage to a payload goes unseen.
@@ -141,6 +167,21 @@ impl EncodeOptions {
         Format::from_version(self.version).unwrap_or(Format::NEWEST)
     }
 
+    fn effort(&self) -> Effort {
+        match self.level {
+            ..=2 => Effort::Fastest,
+            3..=6 => Effort::Default,
+            7.. => Effort::Smallest,
+        }
+    }
+
+    /// The bytes in each block but the last: whole values, if there are numbers.
+    pub(crate) fn block_len(&self) -> usize {
+        let size =
+            self.block_size.unwrap_or(if self.effort() == Effort::Smallest { 1 << 20 } else { 256 << 10 });
+        self.numbers.map_or(size, |number| size - size % number.size())
+    }
+
     /// The options that decide what a payload holds.
     pub(crate) fn recipe(&self) -> Recipe {
         let content = match self.numbers {
@@ -148,7 +189,13 @@ impl EncodeOptions {
             None if self.detect_numbers => Content::Unknown,
             None => Content::Bytes,
         };
-        Recipe { format: self.frame_format(), coder: self.coder, content, channels: self.channels }
+        Recipe {
+            format: self.frame_format(),
+            coder: self.coder,
+            effort: self.effort(),
+            content,
+            channels: self.channels,
+        }
     }
 
     /// Whether the numbers that it asks for, if any, are ones that format 1 has.
@@ -164,7 +211,10 @@ impl EncodeOptions {
 
     /// The options as they will be applied, and their kernels.
     pub(crate) fn resolve(mut self) -> Result<(Self, Kernels), Error> {
-        if !(256..=MAX_BLOCK).contains(&self.block_size) {
+        if !(1..=9).contains(&self.level) {
+            return Err(Error::InvalidParameter("the level must be from 1 to 9"));
+        }
+        if self.block_size.is_some_and(|size| !(256..=MAX_BLOCK).contains(&size)) {
             return Err(Error::InvalidParameter("the block size must be from 256 bytes to 4 MiB"));
         }
         match (Format::from_version(self.version), self.coder) {
@@ -180,7 +230,6 @@ impl EncodeOptions {
             (Ok(Format::One), Coder::Auto) => self.coder = Coder::Lanes,
             _ => {}
         }
-        self.block_size -= self.block_size % self.numbers.map_or(1, NumberType::size);
         kernels(self.backend).map(|kernels| (self, kernels))
     }
 }

@@ -93,7 +93,7 @@ pub(super) fn write_blocks(
 ) -> Result<(), Error> {
     let mut team = alloc::vec![(); slots.len() / SLOTS_A_THREAD];
     let shared = Mutex::new(Shared {
-        blocks: input.chunks(options.block_size),
+        blocks: input.chunks(options.block_len()),
         taken: 0,
         // The slot that was freed last is taken first, so that few are ever used.
         free: slots.iter_mut().rev().collect(),

@@ -95,6 +95,25 @@ impl Cost {
         Self(weights.iter().zip(&tier.freqs[..tier.ranks]).map(each).sum())
     }
 
+    /// The cost of one symbol that occurs `count` times in `total`. One that never does costs a bit more
+    /// than one that does once.
+    #[inline(always)]
+    pub(crate) fn of_share(count: u32, total: u32) -> Self {
+        Self(log2(total) - log2(count) + (u64::from(count == 0) << FRACTION))
+    }
+
+    /// The cost of `count` symbols, if this is the cost of one.
+    #[inline(always)]
+    pub(crate) fn times(self, count: u32) -> Self {
+        Self(self.0 * u64::from(count))
+    }
+
+    /// As a float, whose sums and products are the same on every CPU too, and fill vectors better.
+    #[inline(always)]
+    pub(crate) fn to_float(self) -> f32 {
+        self.0 as f32
+    }
+
     pub(crate) fn of_bits(bits: u32) -> Self {
         Self(u64::from(bits) << FRACTION)
     }
@@ -112,6 +131,7 @@ impl Cost {
 impl core::ops::Add for Cost {
     type Output = Self;
 
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self(self.0 + other.0)
     }

@@ -89,3 +89,12 @@ pub(crate) fn is_constant(data: &[u8]) -> bool {
     let (pieces, rest) = data.as_chunks::<256>();
     pieces.iter().all(|piece| is_all_first(piece)) && is_all_first(rest)
 }
+
+/// The counts of up to 2^32 bytes.
+pub(crate) fn exact_of_any_length(data: &[u8]) -> Counts {
+    let mut sum = [0; 256];
+    for piece in data.chunks(Tally::CAPACITY / 32 * 32) {
+        sum.iter_mut().zip(exact(piece)).for_each(|(sum, count)| *sum += count);
+    }
+    sum
+}

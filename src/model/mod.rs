@@ -1,6 +1,9 @@
 //! Counts → frequencies → stored tables.
 
+pub(crate) mod clusters;
+pub(crate) mod context_table;
 pub(crate) mod cost;
+pub(crate) mod cuts;
 pub(crate) mod fit;
 pub(crate) mod frequencies;
 pub(crate) mod histogram;

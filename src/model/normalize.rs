@@ -18,10 +18,15 @@ impl Normalizer {
     ///
     /// There are at most 2^16 counts. Their sum is below 2^31, and 1 to `2^bits` of them are not 0.
     pub(crate) fn run(&mut self, counts: &[u32], bits: u32, freqs: &mut [u32]) {
-        let slots = 1u32 << bits;
+        self.share_out(counts, 1 << bits, freqs);
+    }
+
+    /// As [`run`](Self::run), for any number of `slots`.
+    #[inline]
+    pub(crate) fn share_out(&mut self, counts: &[u32], slots: u32, freqs: &mut [u32]) {
         let total: u32 = counts.iter().sum();
         // Symbols too rare to earn a slot get one anyway. The others share what is left.
-        let threshold = total >> bits;
+        let threshold = total / slots;
         let (mut rare, mut rare_total) = (0, 0);
         for &count in counts {
             rare += u32::from(count != 0 && count <= threshold);

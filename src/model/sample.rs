@@ -31,6 +31,22 @@ impl Sample {
         Self { counts, total, exact: total as usize == data.len() }
     }
 
+    /// A sample with the shares of exact `counts`, in which no byte that occurs is missed.
+    pub(crate) fn of_counts(counts: &Counts) -> Self {
+        let divisor = counts.iter().sum::<u32>() / 60_000 + 1;
+        let counts = counts
+            .map(|count| (count + divisor / 2) / divisor + u32::from(count != 0 && 2 * count < divisor));
+        Self { counts, total: counts.iter().sum(), exact: divisor == 1 }
+    }
+
+    /// The byte that makes up `parts` in `whole` of it or more, which is over half.
+    pub(crate) fn majority(&self, parts: u32, whole: u32) -> Option<u8> {
+        let least = (self.total * parts).div_ceil(whole);
+        // This first pass has no early exit, and so compiles to vectors.
+        let exists = self.counts.iter().fold(false, |exists, &count| exists | (count >= least));
+        exists.then(|| self.counts.iter().take_while(|&&count| count < least).count() as u8)
+    }
+
     /// Forgets the symbols in `kept`, which leaves a sample of the others.
     pub(crate) fn remove(&mut self, kept: &[u8]) {
         for &symbol in kept {

@@ -58,7 +58,7 @@ impl PushEncoder {
             return 0;
         }
         self.open();
-        let block_size = self.encoder.options.block_size;
+        let block_size = self.encoder.options.block_len();
         if self.pending.is_empty() && input.len() >= block_size {
             let blocks = (input.len() / block_size).min(super::batch(self.encoder.options.threads));
             self.encode(&input[..blocks * block_size]);

@@ -44,3 +44,48 @@ fn compare(own: [u8x16; 4], other: [u8x16; 4]) -> u64 {
 pub(crate) fn equal_to(bytes: &[u8], byte: u8) -> u64 {
     compare(vectors(bytes), [u8x16::splat(byte); 4]) & first(bytes.len())
 }
+
+/// Which of the last 1 to 64 of `bytes`, all but its first, are the same as the byte before.
+#[inline(always)]
+pub(crate) fn repeats(bytes: &[u8]) -> u64 {
+    let count = bytes.len() - 1;
+    compare(vectors(&bytes[1..]), vectors(&bytes[..count])) & first(count)
+}
+
+/// Some byte values, to be searched for.
+pub(crate) struct Wanted<'a> {
+    list: &'a [u8],
+    flags: [bool; 256],
+}
+
+impl<'a> Wanted<'a> {
+    /// Up to this many values are compared with one by one. More are looked up.
+    const FEW: usize = 8;
+
+    pub(crate) fn new(list: &'a [u8]) -> Self {
+        let mut flags = [false; 256];
+        list.iter().for_each(|&byte| flags[usize::from(byte)] = true);
+        Self { list, flags }
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains(&self, byte: u8) -> bool {
+        self.flags[usize::from(byte)]
+    }
+
+    /// Which of 1 to 64 `bytes` are wanted.
+    #[inline(always)]
+    pub(crate) fn among(&self, bytes: &[u8]) -> u64 {
+        let mut found = 0;
+        if self.list.len() <= Self::FEW {
+            for &byte in self.list {
+                found |= equal_to(bytes, byte);
+            }
+        } else {
+            for &byte in bytes.iter().rev() {
+                found = found << 1 | u64::from(self.contains(byte));
+            }
+        }
+        found
+    }
+}

@@ -17,6 +17,7 @@ mod byte_coder;
 #[cfg(any(bemr_avx2, bemr_neon))]
 mod byte_shuffles;
 pub(crate) mod columns;
+mod context_coder;
 #[cfg(any(bemr_avx2, bemr_neon))]
 mod lane_shuffles;
 pub(crate) mod marks;
@@ -24,6 +25,7 @@ pub(crate) mod marks;
 mod neon;
 pub(crate) mod paper_states;
 mod portable;
+pub(crate) mod slices;
 mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -33,6 +35,7 @@ pub use backend::Backend;
 use backend::Isa;
 pub(crate) use backend::Kernels;
 pub(crate) use byte_coder::TierInput;
+pub(crate) use context_coder::{ContextSlots, PAIRS};
 pub(crate) use tables::{ByteSet, DecodeTables, DigitTables, EncodeTables};
 
 /// Items that a queue needs beyond its digits, since kernels load and store whole vectors.

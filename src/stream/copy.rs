@@ -82,8 +82,8 @@ impl Encoder {
         let mut emit = |bytes: &[u8]| writer.write_all(bytes).map(|()| written += bytes.len() as u64);
         let steps = Steps::<EncodeSlot, _, _> {
             read: &mut |slot| {
-                let len = if more { fill(&mut reader, &mut slot.input, options.block_size)? } else { 0 };
-                more = len == options.block_size;
+                let len = if more { fill(&mut reader, &mut slot.input, options.block_len())? } else { 0 };
+                more = len == options.block_len();
                 Ok((len != 0).then_some(len))
             },
             code: &|slot, len| Ok(slot.encode_input(*kernels, options, len)),

@@ -56,11 +56,7 @@ impl<'a> Output<'a> {
     pub(crate) fn into_slice(self) -> &'a mut [u8] {
         match self {
             Self::Fill(slice) => slice,
-            Self::Append(vector, len) => {
-                let start = vector.len();
-                vector.resize(start + len, 0);
-                &mut vector[start..]
-            }
+            Self::Append(..) => self.repeat(0),
         }
     }
 
@@ -72,11 +68,18 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Writes `byte` throughout.
-    pub(crate) fn repeat(self, byte: u8) {
+    /// Writes `byte` throughout, and returns the bytes.
+    pub(crate) fn repeat(self, byte: u8) -> &'a mut [u8] {
         match self {
-            Self::Fill(slice) => slice.fill(byte),
-            Self::Append(vector, len) => vector.resize(vector.len() + len, byte),
+            Self::Fill(slice) => {
+                slice.fill(byte);
+                slice
+            }
+            Self::Append(vector, len) => {
+                let start = vector.len();
+                vector.resize(start + len, byte);
+                &mut vector[start..]
+            }
         }
     }
 }

@@ -37,6 +37,36 @@ fn the_papers_ratios_are_reproduced() {
 }
 
 #[test]
+fn the_smallest_level_is_no_larger_than_the_best_mode_of_htscodecs() {
+    let files = [
+        ("calgary/book1", 347_523),
+        ("calgary/book2", 290_046),
+        ("calgary/geo", 67_431),
+        ("calgary/news", 197_435),
+        ("calgary/obj1", 14_891),
+        ("calgary/paper1", 26_257),
+        ("calgary/paper2", 38_046),
+        ("calgary/pic", 53_887),
+        ("field/q4.raw", 10_840),
+        ("field/q8.raw", 31_197),
+        ("field/q40+dir.raw", 49_537),
+        ("field/minilm.bf16-exp", 702_853),
+        ("field/minilm.int8", 1_900_776),
+        ("field/camera.resid.u8", 139_812),
+    ];
+    let mut total = 0;
+    for (name, htscodecs) in files {
+        let Some(data) = read(name) else {
+            return notice("not testing the smallest level on real files: BEMR_CORPUS is not set");
+        };
+        let size = check_frame(&data, &EncodeOptions::new().level(9)).len();
+        assert!(size <= htscodecs * 103 / 100 + 256, "{name}: {size}");
+        total += size;
+    }
+    assert!(total <= files.iter().map(|file| file.1).sum());
+}
+
+#[test]
 fn real_columns_are_within_five_percent_of_pco_and_are_found() {
     let columns = [
         ("field/ecg100.i16", NumberType::I16, 313_437),

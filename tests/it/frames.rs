@@ -133,14 +133,17 @@ fn the_default_is_the_byte_coder_unless_the_lane_coder_is_clearly_smaller_or_fas
     const RUN: u64 = 1;
     const LANES: u64 = 2;
     const BYTES: u64 = 5;
+    const SPARSE: u64 = 7;
     let rng = &mut Rng::with_seed(6);
     let sparse = Vec::from_iter((0..200_000).map(|_| u8::from(rng.u32(..2000) == 0)));
+    let skewed = Vec::from_iter((0..200_000).map(|_| if rng.u32(..11) == 0 { rng.u8(..4) } else { 9 }));
     let flat = Vec::from_iter((0..200_000).map(|_| rng.u8(..220)));
     let cases = [
         (text(rng, 200_000), BYTES, BYTES),
         (text(rng, 4096), BYTES, BYTES),
         (text(rng, 400), LANES, BYTES),
-        (sparse, LANES, BYTES),
+        (sparse, SPARSE, BYTES),
+        (skewed, LANES, BYTES),
         (flat, LANES, BYTES),
         (noise(rng, 200_000), STORED, STORED),
         (vec![3; 200_000], RUN, RUN),
@@ -159,8 +162,11 @@ fn the_default_is_never_much_larger_than_the_lane_coder() {
         let share = [0, rng.u32(..1000), rng.u32(900..1000)][round % 3];
         let mut data = varied(rng, [3000, 40_000, 262_100][round / 3 % 3] + round % 4);
         data.iter_mut().filter(|_| rng.u32(..1000) < share).for_each(|byte| *byte = 0);
-        let [default, lanes] = [Coder::Auto, Coder::Lanes].map(|coder| blocks(&data, 1 << 18, coder).len());
-        assert!(default <= lanes + lanes / 100 + 60, "round {round}: {default} against {lanes}");
+        let [default, lanes] = [Coder::Auto, Coder::Lanes].map(|coder| blocks(&data, 1 << 18, coder));
+        // A sparse section has two tables and two sets of states, for a few times the speed.
+        let percent = if spec::file(&default).met.contains("sparse") { 103 } else { 101 };
+        let [default, lanes] = [default.len(), lanes.len()];
+        assert!(default <= lanes * percent / 100 + 60, "round {round}: {default} against {lanes}");
     }
 }
 

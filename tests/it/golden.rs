@@ -93,6 +93,12 @@ fn the_samples_of_format_2_hold_every_method_and_step() {
     }
     let all = [
         "24 bits",
+        "contexts",
+        "contexts in runs",
+        "parts",
+        "runs of all",
+        "runs of some",
+        "sparse",
         "big-endian",
         "bins",
         "channels",
@@ -135,6 +141,6 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
         let options = EncodeOptions::new().backend(backend).threads(0);
         written.extend(encoder(options.clone()).compress(&wide));
         written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
-        assert_eq!(spec::crc(&written), 760_395_945, "{backend}");
+        assert_eq!(spec::crc(&written), 4_074_757_891, "{backend}");
     }
 }

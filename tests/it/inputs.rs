@@ -62,6 +62,28 @@ pub fn varied(rng: &mut Rng, len: usize) -> Vec<u8> {
     (0..len).map(|_| alphabet[(0..skew).fold(rng.usize(..size), |rank, _| rng.usize(..=rank))]).collect()
 }
 
+/// Runs of `kinds` labels, which are drawn anew at one byte in `mean`.
+pub fn runs(rng: &mut Rng, len: usize, kinds: u8, mean: usize) -> Vec<u8> {
+    let mut label = 0;
+    let next = |_| {
+        if rng.usize(..mean) == 0 {
+            label = rng.u8(..kinds);
+        }
+        label
+    };
+    (0..len).map(next).collect()
+}
+
+/// Bytes of `kinds` values, each of which has its own four followers.
+pub fn chained(rng: &mut Rng, len: usize, kinds: u8) -> Vec<u8> {
+    let followers = Vec::from_iter(
+        (0..kinds).map(|byte| [(byte + 1) % kinds, rng.u8(..kinds), rng.u8(..kinds), rng.u8(..kinds)]),
+    );
+    std::iter::successors(Some(0), |&byte| Some(followers[usize::from(byte)][rng.usize(..4)]))
+        .take(len)
+        .collect()
+}
+
 /// The kinds of input that have broken other entropy coders.
 pub fn awkward() -> Vec<(&'static str, Vec<u8>)> {
     let rng = &mut Rng::with_seed(1);

@@ -7,6 +7,7 @@ mod damage;
 mod frames;
 mod golden;
 mod inputs;
+mod levels;
 mod models;
 mod numbers;
 mod oracle;

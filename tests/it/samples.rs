@@ -26,6 +26,15 @@ fn column(width: usize, value: impl Fn(u64, u64) -> u64) -> Vec<u8> {
     values.chain([0xEE]).collect()
 }
 
+/// Each of `bytes`, as often as `times` says of it and a random value.
+fn stretched(bytes: &[u8], times: fn(u8, u32) -> u32) -> Vec<u8> {
+    bytes
+        .iter()
+        .zip(randoms().skip(1))
+        .flat_map(|(&byte, x)| vec![byte; times(byte, x >> 8) as usize])
+        .collect()
+}
+
 /// A name, the content and the options, for a frame of each kind of block.
 pub fn frames() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     let (plain, noise) = (EncodeOptions::new, || randoms().take(100).map(|x| x as u8).collect::<Vec<_>>());
@@ -58,8 +67,17 @@ pub fn frames() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
 /// A name, the content and the options, for frames of format 2. They have no golden files yet.
 pub fn frames_of_format_2() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     let bytes = || EncodeOptions::new().coder(Coder::Bytes);
-    let long_tailed =
-        |len| randoms().take(len).map(|x| (((x & 255) * (x >> 8 & 255) * (x >> 24)) >> 16) as u8).collect();
+    let long_tailed = |len| -> Vec<u8> {
+        randoms().take(len).map(|x| (((x & 255) * (x >> 8 & 255) * (x >> 24)) >> 16) as u8).collect()
+    };
+    let best = || EncodeOptions::new().level(9);
+    let chain = |len| {
+        let next = |byte: &mut u8, x: u32| {
+            *byte = (*byte * 5 + 1 + u8::from(x >> 30 == 0)) % 12;
+            Some(*byte)
+        };
+        randoms().take(len).scan(0, next).collect::<Vec<u8>>()
+    };
     let typed = |number| EncodeOptions::new().numbers(number);
     let decimals =
         column(8, |i, x| if i % 199 == 7 { x << 32 } else { ((x % 2000) as f64 / 100.0 + 0.1).to_bits() });
@@ -69,6 +87,20 @@ pub fn frames_of_format_2() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
         ("two-tiers", long_tailed(4000), bytes()),
         ("64-lanes", skewed(13_000), bytes()),
         ("planes", column(2, |_, x| 0x1200 + (x & 3) * 85), bytes().numbers(NumberType::U16)),
+        ("sparse", sparse(20_000), EncodeOptions::new()),
+        ("runs-of-all", stretched(&skewed(120), |_, x| 40 + x % 99), EncodeOptions::new()),
+        (
+            "runs-of-some",
+            stretched(&long_tailed(600), |byte, x| if byte == 0 { 99 + x % 9 } else { 1 }),
+            best(),
+        ),
+        ("contexts", chain(1500), best()),
+        (
+            "contexts-in-runs",
+            stretched(&chain(1500), |byte, x| if byte == 5 { 9 + x % 2 } else { 1 }),
+            best(),
+        ),
+        ("parts", [vec![3; 16_384], [8, 9].repeat(8192), sparse(9000)].concat(), best()),
         ("step", column(8, |i, x| (1 << 60) + (40 * i + x % 32) * 1_000_000_000), typed(NumberType::I64)),
         ("high-order", column(4, |i, x| i * i * i * 99 + x % 2), typed(NumberType::U32)),
         ("channels", column(2, |i, x| i % 3 * 9000 + 5 * i + x % 4), typed(NumberType::I16)),

@@ -1,34 +1,30 @@
 //! Files of bytes.
 
-use super::c;
 use super::pivco::pivco;
-use crate::entrants::{framed, frames, options, rans};
-use crate::inputs::{Input, SPEED_SET, named};
+use super::{c, levels};
+use crate::entrants::{encoded, framed, frames, options, rans};
+use crate::inputs::{Input, SIZE_SET, SPEED_SET, named};
 use crate::race::{Entrant, Score, overall, race};
 use crate::sheet::{Sheet, fixed};
 use crate::{Result, chart};
 use bemr::paper::Params;
-use bemr::{Backend, Coder, Frequencies};
+use bemr::{Backend, Coder, EncodeOptions, Frequencies};
 use constriction::stream::Decode;
 use constriction::stream::model::SmallContiguousCategoricalEntropyModel;
 use constriction::stream::stack::AnsCoder;
 use std::path::Path;
 
-const SIZE_SET: [&str; 14] = [
-    "book1",
-    "book2",
-    "geo",
-    "news",
-    "obj1",
-    "paper1",
-    "paper2",
-    "pic",
-    "q4.raw",
-    "q8.raw",
-    "q40+dir.raw",
-    "minilm.bf16-exp",
-    "minilm.int8",
-    "camera.resid.u8",
+/// The starts of the names that would crowd the chart.
+const UNCHARTED: [&str; 9] = [
+    "memcpy",
+    "rANS",
+    "constriction",
+    "bemr,",
+    "bemr paper",
+    "bemr lane",
+    "bemr portable",
+    "htscodecs 4x16",
+    "htscodecs AVX-512",
 ];
 
 /// constriction's ANS with a 12-bit look-up table. Like the baselines, it gets its model for nothing.
@@ -64,13 +60,12 @@ fn constriction(data: &[u8]) -> Entrant<'_> {
 /// The coders whose whole call is timed. Huff0 comes first, as the yardstick.
 fn whole_calls(data: &[u8], piece: usize) -> Vec<Entrant<'_>> {
     let mut all = vec![c::huff0(data, piece), c::fse(data, piece)];
-    for (name, backend, cpu) in [("AVX-512", Backend::Avx512, 0x707), ("AVX2", Backend::Avx2, 0x303)] {
-        all.extend(
-            backend.is_supported().then(|| c::htscodecs(&format!("htscodecs {name}"), data, piece, 32, cpu)),
-        );
+    for (name, backend) in [("AVX-512", Backend::Avx512), ("AVX2", Backend::Avx2)] {
+        let htscodecs = |cpu| c::htscodecs(&format!("htscodecs {name}"), data, piece, c::LANES_32, cpu);
+        all.extend(c::instruction_sets(backend).map(htscodecs));
         all.extend(pivco(&format!("PivCo {name}"), backend, data, piece));
     }
-    all.push(c::htscodecs("htscodecs 4x16", data, piece, 4, 0));
+    all.push(c::htscodecs("htscodecs 4x16", data, piece, 0, 0));
     all.extend(
         Backend::supported()
             .map(|backend| frames(&format!("bemr {backend}"), data, piece, options(backend, 1))),
@@ -106,6 +101,8 @@ pub fn speed(inputs: &[Input], svg: Option<&Path>) -> Result {
     let inputs = named(inputs, &SPEED_SET);
     let run = |Input { data, .. }: &&Input| {
         let mut all = whole_calls(data, usize::MAX);
+        all.push(encoded("bemr, finding numbers", data, EncodeOptions::new().detect_numbers(true)));
+        all.extend(levels::rivals(data));
         all.push(framed("bemr lane coder", data, Coder::Lanes, 1));
         all.push(framed("bemr paper coder", data, Coder::Paper(Params::PAPER), 1));
         all.extend(
@@ -124,7 +121,7 @@ pub fn speed(inputs: &[Input], svg: Option<&Path>) -> Result {
     let races: Vec<_> = inputs.iter().map(run).collect();
     print("Whole files", &inputs, &races);
     let mut charted = overall(&races);
-    charted.retain(|mean| mean.name != "memcpy" && !mean.name.starts_with("rANS"));
+    charted.retain(|mean| !UNCHARTED.iter().any(|name| mean.name.starts_with(name)));
     svg.map_or(Ok(()), |path| {
         chart::scatter(path, &charted, inputs.iter().map(|input| input.data.len()).sum())
     })
@@ -180,7 +177,7 @@ pub fn size(inputs: &[Input]) {
         let sizes = [
             data.len(),
             c::huff0(data, usize::MAX).size,
-            c::htscodecs("htscodecs", data, usize::MAX, 32, 0x707).size,
+            c::htscodecs("htscodecs", data, usize::MAX, c::LANES_32, 0).size,
             bemr::compress(data).len(),
         ];
         totals = std::array::from_fn(|i| totals[i] + sizes[i]);

@@ -122,16 +122,41 @@ pub fn versions() -> String {
     format!("htscodecs {}, zstd {}", hts.to_string_lossy(), zstd.to_string_lossy())
 }
 
-/// htscodecs' order-0 rANS with 32 lanes or 4, on the instruction sets that `cpu` allows.
-pub fn htscodecs<'a>(name: &str, data: &'a [u8], piece: usize, lanes: u32, cpu: c_int) -> Entrant<'a> {
+/// The flags of htscodecs' modes. With none, it is order 0 on 4 lanes.
+pub const ORDER_1: c_int = 1;
+pub const LANES_32: c_int = 4;
+pub const RUNS: c_int = 64;
+pub const PACKING: c_int = 128;
+
+/// htscodecs' flags for the instruction sets of a back end, if this CPU has it.
+pub fn instruction_sets(backend: bemr::Backend) -> Option<c_int> {
+    match backend {
+        _ if !backend.is_supported() => None,
+        bemr::Backend::Avx512 => Some(0x707),
+        bemr::Backend::Avx2 => Some(0x303),
+        _ => Some(0),
+    }
+}
+
+/// `zstd -1`, with contexts that are reused.
+pub fn zstd(data: &[u8]) -> Entrant<'_> {
+    let mut compressor = zstd_safe::CCtx::create();
+    let mut decompressor = zstd_safe::DCtx::create();
+    let encode = move |data: &[u8], out: &mut [u8]| compressor.compress(out, data, 1).expect("there is room");
+    Entrant::in_pieces("zstd -1", data, usize::MAX, encode, move |packed, out| {
+        decompressor.decompress(out, packed).expect("it is sound");
+    })
+}
+
+/// htscodecs' rANS in a `mode`, on the instruction sets that `cpu` allows.
+pub fn htscodecs<'a>(name: &str, data: &'a [u8], piece: usize, mode: c_int, cpu: c_int) -> Entrant<'a> {
     let size = |bytes: &[u8]| c_uint::try_from(bytes.len()).unwrap_or(c_uint::MAX);
     let encode = move |data: &[u8], out: &mut [u8]| {
-        let (mut written, order) = (size(out), if lanes == 32 { 4 } else { 0 });
+        let mut written = size(out);
         rans_set_cpu(cpu);
         // SAFETY: each pointer comes with its slice's length.
-        let result = unsafe {
-            rans_compress_to_4x16(data.as_ptr(), size(data), out.as_mut_ptr(), &mut written, order)
-        };
+        let result =
+            unsafe { rans_compress_to_4x16(data.as_ptr(), size(data), out.as_mut_ptr(), &mut written, mode) };
         assert!(!result.is_null());
         written as usize
     };

@@ -1,7 +1,9 @@
 //! bemr beside other coders, in one run.
 
+mod blosc;
 mod bytes;
 mod c;
+mod levels;
 mod numeric;
 mod pivco;
 mod wide;
@@ -21,9 +23,13 @@ pub enum Part {
     Allocating,
     /// Sizes beside htscodecs
     Size,
+    /// Level 9 beside the modes of htscodecs
+    Smallest,
+    /// Runs and sparse data
+    Runs,
     /// A model for each symbol, beside constriction
     Wide,
-    /// Files whose names end in a number type, beside pco
+    /// Files whose names end in a number type, beside pco and Blosc2
     Numeric,
 }
 
@@ -49,7 +55,9 @@ pub fn run(inputs: &[Input], options: &Options) -> Result {
             Part::Allocating => bytes::allocating(inputs),
             Part::Size => bytes::size(inputs),
             Part::Wide => wide::run()?,
-            Part::Numeric => numeric::run(inputs),
+            Part::Numeric => numeric::run(inputs)?,
+            Part::Smallest => levels::smallest(inputs),
+            Part::Runs => levels::runs(inputs),
         }
     }
     Ok(())

@@ -1,71 +1,92 @@
-//! Columns of numbers, beside pco at its default level.
+//! Columns of numbers, beside pco at its default level and Blosc2 with zstd.
 
+use super::blosc::Blosc;
+use crate::Result;
+use crate::entrants::encoded;
 use crate::inputs::Input;
-use crate::race::{Entrant, Score, race};
+use crate::race::{Entrant, race};
 use crate::sheet::{Sheet, fixed};
-use bemr::numbers::{self, Number};
+use bemr::{EncodeOptions, NumberType};
 
-fn parse<T, const SIZE: usize>(data: &[u8], from_bytes: fn([u8; SIZE]) -> T) -> Vec<T> {
-    data.as_chunks().0.iter().copied().map(from_bytes).collect()
-}
-
-fn keep<T>(compress: fn(&[T]) -> Vec<u8>) -> impl FnMut(&[T], &mut Vec<u8>) -> usize {
-    move |values, packed| {
-        *packed = compress(values);
-        packed.len()
-    }
-}
-
-/// Races bemr on `ours` and pco on `theirs`, which are the same bits.
-fn duel<T: Number + PartialEq + Send + Sync, P: pco::data_types::Number>(
-    ours: &[T],
-    theirs: &[P],
-) -> Vec<Score> {
-    let pco = keep(|values| {
-        pco::standalone::simple_compress(values, &pco::ChunkConfig::default()).expect("pco takes it")
-    });
-    let entrants = vec![
-        Entrant::new("bemr", ours, keep(numbers::compress), |packed, out| {
-            _ = numbers::decompress_into(packed, out).expect("it is sound")
-        }),
-        Entrant::new("pco", theirs, pco, |packed, out| {
-            _ = pco::standalone::simple_decompress_into(packed, out).expect("it is sound")
-        }),
-    ];
-    race(entrants, size_of_val(ours))
-}
-
-fn compare<T: Number + pco::data_types::Number, const SIZE: usize>(
+fn pco<T: pco::data_types::Number, const SIZE: usize>(
     data: &[u8],
     from_bytes: fn([u8; SIZE]) -> T,
-) -> Vec<Score> {
-    let values = parse(data, from_bytes);
-    duel(&values, &values)
+) -> Entrant<'static> {
+    let values: &[T] = Vec::from_iter(data.as_chunks().0.iter().copied().map(from_bytes)).leak();
+    let encode = |values: &[T], packed: &mut Vec<u8>| {
+        *packed =
+            pco::standalone::simple_compress(values, &pco::ChunkConfig::default()).expect("pco takes it");
+        packed.len()
+    };
+    Entrant::new("pco", values, encode, |packed, out| {
+        pco::standalone::simple_decompress_into(packed, out).expect("it is sound");
+    })
 }
 
-pub fn run(inputs: &[Input]) {
-    let heads = ["file", "bytes", "pco", "% above", "encode MB/s", "pco", "decode MB/s", "pco", "× pco"];
-    let mut sheet = Sheet::new("Numeric columns", heads);
-    for Input { name, data } in inputs {
-        let scores = match name.rsplit('.').next() {
-            Some("i16") => compare(data, i16::from_le_bytes),
-            Some("i32") => compare(data, i32::from_le_bytes),
-            Some("i64") => compare(data, i64::from_le_bytes),
-            Some("f16") => compare(data, half::f16::from_le_bytes),
-            Some("f32") => compare(data, f32::from_le_bytes),
-            Some("f64") => compare(data, f64::from_le_bytes),
-            // pco has no bf16, and gets its bits as integers.
-            Some("bf16") => duel(&parse(data, half::bf16::from_le_bytes), &parse(data, u16::from_le_bytes)),
-            _ => continue,
-        };
-        let (ours, pco) = (&scores[0], &scores[1]);
-        let sizes = [
+/// The type that a file's name ends in, its width, and pco on its values.
+fn typed(Input { name, data }: &Input) -> Option<(NumberType, usize, Entrant<'static>)> {
+    Some(match name.rsplit('.').next()? {
+        "i16" => (NumberType::I16, 2, pco(data, i16::from_le_bytes)),
+        "i32" => (NumberType::I32, 4, pco(data, i32::from_le_bytes)),
+        "i64" => (NumberType::I64, 8, pco(data, i64::from_le_bytes)),
+        "f16" => (NumberType::F16, 2, pco(data, half::f16::from_le_bytes)),
+        "f32" => (NumberType::F32, 4, pco(data, f32::from_le_bytes)),
+        "f64" => (NumberType::F64, 8, pco(data, f64::from_le_bytes)),
+        // pco has no bf16, and gets its bits as integers.
+        "bf16" => (NumberType::Bf16, 2, pco(data, u16::from_le_bytes)),
+        _ => return None,
+    })
+}
+
+/// The largest size that detection gives `data`: as it is, behind a header, or with its bytes swapped.
+fn worst_detected(data: &[u8], width: usize) -> usize {
+    let headed = [&[b'#'; 45], data].concat();
+    let swapped = Vec::from_iter(data.chunks(width).flat_map(|value| value.iter().rev().copied()));
+    let size = |data: &[u8]| encoded("", data, EncodeOptions::new().detect_numbers(true)).size;
+    size(data).max(size(&headed)).max(size(&swapped))
+}
+
+pub fn run(inputs: &[Input]) -> Result {
+    let blosc = Blosc::load()?;
+    let mut sizes =
+        Sheet::new("Columns: bytes", ["file", "input", "bemr", "pco", "% of pco", "Blosc2", "found, % more"]);
+    let heads = ["file", "encode", "× pco", "Blosc2", "decode", "× pco", "Blosc2"];
+    let mut speeds = Sheet::new("Columns: MB/s", heads);
+    let mut ratios = Vec::new();
+    for input in inputs {
+        let Some((number, width, pco)) = typed(input) else { continue };
+        let data = &input.data;
+        let mut entrants = vec![encoded("bemr", data, EncodeOptions::new().numbers(number)), pco];
+        entrants.extend(blosc.map(|blosc| blosc.entrant(data, width)));
+        let scores = race(entrants, data.len());
+        let (ours, pco, blosc) = (&scores[0], &scores[1], scores.get(2));
+        let ratio = ours.size as f64 / pco.size as f64;
+        ratios.push(ratio.ln());
+        let found = worst_detected(data, width) as f64 / ours.size as f64;
+        let cells = [
+            data.len().to_string(),
             ours.size.to_string(),
             pco.size.to_string(),
-            fixed((ours.size as f64 / pco.size as f64 - 1.0) * 100.0, 2),
+            fixed(100.0 * ratio, 1),
+            blosc.map_or("-".into(), |blosc| blosc.size.to_string()),
+            fixed(100.0 * found - 100.0, 1),
         ];
-        let speeds = [ours.encode, pco.encode, ours.decode, pco.decode].map(|speed| fixed(speed, 0));
-        sheet.row(name, sizes.into_iter().chain(speeds).chain([fixed(ours.decode / pco.decode, 2)]));
+        sizes.row(&input.name, cells);
+        let encode = [
+            fixed(ours.encode, 0),
+            fixed(ours.encode / pco.encode, 1),
+            fixed(blosc.map_or(f64::NAN, |blosc| blosc.encode), 0),
+        ];
+        let decode = [
+            fixed(ours.decode, 0),
+            fixed(ours.decode / pco.decode, 1),
+            fixed(blosc.map_or(f64::NAN, |blosc| blosc.decode), 0),
+        ];
+        speeds.row(&input.name, encode.into_iter().chain(decode));
     }
-    sheet.print();
+    let mean = fixed(100.0 * (ratios.iter().sum::<f64>() / ratios.len() as f64).exp(), 1);
+    sizes.row("geometric mean", ["", "", "", &mean, "", ""].map(String::from));
+    sizes.print();
+    speeds.print();
+    Ok(())
 }

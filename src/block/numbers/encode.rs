@@ -8,9 +8,8 @@ use super::residuals::ResidualCoder;
 use super::scale::multiples::Multiples;
 use super::values::{Layout, Values};
 use super::{filler, format1, is_clearly_smaller, scale};
-use crate::block::section::SPARE;
 use crate::block::section::encode::{self as section, SectionEncoder};
-use crate::coder::choice::Coder;
+use crate::block::section::{SPARE, Settings};
 use crate::simd::Kernels;
 use crate::simd::columns::scale::Scale;
 use crate::simd::columns::{self, native};
@@ -119,14 +118,13 @@ impl NumberEncoder {
     pub(crate) fn encode_format1(
         &mut self,
         sections: &mut SectionEncoder,
-        kernels: Kernels,
-        coder: Coder,
+        settings: Settings,
         hint: Hint,
         data: &[u8],
     ) {
         self.payload.clear();
         self.payload.reserve(data.len() + SPARE);
-        let writer = &mut PlaneWriter { sections, kernels, coder, out: &mut self.payload };
+        let writer = &mut PlaneWriter { sections, settings, out: &mut self.payload };
         format1::write(writer, hint.layout.width, hint.floats == Some(true), data, &mut self.integers.planes);
     }
 
@@ -165,8 +163,7 @@ impl NumberEncoder {
     pub(crate) fn encode(
         &mut self,
         sections: &mut SectionEncoder,
-        kernels: Kernels,
-        coder: Coder,
+        settings: Settings,
         plan: &Plan,
         data: &[u8],
     ) {
@@ -177,7 +174,7 @@ impl NumberEncoder {
         plan.column.write(&mut self.payload);
         self.payload.extend_from_slice(&data[..layout.lead]);
         self.payload.extend_from_slice(&data[layout.lead + values.count * layout.width..]);
-        let writer = &mut PlaneWriter { sections, kernels, coder, out: &mut self.payload };
+        let writer = &mut PlaneWriter { sections, settings, out: &mut self.payload };
 
         if filler.is_some() {
             writer.out.extend(varint(plan.kept as u64));
@@ -190,7 +187,7 @@ impl NumberEncoder {
             values = multiples.values();
         }
         if plan.choice.counted.is_some_and(|round| round != self.integers.dictionary.round) {
-            self.integers.dictionary.count(kernels, values);
+            self.integers.dictionary.count(settings.kernels, values);
         }
         self.integers.write(writer, &plan.choice.transform, values);
     }

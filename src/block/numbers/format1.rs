@@ -80,7 +80,9 @@ pub(super) fn write(
     let (values, trailing) = data.split_at(count * width);
     let candidates = [(0, PLAIN), (0, if floats { SIGN_LAST } else { FOLDED }), (1, FOLDED), (2, FOLDED)];
     let candidates = candidates.map(|(order, mapping)| Transform { width, order, mapping });
-    let best = candidates.into_iter().min_by_key(|transform| transform.cost(writer.kernels, values, scratch));
+    let best = candidates
+        .into_iter()
+        .min_by_key(|transform| transform.cost(writer.settings.kernels, values, scratch));
     let transform = best.unwrap_or(candidates[0]);
     writer.out.push((width.ilog2() as usize | transform.order << 2 | transform.mapping << 4) as u8);
 
@@ -93,7 +95,7 @@ pub(super) fn write(
     writer.out.extend_from_slice(trailing);
 
     let planes = scratch.take(width * planes::stride(count));
-    transform.split(writer.kernels, values, planes, planes::stride(count));
+    transform.split(writer.settings.kernels, values, planes, planes::stride(count));
     writer.planes(planes, count);
 }
 

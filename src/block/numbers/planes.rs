@@ -3,10 +3,8 @@
 use crate::block::section::decode::SectionDecoder;
 use crate::block::section::direct::DirectPart;
 use crate::block::section::encode::SectionEncoder;
-use crate::block::section::{Method, Section};
-use crate::coder::choice::Coder;
+use crate::block::section::{Method, Section, Settings};
 use crate::error::{Damage, ensure};
-use crate::simd::Kernels;
 use crate::simd::columns::bins::{self, Bins};
 use crate::simd::columns::{MAX_WIDTH, planes};
 use crate::wire::buffer::{Output, Scratch};
@@ -20,18 +18,14 @@ const SHORT_LIST: usize = 32;
 /// Appends planes to a payload.
 pub(super) struct PlaneWriter<'a> {
     pub(super) sections: &'a mut SectionEncoder,
-    pub(super) kernels: Kernels,
-    pub(super) coder: Coder,
+    pub(super) settings: Settings,
     pub(super) out: &'a mut Vec<u8>,
 }
 
 impl PlaneWriter<'_> {
     pub(super) fn plane(&mut self, plane: &[u8]) {
-        let method = self.sections.encode_plane(self.kernels, self.coder, plane);
-        let body = self.sections.body(method, plane);
-        self.out.push(method as u8);
-        self.out.extend(varint(body.len() as u64));
-        self.out.extend_from_slice(body);
+        let method = self.sections.encode_plane(self.settings, plane);
+        method.write_inner(self.sections.body(method, plane), self.out);
     }
 
     /// Appends the planes of `count` values, which lie [`planes::stride`] apart.
@@ -43,7 +37,7 @@ impl PlaneWriter<'_> {
     pub(super) fn bins(&mut self, scheme: Bins, width: usize, values: &[u8], scratch: &mut Scratch<u8>) {
         let count = values.len() / width;
         let (bins, raw) = scratch.take(count + values.len() + bins::SPARE).split_at_mut(count);
-        let size = scheme.split(self.kernels, width, values, bins, raw);
+        let size = scheme.split(self.settings.kernels, width, values, bins, raw);
         self.out.extend(varint(size as u64));
         self.out.extend_from_slice(&raw[..size]);
         self.plane(bins);
@@ -55,7 +49,7 @@ impl PlaneWriter<'_> {
             return self.out.extend_from_slice(values);
         }
         let planes = scratch.take(width * planes::stride(count));
-        planes::split(self.kernels, width, values, planes, planes::stride(count));
+        planes::split(self.settings.kernels, width, values, planes, planes::stride(count));
         self.planes(planes, count);
     }
 }

@@ -94,10 +94,15 @@ impl Transform {
     fn apply(&self, writer: &PlaneWriter<'_>, values: Values<'_>, first: usize, mapped: &mut [u8]) {
         let Values { bytes, width, .. } = values;
         if self.lags.order == 0 {
-            self.mapping.apply_from(writer.kernels, width, &bytes[first * width..][..mapped.len()], mapped);
+            self.mapping.apply_from(
+                writer.settings.kernels,
+                width,
+                &bytes[first * width..][..mapped.len()],
+                mapped,
+            );
         } else {
-            self.lags.residuals(writer.kernels, width, bytes, self.lags.head() + first, mapped);
-            self.mapping.apply(writer.kernels, width, mapped);
+            self.lags.residuals(writer.settings.kernels, width, bytes, self.lags.head() + first, mapped);
+            self.mapping.apply(writer.settings.kernels, width, mapped);
         }
     }
 }
@@ -126,7 +131,7 @@ impl ResidualCoder {
                 for first in (0..count).step_by(CHUNK) {
                     let mapped = &mut chunk[..CHUNK.min(count - first) * width];
                     transform.apply(writer, values, first, mapped);
-                    planes::split(writer.kernels, width, mapped, &mut planes[first..], stride);
+                    planes::split(writer.settings.kernels, width, mapped, &mut planes[first..], stride);
                 }
                 writer.planes(planes, count);
             }

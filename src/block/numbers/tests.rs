@@ -5,6 +5,7 @@ use super::residuals::{Coding, ResidualCoder, Transform};
 use super::values::Values;
 use crate::block::section::decode::SectionDecoder;
 use crate::block::section::encode::SectionEncoder;
+use crate::block::section::{Effort, Settings};
 use crate::coder::choice::Coder;
 use crate::coder::paper::decode::Strategy;
 use crate::simd::columns::bins::Bins;
@@ -56,7 +57,8 @@ fn any_lags_mapping_and_coding_give_back_any_bits() {
         for kernels in all_kernels() {
             let mut payload = Vec::new();
             let sections = &mut SectionEncoder::default();
-            let writer = &mut PlaneWriter { sections, kernels, coder: Coder::Auto, out: &mut payload };
+            let settings = Settings { kernels, coder: Coder::Auto, effort: Effort::Default };
+            let writer = &mut PlaneWriter { sections, settings, out: &mut payload };
             assert!(coder.dictionary.count(kernels, Values::little_endian(&values, width)));
             coder.write(writer, &transform, Values::little_endian(&values, width));
 

@@ -1,31 +1,25 @@
-//! Decodes a section.
+//! Decodes a section of any method.
 
+use super::runs::decode::RunDecoder;
+use super::symbols::decode::SymbolDecoder;
 use super::{Method, Section};
-use crate::coder::bytes::decode::ByteDecoder;
-use crate::coder::lanes::decode::{LaneDecoder, LaneTables};
-use crate::coder::paper::decode::{Job, PaperDecoder, Strategy};
-use crate::coder::stream::Stream;
+use crate::coder::paper::decode::Strategy;
 use crate::error::{Damage, ensure};
-use crate::model::table::Table;
-use crate::simd::{DigitTables, Kernels};
+use crate::simd::Kernels;
 use crate::wire::buffer::Output;
-use crate::wire::cursor::uint;
+use crate::wire::cursor::Cursor;
 
 /// The reusable memory for decoding sections.
 #[derive(Default)]
 pub(crate) struct SectionDecoder {
     pub(crate) kernels: Kernels,
-    strategy: Strategy,
-    bytes: ByteDecoder,
-    lane_tables: LaneTables,
-    lanes: LaneDecoder,
-    digit_tables: Option<DigitTables>,
-    paper: PaperDecoder,
+    symbols: SymbolDecoder,
+    runs: RunDecoder,
 }
 
 impl SectionDecoder {
     pub(crate) fn new(kernels: Kernels, strategy: Strategy) -> Self {
-        Self { kernels, strategy, ..Self::default() }
+        Self { kernels, symbols: SymbolDecoder::new(kernels, strategy), runs: RunDecoder::default() }
     }
 
     /// Decodes a section of `len` symbols into `out`. To stop early, `out` may be as short as
@@ -36,40 +30,24 @@ impl SectionDecoder {
         len: usize,
         out: Output<'_>,
     ) -> Result<(), Damage> {
-        match section {
-            Section::Stored(bytes) => {
-                ensure(bytes.len() == len)?;
-                out.copy_from(bytes);
+        match *section {
+            Section::Opaque(Method::Runs, body) => {
+                self.runs.decode_runs(&mut self.symbols, body, out.into_slice())
             }
-            Section::Run(symbol) => out.repeat(*symbol),
-            Section::Tiers(tiers) => self.bytes.decode(self.kernels, tiers, out)?,
-            Section::Coded { method: Method::Lanes, table, stream } => {
-                self.lane_tables.build(self.kernels, table, stream.lanes());
-                self.lanes.decode(table, &self.lane_tables, stream, len, out.into_slice())?;
-            }
-            Section::Coded { table, stream, .. } => {
-                self.decode_paper(table, stream, len, out.into_slice())?
-            }
+            Section::Opaque(Method::Sparse, body) => self.runs.decode_sparse(&mut self.symbols, body, out),
+            Section::Opaque(Method::Parts, body) => self.decode_parts(body, out.into_slice()),
+            _ => self.symbols.decode(section, len, out),
         }
-        Ok(())
     }
 
-    fn decode_paper(
-        &mut self,
-        table: &Table,
-        stream: &Stream<'_>,
-        len: usize,
-        out: &mut [u8],
-    ) -> Result<(), Damage> {
-        stream.check(len)?;
-        let tables = DigitTables::new(self.kernels, table, self.digit_tables.take());
-        let job = Job {
-            params: stream.params,
-            tables: self.digit_tables.insert(tables),
-            strategy: self.strategy,
-            state: uint(stream.states),
-            stored: stream.count,
-        };
-        self.paper.decode(job, |first, digits| stream.unpack(first, digits), len, out)
+    fn decode_parts(&mut self, body: &[u8], mut out: &mut [u8]) -> Result<(), Damage> {
+        let mut input = Cursor(body);
+        while !out.is_empty() {
+            let len = input.size()?;
+            ensure(len >= super::parts::SHORTEST.min(out.len()))?;
+            let part = out.split_off_mut(..len).ok_or(Damage)?;
+            self.decode(&Method::Parts.read_inner(&mut input, len)?, len, Output::Fill(part))?;
+        }
+        ensure(input.0.is_empty())
     }
 }

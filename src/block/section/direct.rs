@@ -28,6 +28,7 @@ impl<'a> DirectPart<'a> {
     pub(crate) fn new(kernels: Kernels, section: &Section<'a>, len: usize) -> Self {
         let (named, source) = match section {
             Section::Stored(bytes) => (bytes.len(), Source::Stored(bytes)),
+            Section::Opaque(..) => (0, Source::Stored(&[])),
             Section::Run(symbol) => (len, Source::Run(*symbol)),
             Section::Coded { table, stream, .. } => (stream.count, Source::Digits(table.clone(), *stream)),
             Section::Tiers(tiers) => {

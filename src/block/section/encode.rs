@@ -1,140 +1,111 @@
-//! Chooses a section's method and writes its body.
+//! Chooses a section's method, and writes its body.
 
-use super::{Method, SPARE, choose, lead_byte, sample};
-use crate::coder::bytes::encode::{self as bytes, ByteEncoder};
+use super::parts::PartEncoder;
+use super::runs::encode::RunEncoder;
+use super::runs::look::Repeats;
+use super::symbols::choose;
+use super::symbols::encode::SymbolEncoder;
+use super::{Effort, Method, Settings};
+use crate::coder::bytes::encode as bytes;
 use crate::coder::choice::Coder;
-use crate::coder::lanes::encode::LaneEncoder;
-use crate::coder::lanes::{self};
-use crate::coder::paper::encode::{Divisor, PaperEncoder};
-use crate::coder::params::Params;
-use crate::coder::stream;
 use crate::model::cost::Cost;
-use crate::model::histogram::{self, Present};
-use crate::model::normalize::Normalizer;
-use crate::model::stored;
-use crate::model::table::Table;
-use crate::simd::{EncodeTables, Kernels};
+use crate::model::histogram;
+use crate::model::sample::Sample;
+use crate::simd::Kernels;
 use alloc::vec::Vec;
 
 /// The reusable memory for encoding sections.
 #[derive(Default)]
 pub(crate) struct SectionEncoder {
-    normalizer: Normalizer,
-    bytes: ByteEncoder,
-    lanes: LaneEncoder,
-    paper: PaperEncoder,
-    /// The last body, unless that was stored or the byte coder's.
+    symbols: SymbolEncoder,
+    runs: RunEncoder,
+    parts: PartEncoder,
+    /// The last body, unless `symbols` has that.
     body: Vec<u8>,
+    has_body: bool,
+    /// A body that may take its place.
+    rival: Vec<u8>,
 }
 
 impl SectionEncoder {
     /// Encodes `data`, which is not empty.
-    pub(crate) fn encode(&mut self, kernels: Kernels, coder: Coder, data: &[u8]) -> Method {
-        self.body.clear();
-        self.body.reserve(data.len() + SPARE);
-        match coder {
-            Coder::Auto if data.len() < choose::SHORTEST_FOR_BYTES => {
-                self.encode_one_table(kernels, None, data)
+    pub(crate) fn encode(&mut self, settings: Settings, data: &[u8]) -> Method {
+        self.has_body = false;
+        if settings.coder != Coder::Auto || histogram::is_constant(data) {
+            return self.symbols.encode(settings, data);
+        }
+        let is_long = data.len() >= choose::SHORTEST_FOR_BYTES;
+        let sample = || bytes::sample(settings.kernels, data);
+        match settings.effort {
+            Effort::Smallest => {
+                // Cuts fall on a grid, so the default's runs may still be smaller.
+                let quick = Settings { effort: Effort::Default, ..settings };
+                let runs = is_long.then(|| self.encode_without_repeats(quick, &sample(), data)).flatten();
+                let method =
+                    self.parts.encode(&mut self.symbols, &mut self.runs, settings, data, &mut self.rival);
+                self.has_body = true;
+                runs.filter(|_| self.body.len() <= self.rival.len()).unwrap_or_else(|| {
+                    core::mem::swap(&mut self.body, &mut self.rival);
+                    method
+                })
             }
-            Coder::Auto | Coder::Bytes => self.encode_tiers(kernels, coder == Coder::Bytes, data),
-            Coder::Lanes => self.encode_one_table(kernels, None, data),
-            Coder::Paper(params) => self.encode_one_table(kernels, Some(params), data),
+            Effort::Default if is_long => {
+                let sample = sample();
+                let method = self.encode_without_repeats(settings, &sample, data);
+                self.has_body = method.is_some();
+                method.unwrap_or_else(|| self.symbols.encode_tiers(settings, sample, data))
+            }
+            _ => self.symbols.encode(settings, data),
         }
     }
 
     /// As [`encode`](Self::encode), for a plane of numbers. Many of those are noise, which a small
     /// sample shows.
-    pub(crate) fn encode_plane(&mut self, kernels: Kernels, coder: Coder, plane: &[u8]) -> Method {
-        if coder == Coder::Auto && choose::is_plainly_noise(kernels, plane) {
+    pub(crate) fn encode_plane(&mut self, settings: Settings, plane: &[u8]) -> Method {
+        let may_skip = settings.coder == Coder::Auto && settings.effort != Effort::Smallest;
+        if may_skip && choose::is_plainly_noise(settings.kernels, plane) {
+            self.has_body = false;
             return Method::Stored;
         }
-        self.encode(kernels, coder, plane)
+        self.encode(settings, plane)
     }
 
     /// The body of the section that was last encoded, from `data`.
     pub(crate) fn body<'a>(&'a self, method: Method, data: &'a [u8]) -> &'a [u8] {
-        match method {
-            Method::Stored => data,
-            Method::Run => &data[..1],
-            Method::Lanes | Method::Paper => &self.body,
-            Method::Tiers => self.bytes.body(),
-        }
+        if self.has_body { &self.body } else { self.symbols.body(method, data) }
     }
 
-    /// Encodes with the byte coder. Unless that is `forced`, the lane coder gets what suits it better.
-    fn encode_tiers(&mut self, kernels: Kernels, forced: bool, data: &[u8]) -> Method {
-        if histogram::is_constant(data) {
-            return Method::Run;
-        }
-        let mut sample = bytes::sample(kernels, data);
-        let fit = bytes::fit(kernels, &sample, data);
-        let flat = choose::is_flat(&fit);
-        if flat && choose::is_noise(&sample, data.len()) {
-            return Method::Stored;
-        }
-        if !forced && (flat || choose::lanes_are_smaller(&fit, &sample, data.len())) {
-            return self.encode_one_table(kernels, None, data);
-        }
-        match self.bytes.encode(kernels, &fit.tier, &mut sample, data, &mut self.body) {
-            true => Method::Tiers,
-            false => Method::Stored,
-        }
-    }
-
-    /// Encodes with the paper's coder if there are `paper` parameters, or else with the lane coder.
-    fn encode_one_table(&mut self, kernels: Kernels, paper: Option<Params>, data: &[u8]) -> Method {
-        let counts = sample::count(kernels, data);
-        let occurring = Present::new(&counts);
-        let (symbols, present) = (occurring.symbols(), occurring.symbols().len());
-        let bits = paper.unwrap_or(Params::LANES).digit_bits();
-        if present == 1 {
-            return Method::Run;
-        }
-        if present > 1 << bits {
-            return Method::Stored;
-        }
-        let mut freqs = [0; 256];
-        let freqs = &mut freqs[..present];
-        self.normalizer.run(occurring.counts(), bits, freqs);
-        let table = Table::of(symbols, freqs);
-        let estimate = Cost::of_table(&counts, &table, bits).bytes();
-        // Below a gain of 1/512 the table and states eat what is left, and a copy is much faster.
-        if estimate + present / 4 + data.len() / 512 >= data.len() {
-            return Method::Stored;
-        }
-
-        let out = &mut self.body;
-        let method = match paper {
-            None => {
-                let lanes = lanes::lanes_for_section(data.len(), estimate);
-                out.push(lead_byte(bits, lanes.ilog2()));
-                stored::write(symbols, freqs, out);
-                self.lanes.encode(kernels, &EncodeTables::new(kernels, &table), lanes, data, out);
-                Method::Lanes
-            }
-            Some(params) => {
-                let divisors = Divisor::by_symbol(&table);
-                let (state, digits) = self.paper.encode_bytes(kernels, params, &divisors, data);
-                out.extend(paper_header(params, digits.len()));
-                stored::write(symbols, freqs, out);
-                stream::write(params, &[state], digits.iter().copied(), out);
-                Method::Paper
-            }
+    /// Encodes `data` as sparse or as runs, if a look at it says so and that proves right.
+    fn encode_without_repeats(&mut self, settings: Settings, sample: &Sample, data: &[u8]) -> Option<Method> {
+        let kernels = settings.kernels;
+        let entropy = || Cost::of_counts(&sample.counts).scaled(sample.total, data.len()).bytes();
+        let mut best = None;
+        // Beside so common a symbol the byte coder is too coarse, and the lane coder is slow.
+        let try_runs = if let Some(filler) = sample.majority(15, 16) {
+            let is_clustered = self.runs.take_filler(kernels, filler, data, &mut self.body);
+            self.runs.finish(&mut self.symbols, settings, &mut self.body);
+            best = (self.body.len() < data.len() / 4).then_some(Method::Sparse);
+            is_clustered
+        } else {
+            Repeats::of(data).may_pay(sample)
         };
-        if out.len() < data.len() { method } else { Method::Stored }
+        if try_runs && self.runs.take_runs(kernels, None, data, &mut self.rival) {
+            self.runs.finish(&mut self.symbols, settings, &mut self.rival);
+            let limit = if best.is_some() { self.body.len() } else { entropy() / 16 * 15 };
+            if self.rival.len() < limit {
+                core::mem::swap(&mut self.body, &mut self.rival);
+                best = Some(Method::Runs);
+            }
+        }
+        best
     }
 }
 
-/// About how many bytes the section of `data`, which is not empty, takes.
+/// About how many bytes the section of `data`, which is not empty, takes at order 0.
 pub(crate) fn estimate(kernels: Kernels, data: &[u8]) -> usize {
     if histogram::is_constant(data) {
         return 1;
     }
     let sample = bytes::sample(kernels, data);
     Cost::of_counts(&sample.counts).scaled(sample.total, data.len()).bytes()
-}
-
-fn paper_header(params: Params, digits: usize) -> [u8; 3] {
-    let lead = lead_byte(params.digit_bits(), stream::padding(params, digits));
-    [lead, params.renorm_digits() as u8, params.state_bits() as u8]
 }

@@ -1,24 +1,48 @@
 //! A section: a run of bytes coded by one method. A block is one section, or one
 //! for each plane of its numbers.
 
-mod choose;
 pub(crate) mod decode;
 pub(crate) mod direct;
 pub(crate) mod encode;
+mod parts;
+pub(crate) mod runs;
 pub(crate) mod sample;
+mod symbols;
 
 use crate::coder::bytes::layout::Tiers;
+use crate::coder::choice::Coder;
 use crate::coder::lanes;
 use crate::coder::params::Params;
 use crate::coder::stream::Stream;
 use crate::error::{Damage, ensure};
 use crate::model::table::Table;
-use crate::simd::MAX_LANES;
-use crate::wire::cursor::Cursor;
+use crate::simd::{Kernels, MAX_LANES};
+use crate::wire::cursor::{Cursor, varint};
 use crate::wire::format::Format;
+use alloc::vec::Vec;
 
 /// Room for a table and states. An output with this much more than its input need not grow again.
 pub(crate) const SPARE: usize = 4096;
+
+/// How hard an encoder tries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// The byte coder alone.
+    Fastest,
+    /// Also the lane coder and runs, where a sample says that they pay.
+    Default,
+    /// Every method, order 1 and cuts included, on exact counts.
+    Smallest,
+}
+
+/// All that decides how a section is encoded.
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    pub(crate) kernels: Kernels,
+    pub(crate) coder: Coder,
+    /// It counts only with [`Coder::Auto`].
+    pub(crate) effort: Effort,
+}
 
 /// How a section is coded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +54,14 @@ pub(crate) enum Method {
     Paper = 3,
     /// The byte coder. Code 4 is left out, since a block's kind uses it for numbers.
     Tiers = 5,
+    /// Some symbols have a run's length each time that they occur.
+    Runs = 6,
+    /// One symbol fills all the places between the others.
+    Sparse = 7,
+    /// Order 1.
+    Contexts = 8,
+    /// Sections, one after another.
+    Parts = 9,
 }
 
 impl Method {
@@ -41,8 +73,36 @@ impl Method {
             (2, _) => Ok(Self::Lanes),
             (3, _) => Ok(Self::Paper),
             (5, Format::Two) => Ok(Self::Tiers),
+            (6, Format::Two) => Ok(Self::Runs),
+            (7, Format::Two) => Ok(Self::Sparse),
+            (8, Format::Two) => Ok(Self::Contexts),
+            (9, Format::Two) => Ok(Self::Parts),
             _ => Err(Damage),
         }
+    }
+
+    /// A section holds only sections of a lower rank, which bounds a decoder's work.
+    fn rank(self) -> u8 {
+        match self {
+            Self::Parts => 2,
+            Self::Runs | Self::Sparse => 1,
+            _ => 0,
+        }
+    }
+
+    /// Appends a section of this method that lies inside something else.
+    pub(crate) fn write_inner(self, body: &[u8], out: &mut Vec<u8>) {
+        out.push(self as u8);
+        out.extend(varint(body.len() as u64));
+        out.extend_from_slice(body);
+    }
+
+    /// Reads a section of `len` symbols inside one of this method.
+    fn read_inner<'a>(self, input: &mut Cursor<'a>, len: usize) -> Result<Section<'a>, Damage> {
+        let method = Self::from_code(input.byte()?, Format::Two)?;
+        ensure(method.rank() < self.rank())?;
+        let size = input.size()?;
+        Section::parse(method, input.take(size)?, len)
     }
 }
 
@@ -51,8 +111,14 @@ impl Method {
 pub(crate) enum Section<'a> {
     Stored(&'a [u8]),
     Run(u8),
-    Coded { method: Method, table: Table, stream: Stream<'a> },
+    Coded {
+        method: Method,
+        table: Table,
+        stream: Stream<'a>,
+    },
     Tiers(Tiers<'a>),
+    /// A method that has no direct part, and is read only as it is decoded.
+    Opaque(Method, &'a [u8]),
 }
 
 impl<'a> Section<'a> {
@@ -65,6 +131,9 @@ impl<'a> Section<'a> {
             (Method::Run, &[symbol]) => return Ok(Self::Run(symbol)),
             (Method::Run, _) => return Err(Damage),
             (Method::Tiers, _) => return Tiers::parse(body, len).map(Self::Tiers),
+            (Method::Runs | Method::Sparse | Method::Contexts | Method::Parts, _) => {
+                return Ok(Self::Opaque(method, body));
+            }
             (Method::Lanes, _) => {
                 let (bits, log_lanes) = nibbles(input.byte()?);
                 ensure(bits == lanes::BITS && 1 << log_lanes <= MAX_LANES)?;
@@ -88,7 +157,7 @@ impl<'a> Section<'a> {
     pub(crate) fn least_output(&self, wanted: usize, len: usize) -> usize {
         match self {
             // The byte decoder's queue lives in the output.
-            Self::Tiers(_) => len,
+            Self::Tiers(_) | Self::Opaque(..) => len,
             _ => wanted.next_multiple_of(MAX_LANES).min(len),
         }
     }

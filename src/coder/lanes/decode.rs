@@ -4,7 +4,7 @@ use crate::coder::queue::{Pace, Queue};
 use crate::coder::stream::Stream;
 use crate::error::{Damage, ensure};
 use crate::model::table::{Span, Table};
-use crate::simd::{DecodeTables, Kernels, MAX_LANES, MIN_LANES};
+use crate::simd::{DecodeTables, Kernels, MIN_LANES};
 use crate::wire::buffer::Scratch;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
@@ -48,7 +48,7 @@ fn grow(state: u16, span: Span, digit: u16) -> u32 {
 
 impl LaneDecoder {
     /// Decodes a stream of `len` symbols into `out`. To stop early, `out` may instead be a shorter
-    /// multiple of [`MAX_LANES`]; the stream's end then goes unchecked.
+    /// multiple of [`MAX_LANES`](crate::simd::MAX_LANES); the stream's end then goes unchecked.
     pub(crate) fn decode(
         &mut self,
         table: &Table,
@@ -58,12 +58,8 @@ impl LaneDecoder {
         out: &mut [u8],
     ) -> Result<(), Damage> {
         stream.check(len)?;
-        let mut states = [0; MAX_LANES];
+        let mut states = super::read_states(stream);
         let states = &mut states[..stream.lanes()];
-        states
-            .iter_mut()
-            .zip(stream.states.as_chunks().0)
-            .for_each(|(x, &bytes)| *x = u16::from_le_bytes(bytes));
         let emptied = if states.len() < MIN_LANES {
             self.run_scalar(table, tables, stream, states, out)?
         } else {
@@ -113,9 +109,9 @@ impl LaneDecoder {
         let stage = self.stage.take(2 * pace.batch);
         let unpack =
             |first: usize, digits: &mut [u16]| kernels.unpack(&stream.packed[first / 2 * 3..], digits);
-        let rest = self.queue.drain(pace, rows, unpack, |digits, symbols, pushed| {
+        let rest = self.queue.drain(pace, rows.len(), unpack, |digits, done, pushed| {
             let stage = &mut stage[..2 * digits.len()];
-            vector.look_up(digits, symbols, stage);
+            vector.look_up(digits, &mut rows[done..done + digits.len()], stage);
             vector.step(digits, stage, states, pushed)
         })?;
         // A lane's last symbol was its encoder's first, which never pops. So this row pushes nothing.

@@ -4,7 +4,8 @@ pub(crate) mod decode;
 pub(crate) mod encode;
 
 use super::params::Params;
-use crate::simd::MIN_LANES;
+use super::stream::Stream;
+use crate::simd::{MAX_LANES, MIN_LANES};
 
 /// The bits of a digit.
 pub(crate) const BITS: u32 = Params::LANES.digit_bits();
@@ -27,4 +28,19 @@ pub(crate) fn lanes_for(len: usize) -> usize {
 pub(crate) fn lanes_for_section(len: usize, size: usize) -> usize {
     let affordable = (size * 512 / len).max(MIN_LANES);
     lanes_for(len).min(1 << affordable.ilog2())
+}
+
+/// The lanes for a section that will take about `size` bytes, where size comes first: the fewest that
+/// fill a vector, and more while their states stay under 0.8%.
+pub(crate) fn lanes_for_size(size: usize) -> usize {
+    1 << (size / 350).clamp(MIN_LANES, MAX_LANES).ilog2()
+}
+
+/// A stream's states, and zeros for the lanes that it lacks.
+pub(crate) fn read_states(stream: &Stream<'_>) -> [u16; MAX_LANES] {
+    let mut states = [0; MAX_LANES];
+    for (state, &bytes) in states.iter_mut().zip(stream.states.as_chunks().0) {
+        *state = u16::from_le_bytes(bytes);
+    }
+    states
 }

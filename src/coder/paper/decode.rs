@@ -181,17 +181,19 @@ impl PaperDecoder {
         let threaded = matches!(strategy, Strategy::Parallel | Strategy::Overlapped);
         let batch = if threaded { (16 * CHUNK).min(stored.max(1)) } else { BATCH };
         let (stage, partial) = (self.stage.take(2 * batch), out.len() < len);
-        let rest = self.queue.drain(Pace { stored, row: 1, batch }, out, unpack, |digits, out, pushed| {
-            let stage = &mut stage[..2 * digits.len()];
-            match strategy {
-                Strategy::Fused => fused(params, tables, &mut job.state, digits, out, pushed),
-                Strategy::Staged => {
-                    look_up(tables, digits, out, stage);
-                    state_pass(params, tables.kernels(), &mut job.state, stage, pushed)
+        let rest =
+            self.queue.drain(Pace { stored, row: 1, batch }, out.len(), unpack, |digits, done, pushed| {
+                let out = &mut out[done..done + digits.len()];
+                let stage = &mut stage[..2 * digits.len()];
+                match strategy {
+                    Strategy::Fused => fused(params, tables, &mut job.state, digits, out, pushed),
+                    Strategy::Staged => {
+                        look_up(tables, digits, out, stage);
+                        state_pass(params, tables.kernels(), &mut job.state, stage, pushed)
+                    }
+                    Strategy::Parallel | Strategy::Overlapped => job.threaded(digits, out, stage, pushed),
                 }
-                Strategy::Parallel | Strategy::Overlapped => job.threaded(digits, out, stage, pushed),
-            }
-        })?;
+            })?;
         ensure(partial || rest.is_some() && job.state == params.start_state())
     }
 }

@@ -67,7 +67,6 @@ pub(in crate::simd) fn look_up(tables: &DecodeTables, digits: &[u16], symbols: &
     }
 }
 
-#[inline(never)]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn state_pass(
     _: &DecodeTables,
@@ -76,6 +75,12 @@ pub(in crate::simd) fn state_pass(
     states: &mut [u16],
     pushed: &mut [u16],
 ) -> usize {
+    step_states(stage, states, pushed)
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn step_states(stage: &[u16], states: &mut [u16], pushed: &mut [u16]) -> usize {
     assert!(pushed.len() >= stage.len() / 2 + SLACK);
     let states = states.as_chunks_mut::<16>().0.as_chunks_mut::<2>().0;
     let mut count = 0;

@@ -3,7 +3,7 @@
 use super::{collect_words, shuffle_for};
 use crate::simd::lane_shuffles::EXPAND;
 use crate::simd::portable::lane_encode::LOW_ONE;
-use crate::simd::{EncodeTables, SLACK};
+use crate::simd::{EncodeTables, PAIRS, SLACK};
 use bytemuck::cast;
 use core::arch::x86_64::*;
 
@@ -18,18 +18,40 @@ fn divide(dividend: __m256i, divisor: __m256i) -> __m256i {
     _mm256_cvttps_epi32(_mm256_mul_ps(_mm256_cvtepi32_ps(dividend), inverse))
 }
 
-#[inline(never)]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn encode_rows(
     tables: &EncodeTables,
     symbols: &[u8],
     states: &mut [u16],
     queue: &mut [u16],
+    front: usize,
+) -> usize {
+    encode(&tables.spans, symbols, states, queue, front)
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(in crate::simd) fn encode_pairs(
+    spans: &[u32; PAIRS],
+    pairs: &[u16],
+    states: &mut [u16],
+    queue: &mut [u16],
+) -> usize {
+    encode(spans, pairs, states, queue, pairs.len())
+}
+
+/// `table` has a span for every value of `S`.
+#[inline(never)]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn encode<S: Copy + Into<usize>, const N: usize>(
+    table: &[u32; N],
+    symbols: &[S],
+    states: &mut [u16],
+    queue: &mut [u16],
     mut front: usize,
 ) -> usize {
     assert!(symbols.len() <= front && front <= queue.len().saturating_sub(SLACK));
     let (states, queue, zero) = (states.as_chunks_mut::<16>().0, queue.as_mut_ptr(), _mm256_setzero_si256());
-    let (last_vector, span) = (states.len() - 1, |symbol: u8| tables.spans[usize::from(symbol)]);
+    let (last_vector, span) = (states.len() - 1, |symbol: S| table[symbol.into()]);
     let mut stage = [[zero; 2]; BATCH / 16];
     for (batch, symbols) in symbols.as_chunks::<16>().0.chunks(BATCH / 16).enumerate().rev() {
         for (spans, symbols) in stage.iter_mut().zip(symbols) {

@@ -74,7 +74,7 @@ fn carry(a: __m512i, b: __m512i) -> __m512i {
 /// word is the digit to push. The sum is even, so the average's rounding cannot fake a carry.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
-fn update(x: &mut __m512i, [freq, offset]: [__m512i; 2]) -> (__m512i, usize) {
+pub(super) fn update(x: &mut __m512i, [freq, offset]: [__m512i; 2]) -> (__m512i, usize) {
     let product = _mm512_mullo_epi16(*x, freq);
     let low = _mm512_add_epi16(product, offset);
     let high = _mm512_add_epi16(_mm512_mulhi_epu16(*x, freq), carry(product, offset));

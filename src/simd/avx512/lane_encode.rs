@@ -1,9 +1,9 @@
 //! The lane encoder: 32 states a vector, with the division in `f32`.
 
 use super::lane_tables::SpanPlanes;
-use super::opaque;
+use super::{opaque, split_words};
 use crate::simd::portable::lane_encode::LOW_ONE;
-use crate::simd::{EncodeTables, SLACK};
+use crate::simd::{EncodeTables, PAIRS, SLACK};
 use bytemuck::cast;
 use core::arch::x86_64::*;
 
@@ -40,6 +40,31 @@ fn divide_words<const VECTORS: usize>(low: __m512i, high: __m512i, freq: __m512i
     (_mm512_add_epi16(quotient, short), _mm512_min_epu16(rough, less))
 }
 
+/// Encodes 32 symbols with these spans, whose digits go to `queue + at`.
+///
+/// # Safety
+/// `queue` has 32 digits from `at` and from `front`, which is 32 or more.
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+unsafe fn advance<const VECTORS: usize>(
+    x: &mut __m512i,
+    [freq, start]: [__m512i; 2],
+    queue: *mut u16,
+    at: usize,
+    front: &mut usize,
+) {
+    let pop = _mm512_cmplt_epu16_mask(*x, _mm512_slli_epi16::<4>(freq));
+    *front -= pop.count_ones() as usize;
+    // SAFETY: `front` fell by 32 at most.
+    let popped = unsafe { _mm512_loadu_si512(queue.add(*front).cast()) };
+    let low = _mm512_mask_expand_epi16(*x, pop, popped);
+    let low = _mm512_or_si512(low, _mm512_maskz_slli_epi16::<12>(pop, *x));
+    let remainder;
+    (*x, remainder) = divide_words::<VECTORS>(low, _mm512_maskz_srli_epi16::<4>(pop, *x), freq);
+    // SAFETY: the caller has promised the room.
+    unsafe { _mm512_storeu_si512(queue.add(at).cast(), _mm512_add_epi16(remainder, start)) };
+}
+
 #[inline(never)]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn encode_rows_sized<const SIZE: usize, const VECTORS: usize>(
@@ -53,26 +78,16 @@ fn encode_rows_sized<const SIZE: usize, const VECTORS: usize>(
     let states = states.as_chunks_mut::<32>().0;
     let mut x: [__m512i; VECTORS] = core::array::from_fn(|i| cast(states[i]));
     let queue = queue.as_mut_ptr();
-    let mut advance = |vector: usize, freq: __m512i, start: __m512i, at: usize| {
-        let x = &mut x[vector % VECTORS];
-        let pop = _mm512_cmplt_epu16_mask(*x, _mm512_slli_epi16::<4>(freq));
-        front -= pop.count_ones() as usize;
-        // SAFETY: `front` starts at least `SLACK` below the queue's end and only falls, by one a
-        // symbol at most, so it does not pass 0.
-        let popped = unsafe { _mm512_loadu_si512(queue.add(front).cast()) };
-        let low = _mm512_mask_expand_epi16(*x, pop, popped);
-        let low = _mm512_or_si512(low, _mm512_maskz_slli_epi16::<12>(pop, *x));
-        let remainder;
-        (*x, remainder) = divide_words::<VECTORS>(low, _mm512_maskz_srli_epi16::<4>(pop, *x), freq);
-        // SAFETY: `at + 32` is within the symbols, and the queue is longer than they are.
-        unsafe { _mm512_storeu_si512(queue.add(at).cast(), _mm512_add_epi16(remainder, start)) };
-    };
     let pairs = VECTORS.div_ceil(2);
     for (row, symbols) in symbols.as_chunks::<64>().0.chunks_exact(pairs).enumerate().rev() {
         for pair in (0..pairs).rev() {
             let [freq, start] = planes.get::<SIZE>(cast(symbols[pair]));
             for half in [1, 0] {
-                advance(2 * pair + half, freq[half], start[half], 64 * (row * pairs + pair) + 32 * half);
+                let x = &mut x[(2 * pair + half) % VECTORS];
+                let at = 64 * (row * pairs + pair) + 32 * half;
+                // SAFETY: these are the places of 32 symbols. `front` starts at least `SLACK` below the
+                // queue's end and falls by one a symbol at most, so it stays above them.
+                unsafe { advance::<VECTORS>(x, [freq[half], start[half]], queue, at, &mut front) };
             }
         }
     }
@@ -90,4 +105,31 @@ pub(in crate::simd) fn encode_rows(
 ) -> usize {
     let planes = &tables.planes;
     sized!(encode_rows_sized[planes.size, states.len()](planes, symbols, states, queue, front))
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+pub(in crate::simd) fn encode_pairs(
+    spans: &[u32; PAIRS],
+    pairs: &[u16],
+    states: &mut [u16],
+    queue: &mut [u16],
+) -> usize {
+    assert!(queue.len() >= pairs.len() + SLACK);
+    let states = states.as_chunks_mut::<32>().0;
+    let last_vector = states.len() - 1;
+    let mut front = pairs.len();
+    let zero = _mm512_setzero_si512();
+    // SAFETY: there is a span for every 16-bit index.
+    let gather = |indexes: __m512i| unsafe { _mm512_i32gather_epi32::<4>(indexes, spans.as_ptr().cast()) };
+    for (i, &pairs) in pairs.as_chunks::<32>().0.iter().enumerate().rev() {
+        let first = gather(_mm512_unpacklo_epi16(cast(pairs), zero));
+        let second = gather(_mm512_unpackhi_epi16(cast(pairs), zero));
+        let state = &mut states[i & last_vector];
+        let mut x = cast(*state);
+        // SAFETY: as in `encode_rows_sized`.
+        unsafe { advance::<1>(&mut x, split_words(first, second), queue.as_mut_ptr(), 32 * i, &mut front) };
+        *state = cast(x);
+    }
+    front
 }

@@ -60,6 +60,7 @@ macro_rules! flagged {
 
 pub(super) mod byte_decode;
 pub(super) mod byte_encode;
+pub(super) mod context_decode;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;
@@ -129,4 +130,14 @@ fn even_bytes(first: __m512i, second: __m512i) -> __m512i {
 #[target_feature(enable = "avx512bw")]
 fn odd_bytes(first: __m512i, second: __m512i) -> __m512i {
     _mm512_mask_shuffle_epi8(second, opaque_mask(EVEN), first, bytes!(|i| i ^ 1))
+}
+
+/// The low words and the high words of 32 values, which lie as `unpacklo` and `unpackhi` leave them.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn split_words(first: __m512i, second: __m512i) -> [__m512i; 2] {
+    let apart = bytes!(|i| i % 8 / 2 * 4 + i % 2 + i % 16 / 8 * 2);
+    let first = _mm512_shuffle_epi8(first, apart);
+    let second = _mm512_shuffle_epi8(second, apart);
+    [_mm512_unpacklo_epi64(first, second), _mm512_unpackhi_epi64(first, second)]
 }

@@ -97,11 +97,6 @@ fn split_as<const W: usize, T: Word>(scheme: Bins, values: &[u8], bins: &mut [u8
     position.div_ceil(8)
 }
 
-#[cold]
-fn last_word(raw: &[u8], at: usize) -> u64 {
-    uint(raw.get(at..).unwrap_or_default())
-}
-
 #[inline(always)]
 fn join_as<const W: usize, T: Word>(scheme: Bins, bins: &[u8], raw: &[u8], values: &mut [u8]) -> usize {
     let mut counts = [0u8; 256];
@@ -113,13 +108,16 @@ fn join_as<const W: usize, T: Word>(scheme: Bins, bins: &[u8], raw: &[u8], value
     }
     counts[usize::from(WHOLE)] = scheme.raw_bits(W, WHOLE) as u8;
 
+    // The last word serves every read that would pass the end.
+    let last = raw.len().saturating_sub(8);
+    let last_word = uint(&raw[last..]);
     let mut position = 0;
     let mut take = |count: u32| {
         let word = match raw.get(position / 8..position / 8 + 8).and_then(<[u8]>::first_chunk) {
-            Some(&word) => u64::from_le_bytes(word),
-            None => last_word(raw, position / 8),
+            Some(&word) => u64::from_le_bytes(word) >> (position % 8),
+            None => last_word.unbounded_shr((position - 8 * last).min(64) as u32),
         };
-        let field = low_bits(word >> (position % 8), count);
+        let field = low_bits(word, count);
         position += count as usize;
         field
     };

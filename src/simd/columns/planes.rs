@@ -8,7 +8,7 @@ use wide::u8x16;
 /// Perfect shuffles of `16 W` bytes. Each rotates a byte's index left by one bit, so `log2 W` of
 /// them turn planes into values, and 4 turn values into planes.
 #[inline(always)]
-fn riffle<const W: usize>(mut vectors: [u8x16; W], rounds: u32) -> [u8x16; W] {
+pub(in crate::simd) fn riffle<const W: usize>(mut vectors: [u8x16; W], rounds: u32) -> [u8x16; W] {
     for _ in 0..rounds {
         let old = vectors;
         for i in 0..W / 2 {

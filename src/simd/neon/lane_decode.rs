@@ -66,7 +66,6 @@ pub(in crate::simd) fn look_up(tables: &DecodeTables, digits: &[u16], symbols: &
     }
 }
 
-#[inline(never)]
 #[target_feature(enable = "neon")]
 pub(in crate::simd) fn state_pass(
     _: &DecodeTables,
@@ -75,6 +74,12 @@ pub(in crate::simd) fn state_pass(
     states: &mut [u16],
     pushed: &mut [u16],
 ) -> usize {
+    step_states(stage, states, pushed)
+}
+
+#[inline(never)]
+#[target_feature(enable = "neon")]
+pub(super) fn step_states(stage: &[u16], states: &mut [u16], pushed: &mut [u16]) -> usize {
     assert!(pushed.len() >= stage.len() / 2 + SLACK);
     let states = states.as_chunks_mut::<8>().0.as_chunks_mut::<4>().0;
     let mut tail = pushed.as_mut_ptr();

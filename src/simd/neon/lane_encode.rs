@@ -3,7 +3,7 @@
 use super::{collect_words, shuffle_for};
 use crate::simd::lane_shuffles::EXPAND;
 use crate::simd::portable::lane_encode::LOW_ONE;
-use crate::simd::{EncodeTables, SLACK};
+use crate::simd::{EncodeTables, PAIRS, SLACK};
 use bytemuck::cast;
 use core::arch::aarch64::*;
 
@@ -15,11 +15,33 @@ fn divide(dividend: uint16x8_t, divisor: uint32x4_t) -> uint16x8_t {
     cast(vcvtq_u32_f32(vmulq_f32(vcvtq_f32_u32(cast(dividend)), inverse)))
 }
 
-#[inline(never)]
 #[target_feature(enable = "neon")]
 pub(in crate::simd) fn encode_rows(
     tables: &EncodeTables,
     symbols: &[u8],
+    states: &mut [u16],
+    queue: &mut [u16],
+    front: usize,
+) -> usize {
+    encode(&tables.spans, symbols, states, queue, front)
+}
+
+#[target_feature(enable = "neon")]
+pub(in crate::simd) fn encode_pairs(
+    spans: &[u32; PAIRS],
+    pairs: &[u16],
+    states: &mut [u16],
+    queue: &mut [u16],
+) -> usize {
+    encode(spans, pairs, states, queue, pairs.len())
+}
+
+/// `table` has a span for every value of `S`.
+#[inline(never)]
+#[target_feature(enable = "neon")]
+fn encode<S: Copy + Into<usize>, const N: usize>(
+    table: &[u32; N],
+    symbols: &[S],
     states: &mut [u16],
     queue: &mut [u16],
     mut front: usize,
@@ -30,7 +52,7 @@ pub(in crate::simd) fn encode_rows(
     for (group, symbols) in symbols.as_chunks::<8>().0.as_chunks::<4>().0.iter().enumerate().rev() {
         let states = &mut states[group & last_group];
         for i in [3, 2, 1, 0] {
-            let [freq, start] = collect_words(|lane| tables.spans[usize::from(symbols[i][lane])]);
+            let [freq, start] = collect_words(|lane| table[symbols[i][lane].into()]);
             let x = cast(states[i]);
             let pop = vcgtq_u16(freq, vshrq_n_u16::<4>(x));
             let (shuffle, count) = shuffle_for(&EXPAND, pop);

@@ -18,7 +18,6 @@ pub(in crate::simd) fn look_up(tables: &DecodeTables, digits: &[u16], symbols: &
     }
 }
 
-#[inline(never)]
 pub(in crate::simd) fn state_pass(
     _: &DecodeTables,
     _digits: &[u16],
@@ -26,6 +25,11 @@ pub(in crate::simd) fn state_pass(
     states: &mut [u16],
     pushed: &mut [u16],
 ) -> usize {
+    step_states(stage, states, pushed)
+}
+
+#[inline(never)]
+pub(super) fn step_states(stage: &[u16], states: &mut [u16], pushed: &mut [u16]) -> usize {
     assert!(pushed.len() >= stage.len() / 2 + SLACK);
     let states = states.as_chunks_mut::<8>().0;
     let (mut digits, mut pushes, mut count) = ([[0; 8]; MAX_LANES / 8], [[0; 8]; MAX_LANES / 8], 0);

@@ -1,7 +1,7 @@
 //! The lane encoder: 8 states a vector, with the division in `f32`.
 
 use super::{join_words, split_words};
-use crate::simd::{EncodeTables, MAX_LANES, SLACK};
+use crate::simd::{EncodeTables, MAX_LANES, PAIRS, SLACK};
 use bytemuck::cast;
 use wide::{f32x4, u16x8};
 
@@ -20,10 +20,30 @@ fn divide(low: u16x8, high: u16x8, freq: u16x8) -> u16x8 {
     split_words([half(0), half(1)])[0]
 }
 
-#[inline(never)]
 pub(in crate::simd) fn encode_rows(
     tables: &EncodeTables,
     symbols: &[u8],
+    states: &mut [u16],
+    queue: &mut [u16],
+    front: usize,
+) -> usize {
+    encode(&tables.spans, symbols, states, queue, front)
+}
+
+pub(in crate::simd) fn encode_pairs(
+    spans: &[u32; PAIRS],
+    pairs: &[u16],
+    states: &mut [u16],
+    queue: &mut [u16],
+) -> usize {
+    encode(spans, pairs, states, queue, pairs.len())
+}
+
+/// `table` has a span for every value of `S`.
+#[inline(never)]
+fn encode<S: Copy + Into<usize>, const N: usize>(
+    table: &[u32; N],
+    symbols: &[S],
     states: &mut [u16],
     queue: &mut [u16],
     mut front: usize,
@@ -35,7 +55,7 @@ pub(in crate::simd) fn encode_rows(
     for (row, symbols) in symbols.chunks_exact(lanes).enumerate().rev() {
         // Every lane reads the digit that it would pop. The vector pass keeps those that are due.
         for lane in (0..lanes).rev() {
-            spans[lane] = tables.spans[usize::from(symbols[lane])];
+            spans[lane] = table[symbols[lane].into()];
             front -= usize::from(states[lane] >> 4 < spans[lane] as u16);
             // SAFETY: `front` starts inside the queue and only falls, by one a symbol at most.
             popped[lane] = unsafe { *queue.get_unchecked(front) };

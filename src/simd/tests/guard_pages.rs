@@ -6,11 +6,14 @@ use crate::coder::choice::Coder;
 use crate::engine::decoder::Decoder;
 use crate::engine::encoder::Encoder;
 use crate::engine::options::{DecodeOptions, EncodeOptions};
+use crate::model::context_table::{self, Grain};
 use crate::model::frequencies::Frequencies;
+use crate::model::normalize::Normalizer;
 use crate::model::table::Table;
 use crate::paper;
-use crate::simd::{ByteSet, DecodeTables, DigitTables, EncodeTables, SLACK, TierInput};
+use crate::simd::{ByteSet, ContextSlots, DecodeTables, DigitTables, EncodeTables, PAIRS, SLACK, TierInput};
 use crate::wire::buffer::Output;
+use crate::wire::cursor::Cursor;
 use alloc::vec;
 use alloc::vec::Vec;
 use fastrand::Rng;
@@ -138,22 +141,82 @@ fn byte_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
 }
 
 #[test]
+fn context_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
+    let rng = &mut Rng::with_seed(4);
+    let [mut a, mut b, mut c, mut d, mut e] = [(); 5].map(|()| Fenced::new());
+    let mut tables = ContextSlots::default();
+    for round in 0..300 {
+        let count = [1, 2, rng.usize(1..=64), 64][round % 4];
+        let (mut spans, mut grain) = (Vec::new(), Grain::COARSE);
+        for _ in 0..count {
+            let (top, steepness) = (rng.usize(1..=256), rng.u32(1..20));
+            let counts = core::array::from_fn(|symbol| {
+                if symbol < top { rng.u32(1..=1 << 20) >> rng.u32(..steepness) | 1 } else { 0 }
+            });
+            let mut stored = Vec::new();
+            context_table::write(&counts, &mut Normalizer::default(), &mut stored);
+            grain = grain.join(context_table::read(&mut Cursor(&stored), &mut spans).unwrap());
+        }
+        let choices = core::array::from_fn(|_| rng.usize(..count) as u8);
+        let (end, lanes) = (round % 2 == 0, 32 << (round / 2 % 3));
+        let len = lanes * rng.usize(..12);
+        let mut garbage = |len: usize| {
+            let kind = rng.usize(..4);
+            Vec::from_iter((0..len).map(|_| [0, u16::MAX, rng.u16(..), rng.u16(..)][kind]))
+        };
+        let [digits, states, symbols, spans_by_pair] =
+            [len, lanes, (lanes + len) / 2, 2 * PAIRS].map(&mut garbage);
+        let clean = Vec::from_iter(digits.iter().map(|digit| digit & !15));
+        let mut results = Vec::new();
+        for kernels in super::all_kernels() {
+            tables.build(kernels, count, grain, &spans, &choices);
+            let (symbols, states_now) = (b.hold(bytemuck::cast_slice(&symbols), end), c.hold(&states, end));
+            let (stage, pushed) = (d.hold(&vec![0; 2 * len], end), e.hold(&vec![0; len + SLACK], end));
+            let count =
+                kernels.decode_contexts(&tables, a.hold(&clean, end), symbols, stage, states_now, pushed);
+            results.push((
+                symbols.to_vec(),
+                states_now.to_vec(),
+                Vec::from_iter(pushed[..count].iter().map(|digit| digit >> 4)),
+            ));
+
+            let by_pair: &[u32] = bytemuck::cast_slice(b.hold(&spans_by_pair, end));
+            let (states, queue) = (c.hold(&states, end), d.hold(&vec![0; len + SLACK], end));
+            assert!(
+                kernels.encode_contexts(by_pair.try_into().unwrap(), a.hold(&digits, end), states, queue)
+                    <= len
+            );
+        }
+        assert!(results.iter().all(|result| *result == results[0]), "round {round}");
+    }
+}
+
+#[test]
 fn whole_calls_stay_inside_their_buffers_on_sound_and_corrupt_input() {
     let (rng, [mut input, mut output]) = (&mut Rng::with_seed(2), [(); 2].map(|()| Fenced::new()));
     for (kernels, round) in
-        super::all_kernels().flat_map(|kernels| (0..200).map(move |round| (kernels, round)))
+        super::all_kernels().flat_map(|kernels| (0..336).map(move |round| (kernels, round)))
     {
         let (end, len) = (round % 2 == 0, rng.usize(..[200, 5000, 30_000, 100_000][round / 2 % 4]));
-        let data = skewed(rng, len, [9, 60, 120, 255, 255][round % 5]);
+        let mut data = skewed(rng, len, [9, 60, 120, 255, 255][round % 5]);
+        if round % 3 != 0 {
+            // Runs, short or long, and bytes that follow from the one before.
+            let repeats = [2, 100][round % 3 - 1];
+            (1..len)
+                .filter(|_| rng.u8(..=repeats) != 0)
+                .for_each(|i| data[i] = data[i - 1] ^ (round / 3 % 2) as u8);
+        }
         let plain = EncodeOptions::new().backend(kernels.backend()).checksum(false);
         let options = [
             plain.clone().coder(Coder::Paper(paper::Params::PAPER)),
             plain.clone().numbers(NumberType::I32),
             plain.clone().coder(Coder::Lanes),
             plain.clone().coder(Coder::Bytes),
+            plain.clone().level(9),
+            plain.clone().detect_numbers(true),
             plain,
         ];
-        let mut encoder = Encoder::with_options(options[round / 8 % 5].clone()).unwrap();
+        let mut encoder = Encoder::with_options(options[round / 8 % 7].clone()).unwrap();
         let mut packed = encoder.compress(&data);
         assert_eq!(
             encoder.compress_into(input.hold(&data, end), output.hold(&packed, end)),

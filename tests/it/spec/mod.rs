@@ -2,6 +2,7 @@
 //! anything that the page rules out.
 
 mod numbers;
+mod sections;
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -82,14 +83,14 @@ pub struct Stream {
 }
 
 impl Stream {
-    /// `owner` gives symbol `i`'s value, frequency and start from its digit.
-    fn decode(&self, len: usize, owner: impl Fn(usize, u16) -> Slot) -> Vec<u16> {
+    /// `owner` gives a symbol's value, frequency and start from the symbols before it and its digit.
+    fn decode(&self, len: usize, owner: impl Fn(&[u16], u16) -> Slot) -> Vec<u16> {
         let ([n, v, t], mut states, mut queue) =
             (self.params, self.states.clone(), VecDeque::from(self.digits.clone()));
         let mut symbols = Vec::new();
         for i in 0..len {
             let (d, x) = (queue.pop_front().unwrap(), &mut states[i % self.states.len()]);
-            let (symbol, f, start) = owner(i, d);
+            let (symbol, f, start) = owner(&symbols, d);
             symbols.push(symbol);
             *x = f * *x + u64::from(d) - start;
             if *x >= 1 << t {
@@ -242,6 +243,10 @@ impl Decoded {
             2 if n == 12 && high <= 7 => ([12, 1, 16], 1 << high, 0),
             3 => ([n, input.bits(8), input.bits(8)], 1, high),
             5 if self.version == 2 => return self.tiers(body, len),
+            6 if self.version == 2 => return self.runs(body, len),
+            7 if self.version == 2 => return self.sparse(body, len),
+            8 if self.version == 2 => return self.contexts(body, len),
+            9 if self.version == 2 => return self.parts(body, len),
             _ => panic!("bad section"),
         };
         let (f, stream) = (input.table(1 << n), input.stream(params, lanes, pad));
@@ -354,8 +359,8 @@ pub fn message(f: &[u32], bytes: &[u8], mut len: usize) -> Vec<(Stream, Vec<u8>)
 
 pub fn wide(models: &[Vec<u32>], bytes: &[u8], indexes: &[u16]) -> Vec<u16> {
     let tables: Vec<_> = models.iter().map(|f| (only_symbol(f), slots(f, 16))).collect();
-    Input(bytes, 0).stream([16, 3, 48], 1, 0).decode(indexes.len(), |i, d| {
-        match &tables[usize::from(indexes[i])] {
+    Input(bytes, 0).stream([16, 3, 48], 1, 0).decode(indexes.len(), |before, d| {
+        match &tables[usize::from(indexes[before.len()])] {
             (Some(symbol), _) if d == 65_535 => (*symbol, 1, 65_535),
             (Some(symbol), _) => (*symbol, 65_535, 0),
             (None, slots) => slots[usize::from(d)],

@@ -54,8 +54,7 @@ impl Decoded {
     }
 
     fn plane(&mut self, input: &mut Input<'_>, len: usize) -> Vec<u8> {
-        let (method, size) = (input.bits(8), input.varint());
-        self.section(method, input.bytes(size), len)
+        self.inner(input, len, &[])
     }
 
     fn planes(&mut self, input: &mut Input<'_>, v: u64, count: usize) -> Vec<u64> {
@@ -71,7 +70,14 @@ impl Decoded {
         }
     }
 
-    pub(super) fn bins(&mut self, input: &mut Input<'_>, v: u64, m: u64, count: usize) -> Vec<u64> {
+    pub(super) fn bins(
+        &mut self,
+        input: &mut Input<'_>,
+        v: u64,
+        m: u64,
+        count: usize,
+        barred: &[u64],
+    ) -> Vec<u64> {
         let size = input.varint();
         let mut raw = Input(input.bytes(size), 0);
         let value = |bin: u8| {
@@ -82,7 +88,7 @@ impl Decoded {
                 low((u64::from(bin) - (n << m)) << n | raw.bits(n), 8 * v)
             }
         };
-        let values = self.plane(input, count).into_iter().map(value).collect();
+        let values = self.inner(input, count, barred).into_iter().map(value).collect();
         raw.end_bit_string();
         assert_eq!(raw.bits_left(), 0);
         values
@@ -94,7 +100,8 @@ impl Decoded {
             let d = input.varint() as usize;
             assert!(order == 0 && d <= count && d <= 4096);
             let entries = self.list(input, v, d);
-            let ranks = if d <= 256 { self.planes(input, 1, count) } else { self.bins(input, 2, 4, count) };
+            let ranks =
+                if d <= 256 { self.planes(input, 1, count) } else { self.bins(input, 2, 4, count, &[]) };
             self.meet([(d <= 256, "dictionary"), (d > 256, "long dictionary")]);
             return ranks.into_iter().map(|rank| entries[rank as usize]).collect();
         }
@@ -115,7 +122,7 @@ impl Decoded {
         let mut values = self.list(input, v, head);
         let mapped = match coding {
             0 => self.planes(input, v, count - head),
-            m => self.bins(input, v, m, count - head),
+            m => self.bins(input, v, m, count - head, &[]),
         };
         // Each term of the differences: how far back it lies, and its weight.
         let mut terms = std::collections::BTreeMap::from([(0, 1i64)]);

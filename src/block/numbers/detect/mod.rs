@@ -5,6 +5,7 @@ mod screen;
 use super::encode::Hint;
 use super::values::{Layout, Values, places, spread};
 use super::{dictionary, scale};
+use crate::block::section::runs::look::Repeats;
 use crate::simd::Kernels;
 use screen::{SHORTEST, screen};
 
@@ -108,6 +109,9 @@ pub(crate) fn suspects(kernels: Kernels, data: &[u8], channels: usize) -> Option
     }
     let mut dense = [[0; 8]; DENSE_WORDS];
     let data = without_zeros(data, &mut dense).filter(|dense| dense.len() >= SHORTEST).unwrap_or(data);
+    if Repeats::of(data).are_everywhere() {
+        return None;
+    }
     let profile = screen(kernels, data, channels != 0)?;
     let mut ranked = kernels.with_cpu_features(
         #[inline(always)]

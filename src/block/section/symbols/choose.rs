@@ -9,7 +9,7 @@ use crate::model::sample::{Sample, every};
 use crate::simd::Kernels;
 
 /// Below this many symbols the lane coder has 4 lanes or fewer, and is clearly smaller.
-pub(super) const SHORTEST_FOR_BYTES: usize = 1024;
+pub(in crate::block::section) const SHORTEST_FOR_BYTES: usize = 1024;
 
 /// Whether more than half the symbols escape from the first tier. The tiers then take about two
 /// passes or more, and fit such flat counts badly.
@@ -17,18 +17,18 @@ pub(super) fn is_flat(fit: &Fit) -> bool {
     fit.tier.escape_freq > 128
 }
 
-/// Whether coding `len` bytes would gain too little to be worth more than a copy: 1/512 of them,
+/// Whether coding `len` bytes would gain too little to be worth more than a copy: one in `share`,
 /// after a table of half a byte a symbol.
-pub(super) fn is_noise(sample: &Sample, len: usize) -> bool {
+pub(super) fn is_noise(sample: &Sample, len: usize, share: usize) -> bool {
     // A sample seems to have less entropy than its source, by 1 / (2 ln 2) bits a symbol value.
     let bias = Cost::of_bits(if sample.exact { 0 } else { 184 });
     let size = (Cost::of_counts(&sample.counts) + bias).scaled(sample.total, len).bytes();
-    size + 128 + len / 512 >= len
+    size + 128 + len / share >= len
 }
 
 /// Whether about 2,000 bytes of a long plane are as even as noise. That lets through planes that could
 /// shrink by 0.4% at most, and nine in ten of those that are noise.
-pub(super) fn is_plainly_noise(kernels: Kernels, plane: &[u8]) -> bool {
+pub(in crate::block::section) fn is_plainly_noise(kernels: Kernels, plane: &[u8]) -> bool {
     // A first look spares the count where bytes repeat.
     if plane.len() < 24 << 10 || plane[..256].windows(2).filter(|pair| pair[0] == pair[1]).count() > 5 {
         return false;
