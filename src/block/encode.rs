@@ -99,8 +99,12 @@ impl PayloadEncoder {
     fn encode_detected(&mut self, kernels: Kernels, recipe: Recipe, data: &[u8]) -> Option<Kind> {
         let plan = self.plan_detected(kernels, recipe.channels, data)?;
         let as_bytes = section::estimate(kernels, data);
-        // Numbers are slower and have no direct part.
-        if !is_clearly_smaller(plan.size(), as_bytes) {
+        // Numbers are slower and have no direct part, so they must gain, unless size comes first.
+        let beats = |size: usize, other: usize| match recipe.effort {
+            Effort::Smallest => size < other,
+            _ => is_clearly_smaller(size, other),
+        };
+        if !beats(plan.size(), as_bytes) {
             return None;
         }
         self.numbers.encode(&mut self.sections, recipe.settings(kernels), &plan, data);
@@ -111,7 +115,7 @@ impl PayloadEncoder {
             return Some(Kind::Numbers);
         }
         let method = self.sections.encode(recipe.settings(kernels), data);
-        let gains = is_clearly_smaller(size, self.sections.body(method, data).len());
+        let gains = beats(size, self.sections.body(method, data).len());
         Some(if gains { Kind::Numbers } else { Kind::Bytes(method) })
     }
 }

@@ -127,7 +127,8 @@ impl Decoder {
         Ok(output)
     }
 
-    /// As [`decompress_into`](crate::decompress_into). Once warm, it allocates nothing on one thread.
+    /// As [`decompress_into`](crate::decompress_into). On one thread, it allocates only the first
+    /// time that it meets a kind of block.
     ///
     /// # Errors
     /// Any damage to `input`, [`Error::OutputTooSmall`] and [`Error::LimitExceeded`].

@@ -96,6 +96,24 @@ impl Encoder {
         options.resolve().map(|(options, kernels)| Self { options, kernels, ..Self::default() })
     }
 
+    /// Changes the options, and keeps the working memory.
+    ///
+    /// ```
+    /// let mut encoder = bemr::Encoder::new();
+    /// let text = b"abracadabra".repeat(1000);
+    /// let size = encoder.compress(&text).len();
+    /// encoder.set_options(bemr::EncodeOptions::new().level(9))?;
+    /// assert!(encoder.compress(&text).len() < size);
+    /// # Ok::<(), bemr::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`with_options`](Self::with_options). The options are then as they were.
+    pub fn set_options(&mut self, options: EncodeOptions) -> Result<(), Error> {
+        (self.options, self.kernels) = options.resolve()?;
+        Ok(())
+    }
+
     /// The back end in use.
     pub fn backend(&self) -> Backend {
         self.kernels.backend()
@@ -141,7 +159,8 @@ impl Encoder {
         output
     }
 
-    /// As [`compress_into`](crate::compress_into). Once warm, it allocates nothing on one thread.
+    /// As [`compress_into`](crate::compress_into). On one thread, it allocates only the first few
+    /// times that it meets a kind of block.
     ///
     /// # Errors
     /// [`Error::OutputTooSmall`].

@@ -65,6 +65,11 @@ impl Dictionary {
         )
     }
 
+    /// How many different values were last counted.
+    pub(super) fn entries(&self) -> usize {
+        self.entries.len()
+    }
+
     /// About how many bytes the ranks and entries of `len` values take, if those last counted are a sample
     /// of them, or all. An entry takes `entry_bits`.
     pub(super) fn size(&self, len: usize, entry_bits: usize) -> usize {

@@ -35,27 +35,33 @@ impl Ruler<'_> {
         (residuals.iter().map(|residual| self.values.bits_of(residual.wrapping_sub(middle))).sum(), lags)
     }
 
-    /// The lag from 1 to `longest` whose differences are smallest.
+    /// The short lag whose differences are smallest.
     #[inline(always)]
-    fn best_short_lag(&self, longest: usize) -> usize {
+    fn best_short_lag(&self) -> usize {
         // A longer lag must gain a little, or noise would pick it.
-        let mut bits: [u32; SHORT_LAGS] = core::array::from_fn(|lag| lag as u32);
+        let mut bits: [u32; SHORT_LAGS] = core::array::from_fn(|i| (SHORT_LAGS - i) as u32);
+        let width = self.values.width;
         for index in self.places {
-            let own = self.values.top(index);
-            for (lag, bits) in (1..=longest).zip(&mut bits) {
-                *bits += self.values.bits_of(own.wrapping_sub(self.values.top(index - lag)));
+            let window = &self.values.bytes[(index - SHORT_LAGS) * width..][..(SHORT_LAGS + 1) * width];
+            let window = Values::little_endian(window, width);
+            for (i, bits) in bits.iter_mut().enumerate() {
+                let difference = window.top(SHORT_LAGS).wrapping_sub(window.top(i));
+                // A float's exponent is a bit length that vectors can take.
+                let narrow = (difference >> 32) as i32 >> window.spare_bits().saturating_sub(32);
+                let exponent = (narrow as f32).to_bits() >> 23 & 255;
+                *bits += if width == 8 { window.bits_of(difference) } else { exponent.saturating_sub(126) };
             }
         }
-        (1..=longest).min_by_key(|lag| bits[lag - 1]).unwrap_or(1)
+        (1..=SHORT_LAGS).min_by_key(|lag| bits[SHORT_LAGS - lag]).unwrap_or(1)
     }
 }
 
 /// No differences, the best of order 1 and the best of a higher order, as far as each has a chance.
 /// `channels` is a lag to try beside the short ones, or 0.
 pub(super) fn promising(kernels: Kernels, values: Values<'_>, channels: usize) -> [Option<Lags>; 3] {
-    let longest = SHORT_LAGS.min(values.count / 4);
+    let longest = if values.count >= 4 * SHORT_LAGS { SHORT_LAGS } else { 1 };
     let long = if channels <= values.count / 3 { channels.max(1) } else { 1 };
-    if longest == 0 {
+    if values.count < 4 {
         return [Some(Lags::default()), None, None];
     }
     let reach = (2 * longest.max(long)).max((MAX_ORDER * longest).min(values.count / 8));
@@ -63,7 +69,7 @@ pub(super) fn promising(kernels: Kernels, values: Values<'_>, channels: usize) -
     let short = values.with_known_width(
         kernels,
         #[inline(always)]
-        |values| Ruler { values, places }.best_short_lag(longest),
+        |values| if longest == 1 { 1 } else { Ruler { values, places }.best_short_lag() },
     );
     let measure = |lags: Lags| {
         values.with_known_width(
@@ -82,6 +88,9 @@ pub(super) fn promising(kernels: Kernels, values: Values<'_>, channels: usize) -
     if long > 1 {
         let across = |later: usize| measure(Lags { order: 2, first: long, later });
         higher = higher.min(across(1)).min(across(short));
+    } else if short > 1 {
+        // Channels often move together.
+        higher = higher.min(measure(Lags { order: 2, first: short, later: 1 }));
     }
     // Each order is a pass for the decoder, so it must gain a quarter of a bit.
     while higher.0 < one.0 && higher.1.order < MAX_ORDER && higher.1.head() + higher.1.later <= reach {

@@ -221,12 +221,16 @@ impl Planner {
     ) -> usize {
         // Entries are all different, so they take a little more than the values do.
         let entry_bits = (8 * other / values.count + 4).min(8 * values.width);
-        let sample = Values::little_endian(self.packed.taken(sampled * values.width), values.width);
-        let mut size_of = |counted: Values<'_>| match dictionary.count(kernels, counted) {
-            true => dictionary.size(values.count, entry_bits),
-            false => usize::MAX,
-        };
-        if size_of(sample) < other - other / 16 { size_of(values) } else { usize::MAX }
+        let sample =
+            |count: usize| Values::little_endian(self.packed.taken(count * values.width), values.width);
+        // So many values would show a few repeats, even of the most entries that there can be.
+        let first = sampled.min(256);
+        let may_pay = dictionary.count(kernels, sample(first))
+            && dictionary.entries() + 2 < first
+            && dictionary.count(kernels, sample(sampled))
+            && dictionary.size(values.count, entry_bits) < other - other / 12
+            && dictionary.count(kernels, values);
+        if may_pay { dictionary.size(values.count, entry_bits) } else { usize::MAX }
     }
 }
 

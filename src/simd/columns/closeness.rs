@@ -1,40 +1,23 @@
 //! How near each byte is to the byte some distance before it, which shows the period of numbers.
 
-use crate::simd::Kernels;
-use bytemuck::cast;
-use wide::{u8x16, u16x8};
-
 /// Bytes that are compared in one place.
 pub(crate) const WINDOW: usize = 64;
 
 /// Two bytes are this close if they are equal. Each step between them, modulo 256, takes 1 off.
 pub(crate) const EQUAL: u32 = 15;
 
-/// The closeness of the [`WINDOW`] bytes at each of `starts` to those at `earlier(start)`, summed.
-/// There are 256 starts at most.
+/// The closeness of each pair's bytes, summed. There are 17 pairs at most, so that each byte's sum fits a byte.
 #[inline(always)]
-pub(crate) fn closeness(
-    kernels: Kernels,
-    data: &[u8],
-    starts: &[usize],
-    earlier: impl Fn(usize) -> usize,
-) -> u32 {
-    kernels.with_cpu_features(
-        #[inline(always)]
-        || {
-            let window = |start: usize| {
-                data[start..].first_chunk::<WINDOW>().map_or([u8x16::splat(0); 4], |&bytes| cast(bytes))
-            };
-            let mut sums = u16x8::splat(0);
-            for &start in starts {
-                let mut close = u8x16::splat(0);
-                for (own, other) in window(start).into_iter().zip(window(earlier(start))) {
-                    close += u8x16::splat(EQUAL as u8).saturating_sub((own - other).min(other - own));
-                }
-                let pairs: u16x8 = cast(close);
-                sums = sums + (pairs & u16x8::splat(255)) + (pairs >> 8);
-            }
-            sums.to_array().into_iter().map(u32::from).sum()
-        },
-    )
+pub(crate) fn closeness<'a>(pairs: impl IntoIterator<Item = [&'a [u8]; 2]>) -> u32 {
+    let mut sums = [0u8; WINDOW];
+    for [own, other] in pairs {
+        for ((sum, &own), &other) in sums.iter_mut().zip(&own[..WINDOW]).zip(&other[..WINDOW]) {
+            *sum += (EQUAL as u8).saturating_sub(own.wrapping_sub(other).min(other.wrapping_sub(own)));
+        }
+    }
+    let mut sum = 0;
+    for close in sums {
+        sum += u32::from(close);
+    }
+    sum
 }

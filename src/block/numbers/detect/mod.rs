@@ -96,7 +96,7 @@ fn without_zeros<'a>(data: &[u8], dense: &'a mut [[u8; 8]; DENSE_WORDS]) -> Opti
     }
     let pieces = words.chunks(words.len().div_ceil(8));
     let others = pieces
-        .flat_map(|piece| piece.iter().take(1024).filter(|&&word| word != [0; 8]).take(DENSE_WORDS / 8));
+        .flat_map(|piece| piece.iter().take(512).filter(|&&word| word != [0; 8]).take(DENSE_WORDS / 8));
     let count = dense.iter_mut().zip(others).map(|(slot, &word)| *slot = word).count();
     Some(dense[..count].as_flattened())
 }

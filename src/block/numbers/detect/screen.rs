@@ -35,12 +35,29 @@ impl Profile {
     }
 }
 
+/// A window, after the bytes that it is compared with.
+type Place = [u8; REACH + 1 + WINDOW];
+
+fn place(data: &[u8], start: usize) -> &Place {
+    data[start - REACH - 1..].first_chunk().expect("a window lies inside the block")
+}
+
+/// The closeness of the windows to the bytes `distance` before them.
+#[inline(never)]
+fn at<const N: usize>(kernels: Kernels, places: &[&Place; N], distance: usize) -> u32 {
+    let earlier = (REACH + 1).saturating_sub(distance);
+    kernels.with_widest_vectors(
+        #[inline(always)]
+        || closeness(places.iter().map(|place| [&place[REACH + 1..], &place[earlier..]])),
+    )
+}
+
 /// Whether `distance` beats its neighbours in two thirds of the block, ties aside. A table in a corner
 /// of it, or a peak that was noise, does not.
 fn holds_throughout(kernels: Kernels, data: &[u8], distance: usize) -> bool {
     let mut votes = [0; 2];
     for start in spread(REACH + 1..data.len() - WINDOW, VOTERS) {
-        let at = |distance: usize| closeness(kernels, data, &[start], |start| start - distance);
+        let at = |distance: usize| at(kernels, &[place(data, start)], distance);
         let own = at(distance);
         let beside = at(distance - 1).max(at(distance + 1));
         votes[usize::from(own > beside)] += usize::from(own != beside);
@@ -55,7 +72,8 @@ fn holds_throughout(kernels: Kernels, data: &[u8], distance: usize) -> bool {
 /// The profile of `data`, if that looks like numbers or they are `expected`.
 pub(super) fn screen(kernels: Kernels, data: &[u8], expected: bool) -> Option<Profile> {
     let starts = places::<WINDOWS>(REACH + 1..data.len() - WINDOW);
-    let at = |distance: usize| closeness(kernels, data, &starts, |start| start - distance);
+    let windows = starts.map(|start| place(data, start));
+    let at = |distance: usize| at(kernels, &windows, distance);
     let apart = |sum: u32| EQUAL * COMPARED - sum;
     let mut profile = Profile([0; REACH + 1]);
     for distance in WIDTHS.into_iter().flat_map(|width| (1..=SHORT_LAGS).map(move |lag| lag * width)) {
@@ -79,8 +97,9 @@ pub(super) fn screen(kernels: Kernels, data: &[u8], expected: bool) -> Option<Pr
     };
     // Single bytes that change smoothly are far closer to their neighbours than to distant bytes.
     let is_smooth = || {
-        let distant =
-            closeness(kernels, data, &starts, |start| (start + data.len() / 3) % (data.len() - WINDOW));
+        let distant = closeness(
+            starts.map(|start| [&data[start..], &data[(start + data.len() / 3) % (data.len() - WINDOW)..]]),
+        );
         2 * apart(profile.0[profile.best_lag(1)]) < apart(distant)
     };
     (expected || WIDTHS.into_iter().any(stands_out) || is_smooth()).then_some(profile)

@@ -53,7 +53,7 @@ impl Repeats {
 
     /// Whether long runs lie between stretches that have few.
     fn are_padding(&self) -> bool {
-        10 * self.flat >= self.windows && self.changes >= 48 * (self.windows - self.flat)
+        5 * self.flat >= self.windows && self.changes >= 48 * (self.windows - self.flat)
     }
 
     /// Whether runs are worth trying. Short ones are slow to decode, so they must halve the size.

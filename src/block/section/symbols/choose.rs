@@ -27,7 +27,7 @@ pub(super) fn is_noise(sample: &Sample, len: usize, share: usize) -> bool {
 }
 
 /// Whether about 2,000 bytes of a long plane are as even as noise. That lets through planes that could
-/// shrink by 0.4% at most, and nine in ten of those that are noise.
+/// shrink by about 0.7% at most, such as the mantissas of floats.
 pub(in crate::block::section) fn is_plainly_noise(kernels: Kernels, plane: &[u8]) -> bool {
     // A first look spares the count where bytes repeat.
     if plane.len() < 24 << 10 || plane[..256].windows(2).filter(|pair| pair[0] == pair[1]).count() > 5 {
@@ -44,7 +44,7 @@ pub(in crate::block::section) fn is_plainly_noise(kernels: Kernels, plane: &[u8]
     // Pearson's statistic is about 255 ± 23 for noise.
     let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
     let squares: u64 = counts.iter().map(|&count| u64::from(count).pow(2)).sum();
-    256 * squares < total * (total + 285)
+    256 * squares < total * (total + 400)
 }
 
 /// Whether the lane coder's finer probabilities would save more than 0.8% and 32 bytes of a

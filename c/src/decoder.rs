@@ -1,0 +1,90 @@
+//! The decoder and its options.
+
+use crate::boundary::{INVALID, Result, convert, free, give, guard, object};
+use crate::encoder::{BEMR_OPTION_CHECKSUM, BEMR_OPTION_OUTPUT_LIMIT, BEMR_OPTION_THREADS, flag, narrow};
+use crate::status::{BEMR_ERROR_MID_FRAME, Failure, bemr_status};
+use bemr::{DecodeOptions, Decoder, PushDecoder};
+use std::ffi::{c_int, c_void};
+
+/// Decompresses with chosen options, and keeps its working memory from call to call.
+#[derive(Default)]
+pub struct bemr_decoder {
+    options: DecodeOptions,
+    decoder: Decoder,
+    pub(crate) pusher: PushDecoder,
+    /// Whether a pushed frame has begun, and has not all been handed out.
+    pub(crate) is_mid_frame: bool,
+}
+
+impl bemr_decoder {
+    fn set(&mut self, option: c_int, value: u64) -> Result {
+        if self.is_mid_frame {
+            return Err(Failure(BEMR_ERROR_MID_FRAME));
+        }
+        let old = self.options.clone();
+        let options = match option {
+            BEMR_OPTION_THREADS => old.threads(narrow(value)?),
+            BEMR_OPTION_CHECKSUM => old.checksum(flag(value)?),
+            BEMR_OPTION_OUTPUT_LIMIT => old.output_limit(value),
+            _ => return Err(INVALID),
+        };
+        self.decoder = Decoder::with_options(options.clone())?;
+        self.pusher = PushDecoder::with_decoder(Decoder::with_options(options.clone())?);
+        self.options = options;
+        Ok(())
+    }
+}
+
+/// Makes a decoder with the default options. It is never null.
+#[unsafe(no_mangle)]
+pub extern "C" fn bemr_decoder_new() -> *mut bemr_decoder {
+    give(bemr_decoder::default())
+}
+
+/// Frees a decoder.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bemr_decoder_free(decoder: *mut bemr_decoder) {
+    // SAFETY: the header binds the caller to pass valid pointers or null.
+    unsafe { free(decoder) }
+}
+
+/// Sets a `BEMR_OPTION_` for all later frames. After an error, the options are as they were.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bemr_decoder_set(
+    decoder: *mut bemr_decoder,
+    option: c_int,
+    value: u64,
+) -> bemr_status {
+    // SAFETY: the header binds the caller to pass valid pointers or null.
+    guard(|| unsafe { object(decoder) }?.set(option, value))
+}
+
+/// Forgets all that was pushed, and any error in it, and keeps the options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bemr_decoder_reset(decoder: *mut bemr_decoder) -> bemr_status {
+    guard(|| {
+        // SAFETY: the header binds the caller to pass valid pointers or null.
+        let decoder = unsafe { object(decoder) }?;
+        decoder.pusher.reset();
+        decoder.is_mid_frame = false;
+        Ok(())
+    })
+}
+
+/// As `bemr_decompress`, with this decoder's options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bemr_decoder_decompress(
+    decoder: *mut bemr_decoder,
+    dst: *mut c_void,
+    capacity: usize,
+    written: *mut usize,
+    src: *const c_void,
+    len: usize,
+) -> bemr_status {
+    // SAFETY: the header binds the caller to pass valid pointers or null.
+    unsafe {
+        convert((dst, capacity), written, (src, len), |input, output| {
+            Ok(object(decoder)?.decoder.decompress_into(input, output)?)
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! The C interface. `cbindgen.toml` has the rules that hold for every function, and `include/bemr.h` is
+//! made from this crate.
+
+#![allow(unsafe_code, non_camel_case_types)]
+#![expect(clippy::missing_safety_doc, reason = "the header's opening states the contract once")]
+
+mod archive;
+mod boundary;
+mod decoder;
+mod encoder;
+mod model;
+mod oneshot;
+mod push;
+mod status;
+
+pub use {archive::*, decoder::*, encoder::*, model::*, oneshot::*, push::*, status::*};
