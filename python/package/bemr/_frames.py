@@ -1,0 +1,116 @@
+"""Whole frames in memory. Every call releases the GIL."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeVar, overload
+
+from . import _native
+from ._buffers import Buffer, readable, writable
+from ._settings import DEFAULT_LEVEL, checked_threads, settings, whole
+
+_Out = TypeVar("_Out", bound=Buffer)
+
+
+def compress(
+    data: Buffer,
+    *,
+    level: int = DEFAULT_LEVEL,
+    threads: int = 1,
+    type: str | None = None,
+    channels: int | None = None,
+    block_size: int | None = None,
+    checksum: bool = True,
+) -> bytes:
+    """Compress any buffer into one frame, which the `bemr` command reads too.
+
+    The frame holds the buffer's bytes in memory order, as `tobytes(order="A")` gives them, and neither its
+    dtype nor its shape. Only a view with gaps is copied first.
+
+    Args:
+        data: Bytes, a NumPy array, or any other buffer. Its dtype and shape steer the coding of numbers.
+        level: 1 is the fastest, and 9 the smallest.
+        threads: The most threads to use, or 0 for one a core. The frame does not depend on it.
+        type: What the bytes are, in place of the dtype: "bytes", "auto" to look for numbers in each block,
+            or a name such as "i24", "bf16" or "f32be". Plain bytes get "auto" from level 3 up.
+        channels: The values in a row, in place of the shape. Up to 16 are found without it.
+        block_size: The bytes in a block, from 256 to 4 MiB. A range is read a block at a time.
+        checksum: Whether each block has one.
+    """
+    buffer, hint = readable(data)
+    return _native.compress(buffer, settings(hint, level, threads, block_size, checksum, type, channels))
+
+
+@overload
+def decompress(data: Buffer, *, out: None = None, threads: int = 1, limit: int | None = None) -> bytes: ...
+@overload
+def decompress(data: Buffer, *, out: _Out, threads: int = 1, limit: int | None = None) -> _Out: ...
+def decompress(
+    data: Buffer, *, out: Buffer | None = None, threads: int = 1, limit: int | None = None
+) -> Buffer:
+    """Decompress one or more frames, and return their content as `bytes`, or `out`.
+
+    Args:
+        data: The frames.
+        out: A writable, contiguous buffer of exactly the content's size, which is filled in memory order.
+        threads: The most threads to use, or 0 for one a core.
+        limit: The most content to accept. Without `out`, the default is 4 GiB or 256 times the input,
+            whichever is more.
+
+    Raises:
+        Error: The data is damaged, cut short, above the limit, or not bemr's.
+    """
+    buffer, _ = readable(data)
+    threads = checked_threads(threads)
+    limit = None if limit is None else whole("limit", limit)
+    if out is None:
+        return _native.decompress(buffer, threads, limit)
+    _native.decompress_into(buffer, writable(out), threads, limit)
+    return out
+
+
+def decompressed_size(data: Buffer) -> int:
+    """The length of the content of one or more frames, from their headers alone."""
+    return _native.decompressed_size(readable(data)[0])
+
+
+def decompress_range(data: Buffer, start: int, stop: int | None = None) -> bytes:
+    """The content from `start` up to `stop`, or to its end. Only the blocks in that range are read.
+
+    Raises:
+        ValueError: The range is not within the content.
+        Error: The frames' ends, or a block in the range, are damaged.
+    """
+    stop = None if stop is None else whole("stop", stop)
+    return _native.decompress_range(readable(data)[0], whole("start", start), stop)
+
+
+class SalvagedRange(NamedTuple):
+    """A range of salvaged content. It matches its checksum, may be wrong, or is filled with zeros."""
+
+    start: int
+    stop: int
+    status: Literal["verified", "unverified", "lost"]
+
+
+@dataclass(frozen=True)
+class Salvaged:
+    """What `salvage` got back."""
+
+    data: bytes
+    """The content."""
+    ranges: tuple[SalvagedRange, ...]
+    """Ranges that cover it, in order."""
+    damage: str | None
+    """A fault that was found, or None if the input is sound."""
+    complete: bool
+    """Whether it is known to have the original's length."""
+
+
+def salvage(data: Buffer, *, limit: int | None = None) -> Salvaged:
+    """Get back what can be had from damaged or cut frames. `limit` is as in `decompress`.
+
+    Raises:
+        Error: No record of a frame is found at all, or the content is above the limit.
+    """
+    limit = None if limit is None else whole("limit", limit)
+    content, ranges, damage, complete = _native.salvage(readable(data)[0], limit)
+    return Salvaged(content, tuple(SalvagedRange(*each) for each in ranges), damage, complete)

@@ -1,0 +1,65 @@
+"""Checks the options, so that a bad one is a TypeError or a ValueError."""
+
+import operator
+from typing import NamedTuple
+
+from ._buffers import Hint
+
+DEFAULT_LEVEL = 3
+
+
+class Settings(NamedTuple):
+    """The options of a compression, in the order in which the native module takes them."""
+
+    level: int
+    threads: int
+    block_size: int | None
+    checksum: bool
+    type: str
+    channels: int
+
+
+def whole(name: str, value: int, least: int = 0, most: int = 2**63 - 1) -> int:
+    """`value`, if it is an integer from `least` to `most`."""
+    try:
+        value = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
+    if not least <= value <= most:
+        raise ValueError(f"{name} must be from {least} to {most}, not {value}")
+    return value
+
+
+def checked_level(level: int) -> int:
+    """`level`, if it is one."""
+    return whole("level", level, 1, 9)
+
+
+def checked_threads(threads: int) -> int:
+    """`threads`, if it is a number of them."""
+    return whole("threads", threads, 0, 2**31 - 1)
+
+
+def settings(
+    hint: Hint,
+    level: int,
+    threads: int,
+    block_size: int | None,
+    checksum: bool,
+    type: str | None,
+    channels: int | None,
+) -> Settings:
+    """The caller's options, and for those that are None, what `hint` says."""
+    level = checked_level(level)
+    if channels is None:
+        channels = min(hint.channels, 2**31 - 1) if type is None or type == hint.type else 0
+    if type is None:
+        type = hint.type or ("bytes" if level <= 2 else "auto")
+    return Settings(
+        level,
+        checked_threads(threads),
+        None if block_size is None else whole("block_size", block_size, 256, 4 << 20),
+        bool(checksum),
+        type,
+        whole("channels", channels, 0, 2**31 - 1),
+    )

@@ -1,0 +1,102 @@
+//! Python's memory as slices, with no copy. This is the package's only unsafe code.
+//!
+//! A buffer cannot move or shrink while it is held. As with every extension that releases the GIL, the
+//! caller must not have another thread write to it meanwhile. The library stays inside its slices whatever
+//! they hold.
+
+#![allow(unsafe_code)]
+
+use bytemuck::Pod;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::ffi;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use std::ops::Range;
+
+/// An object's contiguous memory, in C or Fortran order.
+pub(crate) struct Buffer<'py> {
+    /// It is boxed because an exporter may point into it.
+    view: Box<ffi::Py_buffer>,
+    /// The view is released on this thread, with the GIL.
+    _attached: Python<'py>,
+}
+
+impl<'py> Buffer<'py> {
+    pub(crate) fn of(object: &Bound<'py, PyAny>) -> PyResult<Self> {
+        let mut view = Box::new(ffi::Py_buffer::new());
+        // SAFETY: the object is alive, the thread is attached, and the view is there to be filled.
+        if unsafe { ffi::PyObject_GetBuffer(object.as_ptr(), &mut *view, ffi::PyBUF_ANY_CONTIGUOUS) } != 0 {
+            return Err(PyErr::fetch(object.py()));
+        }
+        Ok(Self { view, _attached: object.py() })
+    }
+
+    /// Its first byte, or a pointer that suits an empty slice of any type.
+    fn start(&self) -> *mut u8 {
+        if self.view.len == 0 { std::ptr::dangling_mut::<u64>().cast() } else { self.view.buf.cast() }
+    }
+
+    fn addresses(&self) -> Range<usize> {
+        self.start().addr()..self.start().addr() + self.view.len as usize
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        // SAFETY: the exporter keeps these bytes until the view is released.
+        unsafe { std::slice::from_raw_parts(self.start(), self.view.len as usize) }
+    }
+
+    pub(crate) fn items<T: Pod>(&self) -> PyResult<&[T]> {
+        bytemuck::try_cast_slice(self.bytes()).map_err(|_| PyValueError::new_err("the array is not aligned"))
+    }
+
+    /// Its bytes to write to, which must lie apart from every other buffer in use: those in `others`.
+    pub(crate) fn bytes_mut(&mut self, others: &[&Buffer<'_>]) -> PyResult<&mut [u8]> {
+        let own = self.addresses();
+        if self.view.readonly != 0 {
+            return Err(PyValueError::new_err("the output buffer is read-only"));
+        }
+        if others
+            .iter()
+            .map(|other| other.addresses())
+            .any(|other| own.start.max(other.start) < own.end.min(other.end))
+        {
+            return Err(PyValueError::new_err("the output buffer overlaps the input"));
+        }
+        // SAFETY: as in `bytes`. The exporter allows writes, and no other slice here holds these bytes.
+        Ok(unsafe { std::slice::from_raw_parts_mut(self.start(), own.len()) })
+    }
+}
+
+impl Drop for Buffer<'_> {
+    fn drop(&mut self) {
+        // SAFETY: the view was filled, and the thread is attached.
+        unsafe { ffi::PyBuffer_Release(&mut *self.view) };
+    }
+}
+
+/// A new `bytes` of `len`, all of which `fill` writes unless it fails.
+///
+/// Clearing it first would take a fifth as long as decoding. To this side it is foreign memory of unknown
+/// value, and the library reads no byte of an output that it has not written.
+pub(crate) fn new_bytes<'py>(
+    py: Python<'py>,
+    len: u64,
+    fill: impl FnOnce(&mut [u8]) -> PyResult<()>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let len = isize::try_from(len).ok().filter(|&len| len < isize::MAX / 2);
+    let len = len.ok_or_else(|| PyMemoryError::new_err("not enough memory for the output"))?;
+    // SAFETY: given no source, this makes a `bytes` that nothing else can see until it is returned.
+    unsafe {
+        let bytes = Bound::from_owned_ptr_or_err(py, ffi::PyBytes_FromStringAndSize(std::ptr::null(), len))?;
+        fill(std::slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), len as usize))?;
+        Ok(bytes.cast_into_unchecked())
+    }
+}
+
+/// A copy of `bytes`, with an exception in place of a panic if memory is short.
+pub(crate) fn copy_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    new_bytes(py, bytes.len() as u64, |out| {
+        out.copy_from_slice(bytes);
+        Ok(())
+    })
+}

@@ -1,0 +1,226 @@
+//! Whole frames in memory.
+
+use crate::buffer::{Buffer, copy_bytes, new_bytes};
+use crate::settings::Settings;
+use crate::work::{Error, Failure, STRETCH, append, run};
+use bemr::{Archive, DecodeOptions, Decoder, Encoder, PushDecoder, PushEncoder};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use std::cell::Cell;
+use std::io::{self, Cursor, Write};
+
+type Bytes<'py> = Bound<'py, PyBytes>;
+
+/// An encoder, and the room that its frames are written in.
+#[derive(Default)]
+struct Kept {
+    encoder: Encoder,
+    room: Vec<u8>,
+}
+
+thread_local! {
+    static KEPT: Cell<Option<Box<Kept>>> = const { Cell::new(None) };
+}
+
+/// The most content that a call allocates for: `limit`, or else as the library has it.
+fn allowed(input: &[u8], limit: Option<u64>) -> u64 {
+    limit.unwrap_or((input.len() as u64).saturating_mul(256).max(4 << 30))
+}
+
+#[pyfunction]
+pub(crate) fn compress<'py>(data: &Bound<'py, PyAny>, settings: Settings) -> PyResult<Bytes<'py>> {
+    let py = data.py();
+    let buffer = Buffer::of(data)?;
+    let input = buffer.bytes();
+    if input.len() > STRETCH {
+        return compress_long(py, input, &settings);
+    }
+    let mut kept = KEPT.take().unwrap_or_default();
+    let Kept { encoder, room } = &mut *kept;
+    let size = run(py, || {
+        encoder.set_options(settings.options()?)?;
+        room.resize(room.len().max(encoder.compress_bound(input.len())), 0);
+        Ok(encoder.compress_into(input, room)?)
+    })?;
+    let frame = copy_bytes(py, &room[..size]);
+    KEPT.set(Some(kept));
+    frame
+}
+
+fn compress_long<'py>(py: Python<'py>, input: &[u8], settings: &Settings) -> PyResult<Bytes<'py>> {
+    let mut encoder = run(py, || Ok(PushEncoder::with_encoder(Encoder::with_options(settings.options()?)?)))?;
+    let mut frame = Vec::new();
+    for mut stretch in input.chunks(STRETCH) {
+        run(py, || {
+            while !stretch.is_empty() {
+                stretch = &stretch[encoder.feed(stretch)..];
+                append(&mut frame, encoder.ready())?;
+                encoder.consume(encoder.ready().len());
+            }
+            Ok(())
+        })?;
+    }
+    run(py, || {
+        encoder.finish();
+        Ok(append(&mut frame, encoder.ready())?)
+    })?;
+    new_bytes(py, frame.len() as u64, |out| {
+        let copy = |(out, from): (&mut [u8], &[u8])| {
+            run(py, || {
+                out.copy_from_slice(from);
+                Ok(())
+            })
+        };
+        out.chunks_mut(STRETCH).zip(frame.chunks(STRETCH)).try_for_each(copy)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn decompressed_size(data: &Bound<'_, PyAny>) -> PyResult<u64> {
+    let buffer = Buffer::of(data)?;
+    content_size(data.py(), buffer.bytes(), u64::MAX)
+}
+
+/// The length of the content of `input`, unless that is above `limit`.
+fn content_size(py: Python<'_>, input: &[u8], limit: u64) -> PyResult<u64> {
+    run(py, || {
+        let size = bemr::decompressed_size(input)?;
+        if size > limit {
+            // This gives the library's own error, and decodes nothing.
+            Decoder::with_options(DecodeOptions::new().output_limit(limit))?.decompress(input)?;
+        }
+        Ok(size)
+    })
+}
+
+/// Fills `out`, which is as long as the content.
+fn fill(py: Python<'_>, mut input: &[u8], out: &mut [u8], threads: usize) -> PyResult<()> {
+    let decoder = || Decoder::with_options(DecodeOptions::new().threads(threads));
+    if out.len() <= 4 * STRETCH {
+        return run(py, || {
+            let len = if threads == 1 {
+                bemr::decompress_into(input, out)
+            } else {
+                decoder()?.decompress_into(input, out)
+            };
+            if len? == out.len() { Ok(()) } else { Err(bemr::Error::Truncated.into()) }
+        });
+    }
+    let mut decoder = run(py, || Ok(PushDecoder::with_decoder(decoder()?)))?;
+    for mut rest in out.chunks_mut(STRETCH) {
+        run(py, || {
+            while !rest.is_empty() {
+                let taken = decoder.feed(input)?;
+                input = &input[taken..];
+                let written = rest.write(decoder.ready())?;
+                decoder.consume(written);
+                if taken + written == 0 {
+                    return Err(bemr::Error::Truncated.into());
+                }
+            }
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
+
+#[pyfunction]
+pub(crate) fn decompress<'py>(
+    data: &Bound<'py, PyAny>,
+    threads: usize,
+    limit: Option<u64>,
+) -> PyResult<Bytes<'py>> {
+    let py = data.py();
+    let buffer = Buffer::of(data)?;
+    let input = buffer.bytes();
+    new_bytes(py, content_size(py, input, allowed(input, limit))?, |out| fill(py, input, out, threads))
+}
+
+#[pyfunction]
+pub(crate) fn decompress_into(
+    data: &Bound<'_, PyAny>,
+    out: &Bound<'_, PyAny>,
+    threads: usize,
+    limit: Option<u64>,
+) -> PyResult<()> {
+    let input = Buffer::of(data)?;
+    let mut out = Buffer::of(out)?;
+    let out = out.bytes_mut(&[&input])?;
+    let size = content_size(data.py(), input.bytes(), limit.unwrap_or(u64::MAX))?;
+    if size != out.len() as u64 {
+        return Err(PyValueError::new_err(format!(
+            "out has {} bytes, but the content has {size}",
+            out.len()
+        )));
+    }
+    fill(data.py(), input.bytes(), out, threads)
+}
+
+#[pyfunction]
+pub(crate) fn decompress_range<'py>(
+    data: &Bound<'py, PyAny>,
+    start: u64,
+    stop: Option<u64>,
+) -> PyResult<Bytes<'py>> {
+    let py = data.py();
+    let buffer = Buffer::of(data)?;
+    let input = buffer.bytes();
+    let mut archive = run(py, || Ok(Archive::new(input)?))?;
+    let stop = stop.unwrap_or(archive.len());
+    if start > stop || stop > archive.len() {
+        return Err(PyValueError::new_err(format!(
+            "{start}..{stop} is not within the content, 0..{}",
+            archive.len()
+        )));
+    }
+    new_bytes(py, stop - start, |out| {
+        let read = |(out, position): (&mut [u8], u64)| run(py, || Ok(archive.read(position, out)?));
+        out.chunks_mut(STRETCH).zip((start..).step_by(STRETCH)).try_for_each(read)
+    })
+}
+
+/// Collects a salvage's bytes, and lets Python handle signals now and then.
+struct Collector {
+    content: Vec<u8>,
+    limit: u64,
+}
+
+impl Write for Collector {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let Self { content, limit } = self;
+        let len = content.len() + bytes.len();
+        if len as u64 > *limit {
+            return Err(io::Error::other(Error::new_err(format!(
+                "the output would pass the limit of {limit} bytes"
+            ))));
+        }
+        if len / STRETCH != content.len() / STRETCH {
+            Python::attach(|py| py.check_signals()).map_err(io::Error::other)?;
+        }
+        append(content, bytes)?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The content, each range with its status, the damage, and whether the length is right.
+type Salvaged<'py> = (Bytes<'py>, Vec<(u64, u64, String)>, Option<String>, bool);
+
+#[pyfunction]
+pub(crate) fn salvage<'py>(data: &Bound<'py, PyAny>, limit: Option<u64>) -> PyResult<Salvaged<'py>> {
+    let buffer = Buffer::of(data)?;
+    let input = buffer.bytes();
+    let mut collector = Collector { content: Vec::new(), limit: allowed(input, limit) };
+    let report = run(data.py(), || {
+        let mut decoder =
+            Decoder::with_options(limit.into_iter().fold(DecodeOptions::new(), DecodeOptions::output_limit))?;
+        decoder.salvage_stream(Cursor::new(input), &mut collector).map_err(Failure::from)
+    })?;
+    let ranges = report.ranges().iter().map(|(range, status)| (range.start, range.end, status.to_string()));
+    let damage = report.damage().map(ToString::to_string);
+    Ok((copy_bytes(data.py(), &collector.content)?, ranges.collect(), damage, report.is_complete()))
+}

@@ -1,0 +1,46 @@
+//! The options of a compression, as the package passes them.
+
+use bemr::{EncodeOptions, Error, NumberType};
+use pyo3::prelude::*;
+
+/// The fields of `bemr._settings.Settings`, in order.
+#[derive(FromPyObject)]
+pub(crate) struct Settings(u8, usize, Option<usize>, bool, String, usize);
+
+/// The type that a name such as `f32` stands for.
+fn number_type(name: &str) -> Option<NumberType> {
+    Some(match name {
+        "i8" => NumberType::I8,
+        "u8" => NumberType::U8,
+        "i16" => NumberType::I16,
+        "u16" => NumberType::U16,
+        "i24" => NumberType::I24,
+        "u24" => NumberType::U24,
+        "i32" => NumberType::I32,
+        "u32" => NumberType::U32,
+        "i64" => NumberType::I64,
+        "u64" => NumberType::U64,
+        "f16" => NumberType::F16,
+        "bf16" => NumberType::Bf16,
+        "f32" => NumberType::F32,
+        "f64" => NumberType::F64,
+        _ => return None,
+    })
+}
+
+impl Settings {
+    pub(crate) fn options(&self) -> Result<EncodeOptions, Error> {
+        let Self(level, threads, block_size, checksum, ref kind, channels) = *self;
+        let options =
+            EncodeOptions::new().level(level).threads(threads).checksum(checksum).channels(channels);
+        let options = block_size.into_iter().fold(options, EncodeOptions::block_size);
+        if matches!(&**kind, "auto" | "bytes") {
+            return Ok(options.detect_numbers(kind == "auto"));
+        }
+        let number = number_type(kind.strip_suffix("be").unwrap_or(kind));
+        let number = number.ok_or(Error::InvalidParameter(
+            "the type must be auto, bytes, or a name such as u8, i24 or f32be",
+        ))?;
+        Ok(options.numbers(number).big_endian(kind.ends_with("be")))
+    }
+}

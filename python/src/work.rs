@@ -1,0 +1,55 @@
+//! Runs the library without the GIL, and turns its errors into exceptions.
+
+use pyo3::exceptions::{PyException, PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pyo3::create_exception!(
+    bemr,
+    Error,
+    PyException,
+    "Compressed data is damaged, cut short, too large, or not bemr's."
+);
+
+/// A long call stops after about this many bytes to let Python handle signals, such as Ctrl-C.
+pub(crate) const STRETCH: usize = 16 << 20;
+
+/// An exception, on its way out.
+pub(crate) struct Failure(PyErr);
+
+impl From<bemr::Error> for Failure {
+    fn from(error: bemr::Error) -> Self {
+        use bemr::Error::{InvalidModel, InvalidParameter, OutOfMemory, OutOfRange, UnknownSymbol};
+        let message = error.to_string();
+        Self(match error {
+            OutOfMemory => PyMemoryError::new_err(message),
+            InvalidParameter(_) | InvalidModel(_) | UnknownSymbol { .. } | OutOfRange { .. } => {
+                PyValueError::new_err(message)
+            }
+            _ => Error::new_err(message),
+        })
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        error.downcast::<bemr::Error>().map_or_else(|other| Self(other.into()), Self::from)
+    }
+}
+
+/// Runs `work` while other Python threads run.
+pub(crate) fn run<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Failure> + Send) -> PyResult<T> {
+    py.check_signals()?;
+    match py.detach(|| catch_unwind(AssertUnwindSafe(work))) {
+        Ok(result) => result.map_err(|Failure(error)| error),
+        Err(_) => Err(Error::new_err("a buffer changed while it was in use, or this is a bug in bemr")),
+    }
+}
+
+/// Appends `bytes`, with an error in place of an abort if memory is short.
+pub(crate) fn append(vector: &mut Vec<u8>, bytes: &[u8]) -> Result<(), bemr::Error> {
+    vector.try_reserve(bytes.len()).map_err(|_| bemr::Error::OutOfMemory)?;
+    vector.extend_from_slice(bytes);
+    Ok(())
+}

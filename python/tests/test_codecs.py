@@ -1,0 +1,97 @@
+import json
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numcodecs
+import numpy as np
+import pytest
+import zarr
+from conftest import walk
+
+import bemr
+from bemr.numcodecs import Bemr
+from bemr.zarr import BemrCodec
+
+pytestmark = pytest.mark.filterwarnings("ignore:The data type")
+
+
+def python(*arguments):
+    return subprocess.run([sys.executable, *arguments], stdout=subprocess.PIPE, check=True, text=True).stdout
+
+
+def test_numcodecs_takes_any_array(array):
+    codec = numcodecs.get_codec({"id": "bemr"})
+    packed = codec.encode(array)
+    out = bytearray(array.nbytes)
+    assert codec.decode(packed) == codec.decode(np.frombuffer(packed, "u1"), out) == array.tobytes("A")
+
+
+def test_codecs_equal_themselves_after_json_and_pickle():
+    old, new = Bemr(np.int64(9)), BemrCodec(level=np.int64(9))
+    assert numcodecs.get_codec(json.loads(json.dumps(old.get_config()))) == old != Bemr()
+    assert BemrCodec.from_dict(json.loads(json.dumps(new.to_dict()))) == new != BemrCodec()
+    assert pickle.loads(pickle.dumps((old, new))) == (old, new) and repr(old) == "Bemr(level=9)"
+    assert BemrCodec.from_dict({"name": "bemr", "configuration": {}}) == BemrCodec()
+    for make in [Bemr, BemrCodec]:
+        with pytest.raises(ValueError):
+            make(level=0)
+
+
+def test_one_codec_serves_eight_threads():
+    codec = Bemr()
+
+    def comes_back(size):
+        values = (walk(size) / 100).astype(["f4", "f8", "i2"][size % 3])
+        return codec.decode(codec.encode(values)) == values.tobytes()
+
+    with ThreadPoolExecutor(8) as pool:
+        assert all(pool.map(comes_back, range(1, 200_000, 1999)))
+
+
+@pytest.mark.parametrize("zarr_format", [2, 3])
+def test_zarr_stores_any_array(array, zarr_format):
+    if array.dtype.names:
+        array = array[["Order", "tag"]].astype([("Order", "<i8"), ("tag", "S3")])
+    store = {}
+    compressors = {"id": "bemr"} if zarr_format == 2 else {"name": "bemr"}
+    chunks = tuple(length // 3 + 1 for length in array.shape)
+    zarr.create_array(store, data=array, chunks=chunks, compressors=compressors, zarr_format=zarr_format)
+    back = np.asarray(zarr.open_array(store)[...])
+    assert back.astype(array.dtype).tobytes() == array.tobytes()
+
+
+def test_zarr_chunks_are_steered_by_dtype_and_shape():
+    grid = (walk((200, 300)) + 999 * np.arange(300)) / 100
+    store = {}
+    zarr.create_array(store, data=grid, chunks=grid.shape, compressors=BemrCodec())
+    assert store["c/0/0"].to_bytes() == bemr.compress(grid)
+
+
+def test_zarr_works_with_shards_strings_and_other_byte_orders():
+    grid = walk((60, 40))
+    for data, options in [
+        (grid, {"chunks": (10, 10), "shards": (30, 20)}),
+        (grid, {"serializer": zarr.codecs.BytesCodec(endian="big")}),
+        (grid, {"filters": zarr.codecs.TransposeCodec(order=(1, 0))}),
+        (grid.astype(np.dtypes.StringDType()), {}),
+    ]:
+        assert np.array_equal(zarr.create_array({}, data=data, compressors=BemrCodec(), **options)[:], data)
+
+
+def test_both_are_found_with_no_import(tmp_path):
+    script = """
+import sys, zarr, numpy as np
+for version, codec in [(2, {"id": "bemr"}), (3, {"name": "bemr"})]:
+    path = f"{sys.argv[1]}/{version}"
+    zarr.create_array(path, data=np.arange(999), compressors=codec, zarr_format=version)
+    print(zarr.open_array(path)[:].sum())
+"""
+    assert python("-c", script, tmp_path).split() == ["498501"] * 2
+
+
+def test_a_cluster_of_processes_writes_and_reads_a_store(tmp_path):
+    words = python(Path(__file__).parents[1] / "examples/dask_cluster.py", tmp_path / "store").split()
+    assert words[-1] == "True" and int(words[4].rstrip(";")) < int(words[0]) / 7
