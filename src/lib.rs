@@ -1,4 +1,4 @@
-//! An order-0 entropy coder with the size of rANS, several times the speed of Huffman, and direct access.
+//! An entropy coder with the size of rANS, several times the speed of Huffman, and direct access.
 //!
 //! It implements "An Entropy Coding Based on Binary Encoding for Mixed-Radix Digits" by Wang, Yan,
 //! Lin and Huang: a variant of rANS in which every digit names its symbol without the coder's state.
@@ -14,7 +14,7 @@
 //! | To | Use |
 //! |---|---|
 //! | compress a buffer | [`compress`], [`decompress`], and their `_into` forms |
-//! | choose threads, block size, back end or coder | [`Encoder`], [`Decoder`] |
+//! | choose level, threads, block size, back end or coder | [`Encoder`], [`Decoder`] |
 //! | stream in bounded memory | `Writer`, `Reader`, `Encoder::compress_stream` |
 //! | feed slices, with no I/O, as in async code | [`PushEncoder`], [`PushDecoder`] |
 //! | read a byte or a range | [`Archive`], `SeekReader` |
@@ -35,7 +35,7 @@
 //! | `half` | no | Slices of `half::f16` and `half::bf16` in [`numbers`]. |
 //!
 //! With `std`, calls that take no encoder or decoder keep their working memory for the calling
-//! thread's next call: about 2 MiB for the default block size.
+//! thread's next call: a few MiB for the default block size.
 
 #![no_std]
 

@@ -113,6 +113,14 @@ fn nothing_is_allocated_on_a_headers_word_alone() {
 }
 
 #[test]
+fn the_deepest_nesting_takes_under_eight_bytes_for_each_of_content() {
+    let file = include_bytes!("golden/format-2/nested.bemr");
+    let mut content = vec![1; 32 << 10];
+    let (_, peak) = usage(|| assert_eq!(Decoder::new().decompress_into(file, &mut content), Ok(32 << 10)));
+    assert!(peak < 8 * content.len(), "{peak}");
+}
+
+#[test]
 fn a_series_takes_little_more_than_its_compressed_size() {
     let data = sample(3_000_000);
     let mut series = Series::new(&Model::from_sample(&data).unwrap());

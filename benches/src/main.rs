@@ -2,7 +2,7 @@
 
 use bemr_bench::inputs::{self, SPEED_SET};
 use bemr_bench::research::{decimal, robustness, sweep, tables};
-use bemr_bench::{Result, features, race, scaling};
+use bemr_bench::{Result, features, nested, race, scaling};
 use clap::{Parser, Subcommand};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -47,6 +47,12 @@ enum Command {
     Features(Paths),
     /// Speed from 256 KiB to 1 GiB, on one thread and on all; needs 10 GiB of memory
     Scaling(Paths),
+    /// The files that cost a decoder most
+    Nested {
+        /// Write the small one to this file
+        #[arg(long)]
+        out: Option<PathBuf>,
+    },
     /// Flamegraphs of each coder; build with `--profile profiling`
     #[cfg(unix)]
     Flamegraphs {
@@ -85,6 +91,7 @@ fn run(command: Command) -> Result {
             features::series::run(inputs::named(&inputs, &SPEED_SET)[0])?;
             features::messages::run(inputs::named(&inputs, &SPEED_SET)[0])
         }
+        Command::Nested { out } => nested::run(out.as_deref()),
         Command::Scaling(paths) => inputs::load(&paths.paths).map(|inputs| scaling::run(&inputs)),
         #[cfg(unix)]
         Command::Flamegraphs { paths, out } => bemr_bench::flame::run(&inputs::load(&paths.paths)?, &out),

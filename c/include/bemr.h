@@ -10,8 +10,8 @@
 // Threads. Any thread may call any function. An encoder, a decoder or an archive serves one call at a
 // time, and may move between threads. A model may be shared by any number at once.
 //
-// Memory. Working memory is a few times the block size for each thread, whatever the input claims. If the
-// system refuses it, the process ends.
+// Memory. Working memory depends on the block size and the threads, and not on the length that input claims.
+// If the system refuses it, the process ends.
 
 #ifndef BEMR_H
 #define BEMR_H

@@ -2,6 +2,7 @@
 // AddressSanitizer sees a copy that strays. It is both C99 and C++.
 
 #include <bemr.h>
+#include <fenv.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -114,7 +115,7 @@ static void options(void) {
     bemr_decoder *decoder = bemr_decoder_new();
     uint64_t types[] = {BEMR_TYPE_F64, BEMR_TYPE_AUTO, BEMR_TYPE_BYTES};
     for (int i = 0; i < COUNT; i++) {
-        prices[i] = (data[i] + 256 * (data[i + 1] % 4)) / 100.0;
+        prices[i] = (data[i] % 16 + 256 * (data[i + 1] % 4)) / 100.0;
     }
     OK(bemr_encoder_set(encoder, BEMR_OPTION_THREADS, 0));
     OK(bemr_encoder_set(encoder, BEMR_OPTION_BLOCK_SIZE, 100000));
@@ -126,6 +127,18 @@ static void options(void) {
         OK(bemr_decoder_decompress(decoder, back, len, &written, frame, sizes[i]));
         CHECK(written == len && memcmp(back, prices, len) == 0);
     }
+    // A caller's rounding mode changes no decoded bit, whichever mode the frame was written in.
+    int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO, FE_TONEAREST};
+    for (int i = 0; i < 16; i++) {
+        size_t own;
+        OK(bemr_encoder_set(encoder, BEMR_OPTION_TYPE, BEMR_TYPE_F64));
+        CHECK(fesetround(modes[i / 4]) == 0);
+        OK(bemr_encoder_compress(encoder, frame, bound, &own, prices, len));
+        CHECK(fesetround(modes[i % 4]) == 0);
+        OK(bemr_decompress(back, len, &written, frame, own));
+        CHECK(memcmp(back, prices, len) == 0);
+    }
+    OK(bemr_encoder_set(encoder, BEMR_OPTION_TYPE, BEMR_TYPE_BYTES));
     CHECK(sizes[0] < len / 6 && sizes[1] < len / 6 && sizes[2] > len / 3);
 
     CHECK(bemr_encoder_set(encoder, BEMR_OPTION_BLOCK_SIZE, 5) == BEMR_ERROR_INVALID_ARGUMENT);

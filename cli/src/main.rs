@@ -13,6 +13,7 @@ mod output;
 mod partial;
 #[cfg(unix)]
 mod system;
+mod values;
 mod walk;
 
 use args::Args;

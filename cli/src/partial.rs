@@ -1,8 +1,9 @@
 //! Decompressing part of an input: a range, or what is left of it.
 
-use crate::args::{Args, ByteRange};
+use crate::args::Args;
 use crate::input::Input;
 use crate::say;
+use crate::values::ByteRange;
 use bemr::{Decoder, Reader, SalvageReport, SeekReader};
 use std::io::{self, BufRead, Seek, SeekFrom, Write};
 

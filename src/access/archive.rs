@@ -72,7 +72,7 @@ impl Block<'_> {
         self.located.range()
     }
 
-    /// The positions that need no decoding. In a block of numbers there are none.
+    /// The positions that need no decoding. A block of numbers, runs or order 1 has none.
     pub fn direct(&self) -> Range<u64> {
         self.direct.clone()
     }

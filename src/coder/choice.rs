@@ -14,8 +14,8 @@ use super::params::Params;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Coder {
-    /// For each section, the byte coder, unless the lane coder is clearly smaller or faster there.
-    /// The choice depends on the data alone. In format 1 it is always the lane coder.
+    /// For each section, the byte coder, unless the lane coder is clearly smaller or faster there; and
+    /// runs and order 1 as the level allows. The choice never depends on the CPU. In format 1 it is always the lane coder.
     #[default]
     Auto,
     /// The SIMD byte coder, with 8-bit probabilities in tiers. It is the fastest, and needs format 2.

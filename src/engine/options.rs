@@ -73,7 +73,7 @@ impl EncodeOptions {
 
     /// Puts this many bytes in a block, from 256 to 4 MiB. Smaller blocks follow changing data more
     /// closely and are quicker to seek in, but each pays for a table. For numbers it is rounded down
-    /// to whole values.
+    /// to whole values. The default is 256 KiB, or 1 MiB from level 7.
     pub const fn block_size(self, block_size: usize) -> Self {
         Self { block_size: Some(block_size), ..self }
     }

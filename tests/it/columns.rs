@@ -96,6 +96,23 @@ fn columns() -> Vec<Column> {
             10.9,
             &["24 bits"],
         ),
+        Column("small signed", T::I64, 8, column(8, |_| rng.i64(-4..4) as u64), 3.0, &[]),
+        Column(
+            "a clock",
+            T::I64,
+            8,
+            column(8, |i| (1_386_018_900 + 300 * (i + i / 700) as u64) * 1000),
+            0.1,
+            &[],
+        ),
+        Column(
+            "tips",
+            T::F64,
+            8,
+            column(8, |_| (f64::from(rng.u8(..) * rng.u8(..2)) / 100.0).to_bits()),
+            5.0,
+            &[],
+        ),
         Column("a smooth wave", T::I32, 4, column(4, wave), 6.0, &["high order"]),
         Column(
             "a long tail",

@@ -23,8 +23,9 @@ fn read_all(bytes: &[u8]) -> Result<Vec<u8>, Error> {
 fn every_flip_and_every_cut_of_each_kind_of_block_is_caught() {
     let golden = samples::frames().into_iter().filter(|sample| sample.0 != "no-checksum");
     let golden = golden.map(|(name, content, _)| (name, golden::read(&format!("{name}.bemr")), content));
-    let newer = samples::frames_of_format_2().into_iter();
-    let newer = newer.map(|(name, content, options)| (name, encoder(options).compress(&content), content));
+    let newer = samples::frames_of_format_2().into_iter().filter(|sample| sample.0 != "paper-unchecked");
+    let newer =
+        newer.map(|(name, content, _)| (name, golden::read(&format!("format-2/{name}.bemr")), content));
     for (name, file, content) in golden.chain(newer) {
         assert!((0..file.len()).all(|len| bemr::decompress(&file[..len]) == Err(Error::Truncated)), "{name}");
         assert!((0..file.len()).all(|len| Archive::new(&file[..len]).is_err()), "{name}");
@@ -79,6 +80,32 @@ fn without_checksums_damage_reaches_the_kernels_and_they_agree() {
         }
     }
     assert!(refused > 1000, "{refused}");
+}
+
+/// With a checksum, no flip gets as far as a parser. Here each does, and must end in an error, or in just
+/// what the format says of it.
+#[test]
+fn without_checksums_every_flip_and_cut_of_a_payload_is_refused_or_read_as_the_format_says() {
+    let mut refused = 0;
+    for (name, content, options) in samples::frames_of_format_2() {
+        let file = encoder(options.checksum(false)).compress(&content);
+        let [_, start, end] = spec::file(&file).blocks[0].1;
+        // Past its first bytes, a long payload has only digits.
+        let reach = (end - start).min(400);
+        for (bit, flipped) in flips(&file[start..start + reach]).enumerate() {
+            let damaged = [&file[..start], &flipped, &file[start + reach..]].concat();
+            match bemr::decompress(&damaged) {
+                Ok(other) => {
+                    assert!(bit % 13 != 0 || spec::file(&damaged).content == other, "{name}, bit {bit}")
+                }
+                Err(_) => refused += 1,
+            }
+        }
+        for cut in start..start + reach {
+            assert_eq!(bemr::salvage(&file[..cut]).unwrap().1.damage(), Some(&Error::Truncated), "{name}");
+        }
+    }
+    assert!(refused > 20_000, "{refused}");
 }
 
 #[test]

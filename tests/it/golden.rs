@@ -1,4 +1,4 @@
-//! Files of format 1, which every later version must read. They are never written again.
+//! Files of formats 1 and 2, which every later version must read. They are never written again.
 
 use crate::inputs::{PLAIN_CODERS, backends, decoder, encoder};
 use crate::{samples, spec};
@@ -9,11 +9,11 @@ pub fn read(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/golden/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
-#[test]
-fn frames_open_in_every_way() {
+/// Opens the files of these `frames`, which are in `folder`. Returns them joined, and their content.
+fn open_in_every_way(folder: &str, frames: Vec<(&str, Vec<u8>, EncodeOptions)>) -> (Vec<u8>, Vec<u8>) {
     let (mut joined, mut all) = (Vec::new(), Vec::new());
-    for (name, content, _) in samples::frames() {
-        let file = read(&format!("{name}.bemr"));
+    for (name, content, _) in frames {
+        let file = read(&format!("{folder}/{name}.bemr"));
         for backend in backends() {
             assert!(
                 decoder(DecodeOptions::new().backend(backend)).decompress(&file).unwrap() == content,
@@ -26,13 +26,79 @@ fn frames_open_in_every_way() {
     let mut back = vec![0; all.len()];
     Archive::new(&joined).unwrap().read(0, &mut back).unwrap();
     assert!(back == all && bemr::salvage(&joined).unwrap().0 == all);
+    (joined, all)
+}
 
+#[test]
+fn frames_of_format_1_open_in_every_way() {
+    let (joined, all) = open_in_every_way(".", samples::frames());
     let decoded = spec::file(&joined);
     assert!(decoded.content == all);
     assert_eq!(BTreeSet::from_iter(decoded.blocks.iter().map(|block| block.0)), [0, 1, 2, 3, 4].into());
     assert_eq!(decoded.transforms, [0x01, 0x12, 0x21, 0x16, 0x1B]);
     let lanes = BTreeSet::from_iter(decoded.coded.iter().map(|coded| coded.1.states.len()));
     assert_eq!(lanes, [1, 2, 4, 8, 32, 64, 128].into());
+}
+
+/// Bare messages carry no table, so these must never change. The figures are those of the first release.
+#[test]
+fn every_way_to_build_a_model_gives_the_frequencies_that_it_always_has() {
+    let slots = |frequencies: Result<Frequencies, bemr::Error>| frequencies.unwrap().as_slice().to_vec();
+    assert_eq!(slots(Frequencies::from_counts(&[1, 1, 1], 4)), [5, 5, 6]);
+    assert_eq!(slots(Frequencies::from_counts(&[u64::MAX, 1, 0, 1 << 62], 8)), [204, 1, 0, 51]);
+    assert_eq!(slots(Frequencies::from_probabilities(&[0.7, 1e-300, 0.2, 0.1], 5)), [22, 1, 6, 3]);
+
+    let randoms = &mut samples::randoms();
+    let mut built: [Vec<u8>; 11] = Default::default();
+    for round in 0..240 {
+        let (len, steepness) = ([1, 2, 3, 17, 100, 256][round % 6], 1 + round as u32 / 6 % 8 * 9);
+        let count = |x: u32| {
+            (u64::from(x) << 32 | 1) >> (x % steepness) >> (round % 5 * 15)
+                & !u64::from(x.is_multiple_of(7)).wrapping_neg()
+        };
+        let mut counts = Vec::from_iter(randoms.take(len).map(count));
+        counts[0] |= 1;
+        let probabilities = Vec::from_iter(counts.iter().map(|&count| count as f64 / 3e7));
+        let bytes = Vec::from_iter(randoms.take(1 + 9 * round).map(|x| (x % len as u32).min(x >> 24) as u8));
+        let words = Vec::from_iter(bytes.iter().map(|&byte| u16::from(byte) * 250));
+        let bits = 8 + round as u32 % 9;
+        let coarse = Frequencies::from_counts(&counts, bits.min(12)).unwrap();
+        let frequencies = [
+            Frequencies::from_counts(&counts, bits),
+            Frequencies::from_probabilities(&probabilities, bits),
+            Frequencies::from_sample(&bytes, bits),
+            Frequencies::from_sample(&words, bits),
+            coarse.covering(1 + round),
+        ];
+        let models = [
+            Model::new(&coarse),
+            Model::from_exact(coarse.as_slice()),
+            Model::from_counts(&counts),
+            Model::from_probabilities(&probabilities),
+            Model::from_sample(&bytes),
+            Model::from_counts(&counts).map(|model| model.covering()),
+        ];
+        let models = models.map(|model| model.map(|model| model.frequencies().clone()));
+        for (built, frequencies) in built.iter_mut().zip(frequencies.into_iter().chain(models)) {
+            built.extend(slots(frequencies).into_iter().chain([0]).flat_map(u32::to_le_bytes));
+        }
+    }
+    assert_eq!(
+        built.map(|built| spec::crc(&built)),
+        [
+            2_687_868_587,
+            308_709_414,
+            3_990_576_462,
+            310_595_754,
+            282_016_454,
+            1_380_232_060,
+            1_380_232_060,
+            403_433_075,
+            4_018_288_525,
+            601_464_054,
+            1_231_789_318
+        ]
+    );
 }
 
 #[test]
@@ -84,13 +150,13 @@ fn packed_digits_open() {
 }
 
 #[test]
-fn the_samples_of_format_2_hold_every_method_and_step() {
-    let mut met = BTreeSet::new();
-    for (name, content, options) in samples::frames_of_format_2() {
-        let decoded = spec::file(&encoder(options).compress(&content));
-        assert!(decoded.content == content, "{name}");
-        met.extend(decoded.met);
-    }
+fn frames_of_format_2_open_in_every_way_and_hold_every_method_and_step() {
+    let nested = ("nested", vec![0; 32 << 10], EncodeOptions::new());
+    let (joined, content) =
+        open_in_every_way("format-2", [samples::frames_of_format_2(), vec![nested]].concat());
+    let spec::Decoded { content: back, met, blocks, .. } = spec::file(&joined);
+    assert!(back == content);
+    assert_eq!(BTreeSet::from_iter(blocks.iter().map(|block| block.0)), BTreeSet::from_iter(0..=9));
     let all = [
         "24 bits",
         "contexts",
@@ -108,6 +174,7 @@ fn the_samples_of_format_2_hold_every_method_and_step() {
         "grid",
         "high order",
         "lead",
+        "long dictionary",
         "scale",
         "step",
     ];
@@ -141,6 +208,6 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
         let options = EncodeOptions::new().backend(backend).threads(0);
         written.extend(encoder(options.clone()).compress(&wide));
         written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
-        assert_eq!(spec::crc(&written), 4_074_757_891, "{backend}");
+        assert_eq!(spec::crc(&written), 1_550_202_923, "{backend}");
     }
 }

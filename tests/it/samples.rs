@@ -64,7 +64,7 @@ pub fn frames() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     ]
 }
 
-/// A name, the content and the options, for frames of format 2. They have no golden files yet.
+/// A name, the content and the options, for a frame of each method and step of format 2.
 pub fn frames_of_format_2() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     let bytes = || EncodeOptions::new().coder(Coder::Bytes);
     let long_tailed = |len| -> Vec<u8> {
@@ -101,6 +101,26 @@ pub fn frames_of_format_2() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
             best(),
         ),
         ("parts", [vec![3; 16_384], [8, 9].repeat(8192), sparse(9000)].concat(), best()),
+        (
+            "long-dictionary",
+            randoms()
+                .take(4000)
+                .flat_map(|x| u64::from(x % 257).wrapping_mul(0x9E37_79B9_7F4A_7C15).to_le_bytes())
+                .collect(),
+            typed(NumberType::U64),
+        ),
+        ("128-lanes", randoms().take(99_000).map(|x| u8::from(x % 61 == 0)).collect(), bytes()),
+        (
+            "every-old-method",
+            [skewed(700), vec![0; 700], long_tailed(700), randoms().take(99).map(|x| x as u8).collect()]
+                .concat(),
+            EncodeOptions::new().block_size(700),
+        ),
+        (
+            "paper-unchecked",
+            skewed(600),
+            EncodeOptions::new().coder(Coder::Paper(Params::PAPER)).checksum(false),
+        ),
         ("step", column(8, |i, x| (1 << 60) + (40 * i + x % 32) * 1_000_000_000), typed(NumberType::I64)),
         ("high-order", column(4, |i, x| i * i * i * 99 + x % 2), typed(NumberType::U32)),
         ("channels", column(2, |i, x| i % 3 * 9000 + 5 * i + x % 4), typed(NumberType::I16)),

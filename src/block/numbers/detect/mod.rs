@@ -1,5 +1,6 @@
 //! Finds from a block's bytes whether it may hold numbers, and how they would lie.
 
+mod roughness;
 mod screen;
 
 use super::encode::Hint;
@@ -7,47 +8,13 @@ use super::values::{Layout, Values, places, spread};
 use super::{dictionary, scale};
 use crate::block::section::runs::look::Repeats;
 use crate::simd::Kernels;
+use roughness::layouts;
 use screen::{SHORTEST, screen};
 
 const WIDTHS: [usize; 5] = [1, 2, 3, 4, 8];
 
-/// Places at which a layout is tried.
-const PLACES: usize = 64;
-
-/// Words of 8 bytes that stand for a block that is mostly zeros.
+/// Words of 8 bytes that stand for a block with many zeros.
 const DENSE_WORDS: usize = 512;
-
-/// Every layout of values of `width` bytes.
-fn layouts(width: usize) -> impl Iterator<Item = Layout> {
-    let orders = [false, true].into_iter().take(width);
-    orders.flat_map(move |big_endian| (0..width).map(move |lead| Layout { width, big_endian, lead }))
-}
-
-/// The bits that differences at `lag` take for each 24 bytes, summed over the places.
-#[inline(always)]
-fn roughness(values: Values<'_>, lag: usize, places: &[usize; PLACES]) -> u32 {
-    let bits = |&index: &usize| values.bits_of(values.top(index).wrapping_sub(values.top(index - lag)));
-    // A wide value and its halves have about the same differences. Two bits a value tip that to the whole.
-    (places.iter().map(bits).sum::<u32>() + 2 * PLACES as u32) * 24 / values.width as u32
-}
-
-/// The smoothest layout of `width`, and its roughness.
-#[inline(always)]
-fn smoothest(data: &[u8], width: usize, lags: [usize; 2]) -> Option<(u32, Layout)> {
-    let count = data.len() / width - 1;
-    let lags = lags.map(|lag| if lag <= count / 3 { lag } else { 0 });
-    let places = places(lags[0].max(lags[1])..count);
-    let mut best = None;
-    for layout in layouts(width) {
-        for lag in lags.into_iter().filter(|&lag| lag != 0) {
-            let roughness = roughness(Values::of(data, layout), lag, &places);
-            if best.is_none_or(|(least, _)| roughness < least) {
-                best = Some((roughness, layout));
-            }
-        }
-    }
-    best
-}
 
 /// Whether most values, as floats, are of a size that scaled ones have, or are no such number at all.
 fn has_everyday_floats(values: Values<'_>) -> bool {
@@ -87,49 +54,41 @@ fn repeating_layout(data: &[u8], width: usize) -> Option<Layout> {
     (4 * fewest < 3 * most).then_some(layout)
 }
 
-/// If `data` is mostly zeros, fills `dense` with some of its other words, and returns them. They keep
+/// Whether all but `misses` of 32 stretches of `data`, each of `len` words, have a word of zeros.
+fn has_zeros(data: &[u8], len: usize, misses: usize) -> bool {
+    let words = data.as_chunks::<8>().0;
+    let lacks_zeros = |&start: &usize| !words[start..start + len].contains(&[0; 8]);
+    spread(0..words.len() - len, 32).filter(lacks_zeros).nth(misses).is_none()
+}
+
+/// Fills `dense` with some words of `data` that are not zeros, and returns them if they are enough. They keep
 /// their alignment, and say more than the zeros between them.
 fn without_zeros<'a>(data: &[u8], dense: &'a mut [[u8; 8]; DENSE_WORDS]) -> Option<&'a [u8]> {
     let words = data.as_chunks::<8>().0;
-    if spread(0..words.len(), 32).filter(|&index| words[index] != [0; 8]).nth(12).is_some() {
-        return None;
-    }
     let pieces = words.chunks(words.len().div_ceil(8));
-    let others = pieces
-        .flat_map(|piece| piece.iter().take(512).filter(|&&word| word != [0; 8]).take(DENSE_WORDS / 8));
+    let others =
+        pieces.flat_map(|piece| piece.iter().take(512).filter(|&&word| word != [0; 8]).take(DENSE_WORDS / 8));
     let count = dense.iter_mut().zip(others).map(|(slot, &word)| *slot = word).count();
-    Some(dense[..count].as_flattened())
+    Some(dense[..count].as_flattened()).filter(|dense| dense.len() >= SHORTEST)
 }
 
 /// What `data` may hold, the likeliest first, or `None` if it does not look like numbers. `channels` is a
 /// lag to try beside the short ones, or 0.
-pub(crate) fn suspects(kernels: Kernels, data: &[u8], channels: usize) -> Option<[Option<Hint>; 5]> {
+pub(crate) fn suspects(kernels: Kernels, data: &[u8], channels: usize) -> Option<[Option<Hint>; 6]> {
     if data.len() < SHORTEST {
         return None;
     }
     let mut dense = [[0; 8]; DENSE_WORDS];
-    let data = without_zeros(data, &mut dense).filter(|dense| dense.len() >= SHORTEST).unwrap_or(data);
+    let is_sparse = has_zeros(data, 1, 12);
+    let dense = if is_sparse || has_zeros(data, 24, 3) { without_zeros(data, &mut dense) } else { None };
+    // Dropping words breaks long rows and values of 3 bytes, so only the screen sees that unless zeros prevail.
+    let data = dense.filter(|_| is_sparse).unwrap_or(data);
     if Repeats::of(data).are_everywhere() {
         return None;
     }
-    let profile = screen(kernels, data, channels != 0)?;
-    let mut ranked = kernels.with_cpu_features(
-        #[inline(always)]
-        || {
-            let lags = |width: usize| [profile.best_lag(width), channels];
-            // Each call is compiled for its own width.
-            [
-                smoothest(data, 1, lags(1)),
-                smoothest(data, 2, lags(2)),
-                smoothest(data, 3, lags(3)),
-                smoothest(data, 4, lags(4)),
-                smoothest(data, 8, lags(8)),
-            ]
-        },
-    );
-    ranked.sort_unstable_by_key(|best| {
-        best.map_or((u32::MAX, 0), |(roughness, layout)| (roughness, layout.width))
-    });
+    let profile = screen(kernels, data, channels != 0)
+        .or_else(|| screen(kernels, dense.filter(|_| !is_sparse)?, false))?;
+    let ranked = roughness::ranked(kernels, data, &profile, channels);
     let (least, _) = ranked[0]?;
     let scaled = scaled_layout(kernels, data);
     let rival = |rank: usize, leeway: u32| {
@@ -139,15 +98,11 @@ pub(crate) fn suspects(kernels: Kernels, data: &[u8], channels: usize) -> Option
     };
     // Differences say nothing of values that are mere labels.
     let repeating = repeating_layout(data, 8).or_else(|| repeating_layout(data, 4));
-    let is_new = |layout: &Layout| {
-        let known = [scaled, ranked[0].map(|(_, layout)| layout)];
-        !known.into_iter().flatten().any(|other| (other.width, other.lead) == (layout.width, layout.lead))
+    let labels = |big_endian: bool| {
+        let layout = Layout { big_endian, ..repeating? };
+        let is_new = scaled.is_none() && ranked[0].is_some_and(|(_, smoothest)| smoothest != layout);
+        is_new.then_some(Hint { layout, floats: None, channels })
     };
-    Some([
-        scaled.map(|layout| Hint { layout, floats: Some(true), channels }),
-        rival(0, 0),
-        rival(1, 4),
-        rival(2, 2),
-        repeating.filter(is_new).map(|layout| Hint { layout, floats: None, channels }),
-    ])
+    let scaled = scaled.map(|layout| Hint { layout, floats: Some(true), channels });
+    Some([scaled, rival(0, 0), rival(1, 4), rival(2, 2), labels(false), labels(true)])
 }

@@ -6,9 +6,9 @@
 use super::WIDTHS;
 use crate::block::numbers::lags::SHORT_LAGS;
 use crate::block::numbers::values::{places, spread};
-use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::simd::columns::closeness::{EQUAL, WINDOW, closeness};
+use crate::simd::{Kernels, marks};
 
 /// The longest distance that is tried, in bytes.
 const REACH: usize = SHORT_LAGS * MAX_WIDTH;
@@ -69,6 +69,24 @@ fn holds_throughout(kernels: Kernels, data: &[u8], distance: usize) -> bool {
     in_favour > 2 * against + 3
 }
 
+/// Whether bytes repeat the one before far more often in some of every 8 places than in others, as the
+/// high bytes of small integers do.
+#[inline(always)]
+fn has_uneven_repeats(data: &[u8]) -> bool {
+    const LOOKS: usize = 32;
+    let mut counts = [0; 8];
+    for word in spread(0..(data.len() - WINDOW) / 8, LOOKS) {
+        let repeats = marks::repeats(&data[8 * word..][..WINDOW + 1]);
+        for (place, count) in counts.iter_mut().enumerate() {
+            *count += (repeats >> place & 0x0101_0101_0101_0101).count_ones();
+        }
+    }
+    let [least, most] =
+        counts.iter().fold([u32::MAX, 0], |[least, most], &count| [least.min(count), most.max(count)]);
+    // Tables in a corner of the block, or the margins of a bitmap, reach half of the 8 in each look.
+    most - least > 5 * LOOKS as u32
+}
+
 /// The profile of `data`, if that looks like numbers or they are `expected`.
 pub(super) fn screen(kernels: Kernels, data: &[u8], expected: bool) -> Option<Profile> {
     let starts = places::<WINDOWS>(REACH + 1..data.len() - WINDOW);
@@ -102,5 +120,11 @@ pub(super) fn screen(kernels: Kernels, data: &[u8], expected: bool) -> Option<Pr
         );
         2 * apart(profile.0[profile.best_lag(1)]) < apart(distant)
     };
-    (expected || WIDTHS.into_iter().any(stands_out) || is_smooth()).then_some(profile)
+    let is_uneven = || {
+        kernels.with_cpu_features(
+            #[inline(always)]
+            || has_uneven_repeats(data),
+        )
+    };
+    (expected || is_uneven() || WIDTHS.into_iter().any(stands_out) || is_smooth()).then_some(profile)
 }
