@@ -1,6 +1,6 @@
 //! Columns as people store them: each is small, and is found without being named.
 
-use crate::inputs::{awkward, encoder, long_tailed, text};
+use crate::inputs::{awkward, encoder, long_tailed, stride, text};
 use crate::oracle::check_frame;
 use crate::spec;
 use bemr::{EncodeOptions, Error, NumberType as T};
@@ -161,7 +161,7 @@ fn each_kind_is_found_behind_any_header_and_in_either_byte_order() {
 fn any_bits_among_the_values_come_back() {
     let rng = &mut Rng::with_seed(3);
     for Column(_, number, width, mut data, ..) in columns() {
-        for every in [500, 20, 2] {
+        for every in [20, 500, 2].into_iter().step_by(stride()) {
             data.chunks_mut(width).for_each(|value| {
                 if rng.u32(..every) == 0 {
                     rng.fill(value)

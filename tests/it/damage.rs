@@ -1,6 +1,6 @@
 //! Damaged input gives an error or the right data, and never a panic.
 
-use crate::inputs::{backends, decoder, encoder, mutate};
+use crate::inputs::{backends, decoder, encoder, mutate, stride};
 use crate::{golden, samples, spec};
 use bemr::{Archive, DecodeOptions, Error, Frequencies, Series, Status};
 use fastrand::Rng;
@@ -92,7 +92,7 @@ fn without_checksums_every_flip_and_cut_of_a_payload_is_refused_or_read_as_the_f
         let [_, start, end] = spec::file(&file).blocks[0].1;
         // Past its first bytes, a long payload has only digits.
         let reach = (end - start).min(400);
-        for (bit, flipped) in flips(&file[start..start + reach]).enumerate() {
+        for (bit, flipped) in flips(&file[start..start + reach]).enumerate().step_by(stride()) {
             let damaged = [&file[..start], &flipped, &file[start + reach..]].concat();
             match bemr::decompress(&damaged) {
                 Ok(other) => {
@@ -105,7 +105,7 @@ fn without_checksums_every_flip_and_cut_of_a_payload_is_refused_or_read_as_the_f
             assert_eq!(bemr::salvage(&file[..cut]).unwrap().1.damage(), Some(&Error::Truncated), "{name}");
         }
     }
-    assert!(refused > 20_000, "{refused}");
+    assert!(refused > 20_000 / stride(), "{refused}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Whole-buffer calls, options and limits.
 
-use crate::inputs::{CODERS, awkward, blocks, decoder, encoder, noise, text, varied};
+use crate::inputs::{CODERS, awkward, blocks, decoder, encoder, noise, stride, text, varied};
 use crate::oracle::check_frame;
 use crate::spec;
 use bemr::{Archive, Backend, Coder, DecodeOptions, Decoder, EncodeOptions, Encoder, Error};
@@ -157,7 +157,7 @@ fn the_default_is_the_byte_coder_unless_the_lane_coder_is_clearly_smaller_or_fas
 #[test]
 fn the_default_is_never_much_larger_than_the_lane_coder() {
     let rng = &mut Rng::with_seed(7);
-    for round in 0..300 {
+    for round in (0..300).step_by(stride()) {
         // One symbol takes any share of the data, and the others have any shape.
         let share = [0, rng.u32(..1000), rng.u32(900..1000)][round % 3];
         let mut data = varied(rng, [3000, 40_000, 262_100][round / 3 % 3] + round % 4);

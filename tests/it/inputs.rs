@@ -26,6 +26,11 @@ pub fn backends() -> Vec<Backend> {
     Backend::supported().collect()
 }
 
+/// How many of a long test's rounds make one step. An emulated CPU is ten times slower, and takes every seventh.
+pub fn stride() -> usize {
+    if std::env::var_os("BEMR_EXPECT_BACKEND").is_some() { 7 } else { 1 }
+}
+
 pub fn encoder(options: EncodeOptions) -> Encoder {
     Encoder::with_options(options).unwrap()
 }

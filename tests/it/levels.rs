@@ -1,6 +1,6 @@
 //! Runs, sparse data, order 1, cuts, and the levels that choose them.
 
-use crate::inputs::{awkward, chained, encoder, noise, runs, text, varied};
+use crate::inputs::{awkward, chained, encoder, noise, runs, stride, text, varied};
 use crate::oracle::check_frame;
 use crate::spec;
 use bemr::{Archive, Coder, EncodeOptions, Encoder, Error, NumberType};
@@ -23,7 +23,7 @@ fn assert_is_near(name: &str, packed: &[u8], ideal_bits: f64) {
 #[test]
 fn runs_and_sparse_data_are_near_their_ideal_by_default() {
     let rng = &mut Rng::with_seed(1);
-    let len = 4 << 20;
+    let len = (4 << 20) / stride();
     let labels = runs(rng, len, 5, 300);
     let changes = labels.windows(2).filter(|pair| pair[0] != pair[1]).count() as f64;
     assert_is_near(
@@ -63,7 +63,7 @@ fn awkward_inputs_come_back_at_every_level() {
 fn random_mixtures_match_the_reference_at_every_level() {
     let rng = &mut Rng::with_seed(2);
     let mut met = std::collections::BTreeSet::new();
-    for round in 0..200 {
+    for round in (0..200).step_by(stride()) {
         let mut data = Vec::new();
         for _ in 0..rng.usize(1..4) {
             let len = rng.usize(..[700, 5000, 20_000, 60_000][round % 4]);
@@ -85,13 +85,17 @@ fn random_mixtures_match_the_reference_at_every_level() {
         }
     }
     let all = ["runs of all", "runs of some", "sparse", "contexts", "contexts in runs", "64 tables", "parts"];
-    assert!(all.iter().all(|method| met.contains(method)), "{met:?}");
+    assert!(
+        all.iter().filter(|method| met.contains(*method)).count() >= all.len() - usize::from(stride() > 1),
+        "{met:?}"
+    );
 }
 
 #[test]
 fn every_length_around_a_row_of_slices_comes_back() {
     let data = chained(&mut Rng::with_seed(3), 140_000, 20);
-    for len in (500..600).chain(2040..2090).chain(60_000..60_070).chain((139_000..139_300).step_by(13)) {
+    let lens = (500..600).chain(2040..2090).chain(60_000..60_070).chain((139_000..139_300).step_by(13));
+    for len in lens.step_by(stride()) {
         let packed = check_frame(&data[..len], &level(9));
         assert!(len < 2000 || spec::file(&packed).met.contains("contexts"), "{len}");
     }

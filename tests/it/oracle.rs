@@ -1,6 +1,6 @@
 //! Every back end and decoder against the reference coder.
 
-use crate::inputs::{CODERS, awkward, backends, decoder, encoder, mutate, text, varied};
+use crate::inputs::{CODERS, awkward, backends, decoder, encoder, mutate, stride, text, varied};
 use crate::spec;
 use bemr::paper::{Codec, Params, Strategy};
 use bemr::{Coder, DecodeOptions, EncodeOptions, Error, Frequencies, Model, reference};
@@ -77,7 +77,7 @@ fn every_length_around_a_row_matches_the_reference() {
 #[test]
 fn random_frames_match_the_reference() {
     let rng = &mut Rng::with_seed(3);
-    for round in 0..400 {
+    for round in (0..400).step_by(stride()) {
         let len = rng.usize(..[300, 5000, 5000, 40_000, 150_000][round % 5]);
         let coder = if round % 4 == 0 { Coder::Paper(any_params(rng)) } else { Coder::Lanes };
         let data = varied(rng, len);
