@@ -115,8 +115,8 @@ impl Planner {
                 best = candidate;
             }
         }
-        // Floats of 16 bits are few enough to look like a dictionary's, and never gain by one.
-        if is_raw && (values.width > 2 || floats != Some(true)) {
+        // Floats of 16 bits never gain by a dictionary. Pairs of any bytes may, but are slow and no numbers.
+        if is_raw && (values.width > 2 || floats == Some(false)) {
             let size = self.size_of_dictionary(kernels, dictionary, values, sampled, best.size);
             if is_clearly_smaller(size, best.size) {
                 best = choice(Mapping::IDENTITY, Coding::Dictionary, size);

@@ -113,11 +113,10 @@ pub(super) fn screen(kernels: Kernels, data: &[u8], expected: bool) -> Option<Pr
             && rise(distance) > COMPARED / 8 + own.min(apart(own)) / 8
             && holds_throughout(kernels, data, distance)
     };
-    // Single bytes that change smoothly are far closer to their neighbours than to distant bytes.
+    // Single bytes that change smoothly are far closer to their neighbours than to bytes a little way off.
+    // From farther away, two kinds of data in one block would look so too.
     let is_smooth = || {
-        let distant = closeness(
-            starts.map(|start| [&data[start..], &data[(start + data.len() / 3) % (data.len() - WINDOW)..]]),
-        );
+        let distant = closeness(starts.map(|start| [&data[start..], &data[start.abs_diff(347)..]]));
         2 * apart(profile.0[profile.best_lag(1)]) < apart(distant)
     };
     let is_uneven = || {
