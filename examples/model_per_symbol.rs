@@ -24,7 +24,8 @@ fn main() -> Result<(), bemr::Error> {
     let packed = models.encode(&symbols, &indexes)?;
 
     // The decoder learns each index only from the symbol before.
-    let (mut decoder, mut previous) = (models.decoder(&packed)?, CENTRE);
+    let mut decoder = models.decoder(&packed)?;
+    let mut previous = CENTRE;
     for &expected in &symbols {
         previous = decoder.decode_one(context(previous))?;
         assert_eq!(previous, expected);

@@ -8,7 +8,8 @@ fn main() -> Result<(), bemr::Error> {
     let model = Model::from_sample(records[..500].concat().as_bytes())?.covering();
 
     // The container keeps each record's place and length.
-    let (mut heap, mut directory) = (Vec::new(), Vec::new());
+    let mut heap = Vec::new();
+    let mut directory = Vec::new();
     for record in &records {
         let start = heap.len();
         model.encode_append(record.as_bytes(), &mut heap)?;

@@ -64,7 +64,8 @@ impl Model {
 
     fn build(frequencies: Frequencies, kernels: Kernels) -> Self {
         let tables = frequencies.certain().is_none().then(|| {
-            let (table, mut decoding) = (Table::new(frequencies.as_slice()), LaneTables::default());
+            let table = Table::new(frequencies.as_slice());
+            let mut decoding = LaneTables::default();
             decoding.build(kernels, &table, 1);
             decoding.build(kernels, &table, MAX_LANES);
             (table.clone(), EncodeTables::new(kernels, &table), decoding)
@@ -198,7 +199,8 @@ impl Model {
         for (index, piece) in message.chunks(PIECE).enumerate() {
             self.check(message, piece).inspect_err(|_| output.truncate(start))?;
             let Some((_, tables, _)) = &self.0.tables else { continue };
-            let (at, prefix) = (output.len(), if (index + 1) * PIECE < message.len() { PREFIX } else { 0 });
+            let at = output.len();
+            let prefix = if (index + 1) * PIECE < message.len() { PREFIX } else { 0 };
             output.resize(at + prefix, 0);
             with_encoder(|encoder| {
                 encoder.encode(self.0.kernels, tables, lanes_for(piece.len()), piece, output)

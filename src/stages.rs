@@ -74,24 +74,30 @@ pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Err
 /// The lane coder's stages on `block`, which is long enough to store 2048 digits.
 pub fn lane_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Error> {
     let kernels = Kernels::new(backend)?;
-    let (counts, mut normalizer, mut freqs) =
-        (sample::count(kernels, block), Normalizer::default(), [0; 256]);
+    let counts = sample::count(kernels, block);
+    let mut normalizer = Normalizer::default();
+    let mut freqs = [0; 256];
     normalizer.run(&counts, 12, &mut freqs);
     let table = Table::new(&freqs);
-    let (encoding, mut encoder, mut bytes) =
-        (EncodeTables::new(kernels, &table), LaneEncoder::default(), Vec::new());
+    let encoding = EncodeTables::new(kernels, &table);
+    let mut encoder = LaneEncoder::default();
+    let mut bytes = Vec::new();
     encoder.encode(kernels, &encoding, MAX_LANES, block, &mut bytes);
     let packed = bytes[2 * MAX_LANES..].to_vec();
 
     let mut tables = DecodeTables::default();
     tables.build(kernels, &table);
     let batch = tables.batch();
-    let (mut digits, mut stage, mut symbols) = (vec![0; batch], vec![0; 2 * batch], vec![0; batch]);
+    let mut digits = vec![0; batch];
+    let mut stage = vec![0; 2 * batch];
+    let mut symbols = vec![0; batch];
     kernels.unpack(&packed, &mut digits);
     tables.look_up(&digits, &mut symbols, &mut stage);
     let buffers = || (tables.clone(), aligned(&digits), aligned(&stage), aligned(&vec![0; batch + SLACK]));
-    let (mut unpacking, mut looking, mut stepping, mut building) =
-        (buffers(), buffers(), buffers(), buffers());
+    let mut unpacking = buffers();
+    let mut looking = buffers();
+    let mut stepping = buffers();
+    let mut building = buffers();
     let mut states = [u16::MAX; MAX_LANES];
     Ok(vec![
         ("histogram", block.len(), Box::new(move || _ = black_box(sample::count(kernels, block)))),
@@ -136,8 +142,9 @@ pub fn paper_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'static>
     let kernels = Kernels::new(backend)?;
     let tables = DigitTables::new(kernels, &Table::new(frequencies.as_slice()), None);
     let len = coded.digits.len();
-    let (mut symbols, mut stage, mut pushed) =
-        (vec![0; len], vec![0; 2 * len], vec![0; len + 2 * crate::simd::paper_states::WINDOW]);
+    let mut symbols = vec![0; len];
+    let mut stage = vec![0; 2 * len];
+    let mut pushed = vec![0; len + 2 * crate::simd::paper_states::WINDOW];
     paper::look_up(&tables, &coded.digits, &mut symbols, &mut stage);
     let looked_up = stage.clone();
     Ok(vec![

@@ -76,7 +76,8 @@ pub fn scatter(path: &Path, scores: &[Score], len: usize) -> Result {
         sorted.sort_by(|a, b| speed(b).total_cmp(&speed(a)));
         let mut placed: Vec<(i32, i32)> = Vec::new();
         for score in sorted {
-            let (point, colour) = ((percent(score), speed(score)), colour(&score.name));
+            let point = (percent(score), speed(score));
+            let colour = colour(&score.name);
             let (x, y) = chart.backend_coord(&point);
             let drop = placed
                 .iter()

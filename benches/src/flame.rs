@@ -41,7 +41,9 @@ impl Sampler {
             stack.frames.retain(|inlined| !inlined.is_empty());
         });
         let mut options = pprof::flamegraph::Options::default();
-        (options.title, options.image_width, options.deterministic) = (title.into(), Some(1400), true);
+        options.title = title.into();
+        options.image_width = Some(1400);
+        options.deterministic = true;
         std::fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
         Ok(report.build()?.flamegraph_with_options(std::fs::File::create(path)?, &mut options)?)
     }
@@ -79,7 +81,9 @@ pub fn run(inputs: &[Input], folder: &Path) -> Result {
         subjects.push(("byte-encoder-avx2", "The byte encoder on AVX2", encoder(avx2())));
     }
     for (name, title, mut subject) in subjects {
-        let (sampler, start, path) = (Sampler::start()?, Instant::now(), folder.join(format!("{name}.svg")));
+        let sampler = Sampler::start()?;
+        let start = Instant::now();
+        let path = folder.join(format!("{name}.svg"));
         while start.elapsed() < Duration::from_secs(3) {
             subject();
         }

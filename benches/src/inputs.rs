@@ -25,8 +25,8 @@ fn collect(path: &Path, inputs: &mut Vec<Input>) -> Result {
         entries.sort();
         return entries.iter().try_for_each(|entry| collect(entry, inputs));
     }
-    let (data, name) =
-        (std::fs::read(path).map_err(named)?, path.file_name().unwrap_or_default().display().to_string());
+    let data = std::fs::read(path).map_err(named)?;
+    let name = path.file_name().unwrap_or_default().display().to_string();
     if data.iter().any(|&byte| byte != data[0]) {
         inputs.push(Input { name, data });
     } else {

@@ -31,7 +31,9 @@ impl<'a> Entrant<'a> {
         mut encode: impl FnMut(&[T], &mut P) -> usize + Send + 'a,
         mut decode: impl FnMut(&P, &mut [T]) + Send + 'a,
     ) -> Self {
-        let (name, mut packed, mut back) = (name.into(), P::default(), vec![T::default(); data.len()]);
+        let name = name.into();
+        let mut packed = P::default();
+        let mut back = vec![T::default(); data.len()];
         let size = encode(data, &mut packed);
         decode(&packed, &mut back);
         assert!(back == data, "{name} does not give its input back");
@@ -99,7 +101,8 @@ pub fn times(mut runs: Vec<Run<'_>>) -> Vec<f64> {
     for _ in (0..ROUNDS).take_while(|&round| round < 7 || began.elapsed() < PATIENCE) {
         for (run, best) in runs.iter_mut().zip(&mut best) {
             // The first run of a turn refills the caches, so a short one is always run again.
-            let (turn, mut count) = (Instant::now(), 0);
+            let turn = Instant::now();
+            let mut count = 0;
             while turn.elapsed() < if count == 1 { 20 * TURN } else { TURN } {
                 count += 1;
                 let start = Instant::now();
@@ -126,7 +129,8 @@ pub fn race(entrants: Vec<Entrant<'_>>, len: usize) -> Vec<Score> {
     scores.dedup_by(|other, kept| {
         let same = other.name == kept.name;
         if same {
-            (kept.encode, kept.decode) = (kept.encode.max(other.encode), kept.decode.max(other.decode));
+            kept.encode = kept.encode.max(other.encode);
+            kept.decode = kept.decode.max(other.decode);
         }
         same
     });

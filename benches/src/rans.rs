@@ -53,7 +53,8 @@ impl<const BITS: u32> Rans<BITS> {
         let mut rans =
             Self { encoding: [Symbol::default(); 256], spans: [[0; 2]; 256], symbols: vec![], slots: vec![] };
         for (symbol, &freq) in frequencies.as_slice().iter().enumerate().filter(|(_, freq)| **freq != 0) {
-            let (start, log) = (rans.slots.len() as u32, freq.next_power_of_two().ilog2());
+            let start = rans.slots.len() as u32;
+            let log = freq.next_power_of_two().ilog2();
             rans.spans[symbol] = [freq, start];
             rans.symbols.extend((0..freq).map(|_| symbol as u8));
             rans.slots.extend((0..freq).map(|offset| [freq as u16, offset as u16]));
@@ -62,7 +63,8 @@ impl<const BITS: u32> Rans<BITS> {
                 1 => (u64::MAX, 0, start + (1 << BITS) - 1),
                 _ => ((1u128 << (63 + log)).div_ceil(freq.into()) as u64, log - 1, start),
             };
-            let (limit, complement) = (u64::from(freq) << (63 - BITS), (1 << BITS) - freq);
+            let limit = u64::from(freq) << (63 - BITS);
+            let complement = (1 << BITS) - freq;
             rans.encoding[symbol] = Symbol { limit, reciprocal, bias, complement, shift };
         }
         rans
@@ -72,7 +74,9 @@ impl<const BITS: u32> Rans<BITS> {
     #[inline(never)]
     pub fn encode<const WAYS: usize>(&self, data: &[u8], words: &mut Vec<u32>) -> usize {
         words.resize(data.len() / 2 + 4 * WAYS + SLACK, 0);
-        let (mut at, mut states, words) = (words.len() - SLACK, [LOW; WAYS], &mut words[..]);
+        let mut at = words.len() - SLACK;
+        let mut states = [LOW; WAYS];
+        let words = &mut words[..];
         let mut put = |x: &mut u64, byte: u8| {
             let symbol = &self.encoding[usize::from(byte)];
             let full = *x >= symbol.limit;
@@ -112,7 +116,9 @@ impl<const BITS: u32> Rans<BITS> {
     ) {
         let mut states: [u64; WAYS] =
             std::array::from_fn(|i| u64::from(words[2 * i + 1]) << 32 | u64::from(words[2 * i]));
-        let (symbols, slots, mut at) = (&self.symbols[..1 << BITS], &self.slots[..1 << BITS], 2 * WAYS);
+        let symbols = &self.symbols[..1 << BITS];
+        let slots = &self.slots[..1 << BITS];
+        let mut at = 2 * WAYS;
         let get = |x: &mut u64, window: &[u32; SLACK], used: &mut usize| {
             let slot = *x as usize & ((1 << BITS) - 1);
             let symbol = symbols[slot];
@@ -158,7 +164,8 @@ mod tests {
     use super::*;
 
     fn round_trip<const BITS: u32, const WAYS: usize>(data: &[u8]) {
-        let (rans, mut words) = (Rans::<BITS>::new(data), Vec::new());
+        let rans = Rans::<BITS>::new(data);
+        let mut words = Vec::new();
         let start = rans.encode::<WAYS>(data, &mut words);
         assert!(data.len() < 1000 || 4 * (words.len() - start) < data.len() * 3 / 4);
         for tuning in Tuning::all() {

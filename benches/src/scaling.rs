@@ -21,7 +21,8 @@ pub fn run(inputs: &[Input]) {
         let mut entrants: Vec<_> = [("one", 1), ("all", 0)]
             .map(|(name, threads)| frames(name, data, usize::MAX, options(Backend::best(), threads)))
             .into();
-        let (mut first, mut second) = (data.clone(), data.clone());
+        let mut first = data.clone();
+        let mut second = data.clone();
         entrants.push(Entrant {
             name: "copy".into(),
             size: data.len(),

@@ -10,11 +10,14 @@ const MAX_LEN: u64 = 256 << 20;
 
 /// The speed in MB/s of the best run in half a second.
 fn speed(len: usize, mut run: impl FnMut() -> Result<usize, bemr::Error>) -> io::Result<f64> {
-    let (began, mut best, mut runs) = (Instant::now(), Duration::MAX, 0);
+    let began = Instant::now();
+    let mut best = Duration::MAX;
+    let mut runs = 0;
     while runs < 3 || began.elapsed() < Duration::from_millis(500) {
         let start = Instant::now();
         run()?;
-        (best, runs) = (best.min(start.elapsed()), runs + 1);
+        best = best.min(start.elapsed());
+        runs += 1;
     }
     Ok(len as f64 / best.as_secs_f64().max(1e-9) / 1e6)
 }
@@ -30,14 +33,16 @@ pub fn run(
     if data.len() as u64 == MAX_LEN {
         say(format_args!("{}: measuring the first {} MiB", input.name(), MAX_LEN >> 20));
     }
-    let (mut packed, mut back) = (vec![0; encoder.compress_bound(data.len())], vec![0; data.len()]);
+    let mut packed = vec![0; encoder.compress_bound(data.len())];
+    let mut back = vec![0; data.len()];
     let size = encoder.compress_into(&data, &mut packed)?;
     let encode = speed(data.len(), || encoder.compress_into(&data, &mut packed))?;
     let decode = speed(data.len(), || decoder.decompress_into(&packed[..size], &mut back))?;
     if back != data {
         return Err(io::Error::other("the data did not come back; this is a bug in bemr"));
     }
-    let (mut out, len) = (io::stdout().lock(), data.len());
+    let mut out = io::stdout().lock();
+    let len = data.len();
     if first {
         writeln!(
             out,

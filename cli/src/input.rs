@@ -63,7 +63,8 @@ impl<'a> Input<'a> {
 
     /// Clears the bar, and shows no other.
     pub fn hide_progress(&mut self) {
-        (self.due, self.bar) = (None, None);
+        self.due = None;
+        self.bar = None;
     }
 
     fn new_bar(&self) -> ProgressBar {

@@ -12,14 +12,29 @@ pub fn decoder(backend: Backend) -> Decoder {
         .unwrap()
 }
 
-/// Decompresses on every back end, and checks that they agree.
+/// Decompresses on every back end, and checks that they agree. They must also ignore what an output held.
 pub fn decompress(file: &[u8]) -> Result<Vec<u8>, Error> {
     let result = decoder(Backend::Portable).decompress(file);
-    assert!(Backend::supported().all(|backend| decoder(backend).decompress(file) == result));
+    for backend in Backend::supported().filter(|&backend| backend != Backend::Portable) {
+        assert!(decoder(backend).decompress(file) == result);
+    }
+    if let Ok(content) = &result {
+        let mut dirty = Vec::from_iter(content.iter().map(|byte| !byte));
+        assert_eq!(decoder(Backend::best()).decompress_into(file, &mut dirty), Ok(content.len()));
+        assert!(dirty == *content);
+    }
     result
 }
 
-fn varint(mut value: usize, out: &mut Vec<u8>) {
+/// Changes up to three bytes of `file`. Half the changes fall among its first bytes, where the tables are.
+pub fn damage(file: &mut [u8], changes: [u8; 9]) {
+    for &[low, high, mask] in changes.as_chunks().0 {
+        let at = if high < 128 { usize::from(low) } else { usize::from(u16::from_le_bytes([low, high])) * 7 };
+        file[at % file.len()] ^= mask;
+    }
+}
+
+fn write_varint(mut value: usize, out: &mut Vec<u8>) {
     while value >= 128 {
         out.push(value as u8 | 128);
         value >>= 7;
@@ -30,13 +45,31 @@ fn varint(mut value: usize, out: &mut Vec<u8>) {
 /// A frame of one block with this payload, so that a mutation need not mend the sizes around it.
 pub fn framed(kind: u8, len: usize, payload: &[u8]) -> Vec<u8> {
     let mut file = vec![0xB3, b'E', b'M', b'R', 2, 0, 0, 0, 0, 0xC0 + kind];
-    [0, len, payload.len()].into_iter().for_each(|field| varint(field, &mut file));
+    [0, len, payload.len()].into_iter().for_each(|field| write_varint(field, &mut file));
     file.extend([0; 4].iter().chain(payload));
     let position = file.len();
     file.push(0xBF);
-    [len, 1, position].into_iter().for_each(|field| varint(field, &mut file));
+    [len, 1, position].into_iter().for_each(|field| write_varint(field, &mut file));
     file.extend([0, 0, 0, 0, (file.len() + 5 - position) as u8]);
     file
+}
+
+/// Takes up to three bytes of a varint.
+fn read_varint(input: &mut &[u8]) -> Option<usize> {
+    let bytes = input.split_off(..=input.iter().take(3).position(|&byte| byte < 128)?)?;
+    Some(bytes.iter().rev().fold(0, |value, &byte| value << 7 | usize::from(byte & 127)))
+}
+
+/// The first block of `file` in a frame of its own, with all up to the end record as its payload. So golden
+/// files are seeds, and a mutation may change the payload's size.
+pub fn reframed(file: &[u8]) -> Option<Vec<u8>> {
+    let (&tag, mut rest) = file.get(9..)?.split_first()?;
+    let _offset = read_varint(&mut rest)?;
+    let len = read_varint(&mut rest)?;
+    let _size = read_varint(&mut rest)?;
+    let checks = if tag & 16 == 0 { 4 } else { 8 };
+    let end = rest.len().checked_sub(usize::from(*rest.last()?))?;
+    Some(framed(tag & 15, len, rest.get(checks..end)?))
 }
 
 /// Splits off up to `N` bytes to steer by. Missing ones are 0.

@@ -20,7 +20,7 @@ fn pushed(mut file: &[u8], piece: usize) -> Result<Vec<u8>, Error> {
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let ([kind, low, high], payload) = steer(data);
-    for file in [data, &framed(kind % 6, u16::from_le_bytes([low, high]).into(), payload)] {
+    for file in [data, &framed(kind % 10, u16::from_le_bytes([low, high]).into(), payload)] {
         let mut streamed = Vec::new();
         let read = Reader::with_decoder(file, decoder(Backend::best())).read_to_end(&mut streamed);
         let whole = decompress(file).ok();

@@ -1,10 +1,10 @@
-//! Runs, contexts, parts and numbers on every back end: sound frames, and then the same with a few bytes
-//! changed, so that damage gets past the headers.
+//! Runs, contexts and parts on every back end: sound frames, and then the same with a few bytes changed, so
+//! that damage gets past the headers.
 
 #![no_main]
 
 use bemr::{Backend, EncodeOptions, Encoder};
-use bemr_fuzz::{decoder, decompress, steer};
+use bemr_fuzz::{damage, decoder, decompress, steer};
 
 /// Makes about `len` bytes of some shape from `seed`.
 fn shaped(shape: u8, seed: &[u8], len: usize) -> Vec<u8> {
@@ -34,7 +34,14 @@ fn shaped(shape: u8, seed: &[u8], len: usize) -> Vec<u8> {
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let ([size, extra, shapes, flags], rest) = steer(data);
     let (changes, seed) = steer::<9>(rest);
-    let len = [300, 1000, 3000, 3000, 9000, 60_000][usize::from(size) / 50] + usize::from(extra);
+    // Long inputs are slow, so few sizes name them. They have cuts, and 64 or 128 lanes.
+    let len = match size {
+        255 => 150_000,
+        253..255 => 30_000,
+        245..253 => 9000,
+        _ => usize::from(size) * 8,
+    };
+    let len = len + usize::from(extra);
     let mut content = shaped(shapes, seed, len);
     if shapes >= 128 {
         content.extend(shaped(shapes >> 3, seed, len));
@@ -43,14 +50,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         EncodeOptions::new().level([1, 3, 9, 9][usize::from(flags) % 4]).detect_numbers(flags & 4 != 0);
     let compress =
         |backend| Encoder::with_options(options.clone().backend(backend)).unwrap().compress(&content);
-    let mut file = compress(Backend::Portable);
-    assert!(Backend::supported().all(|backend| compress(backend) == file));
-    assert_eq!(decompress(&file).unwrap(), content);
+    let mut file = compress(Backend::best());
+    let other = Backend::supported().nth(usize::from(flags >> 3) % Backend::supported().count()).unwrap();
+    assert!(other == Backend::best() || compress(other) == file);
+    assert!(decompress(&file).unwrap() == content);
 
-    for [low, high, mask] in changes.as_chunks().0 {
-        let at = usize::from(u16::from_le_bytes([*low, *high])) % file.len();
-        file[at] ^= mask;
-    }
+    damage(&mut file, changes);
     let _ = decompress(&file);
     let _ = decoder(Backend::best()).salvage(&file);
 });

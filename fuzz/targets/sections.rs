@@ -1,15 +1,17 @@
-//! Payloads of each method, as they come.
+//! Payloads of each kind, as they come.
 
 #![no_main]
 
-use bemr::Backend;
-use bemr_fuzz::{decoder, decompress, framed, steer};
+use bemr::{Archive, Backend};
+use bemr_fuzz::{decoder, decompress, reframed};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let ([kind, low, high], payload) = steer(data);
-    let file = framed(kind % 10, u16::from_le_bytes([low, high]).into(), payload);
+    let Some(file) = reframed(data) else { return };
     let salvaged = decoder(Backend::best()).salvage(&file);
-    if let Ok(content) = decompress(&file) {
-        assert_eq!(salvaged.unwrap().0, content);
+    let Ok(content) = decompress(&file) else { return };
+    assert!(salvaged.unwrap().0 == content);
+    let mut archive = Archive::new(&file).unwrap();
+    for position in [0, content.len() / 3, content.len() - 1] {
+        assert_eq!(archive.get(position as u64), Ok(content[position]));
     }
 });

@@ -4,7 +4,7 @@
 #![no_main]
 
 use bemr::{Archive, Backend, Coder, EncodeOptions, Encoder};
-use bemr_fuzz::{decoder, decompress, steer};
+use bemr_fuzz::{damage, decoder, decompress, steer};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let ([size, extra, skew], rest) = steer(data);
@@ -22,10 +22,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     assert!(Backend::supported().all(|backend| compress(backend) == file));
     assert_eq!(decompress(&file).unwrap(), content);
 
-    for [low, high, mask] in changes.as_chunks().0 {
-        let at = usize::from(u16::from_le_bytes([*low, *high])) % file.len();
-        file[at] ^= mask;
-    }
+    damage(&mut file, changes);
     let decoded = decompress(&file);
     let _ = decoder(Backend::best()).salvage(&file);
     let Ok(block) =

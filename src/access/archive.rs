@@ -152,8 +152,8 @@ impl<'a> Archive<'a> {
     fn open_block(&self, position: u64, check: bool) -> Result<Block<'a>, Error> {
         let previous = self.open.as_ref().map(|(block, _)| block.located);
         let located = self.directory.locate(&mut { self.bytes }, position, previous)?;
-        let (header, corrupt) =
-            (located.block.header, |damage: Damage| damage.in_block(located.block.number));
+        let header = located.block.header;
+        let corrupt = |damage: Damage| damage.in_block(located.block.number);
         let payload = source::part(self.bytes, located.payload, header.size);
         let verified = check && self.decoder.verify(&header, payload).map_err(corrupt)?;
         let section = section_of(&header, payload).map_err(corrupt)?;

@@ -4,8 +4,8 @@
 
 use super::source::Source;
 use crate::error::{Damage, Error};
-use crate::frame::ledger::{ENTRY_SIZE, index_shape, index_size};
 use crate::frame::parser::Numbered;
+use crate::frame::progress::{ENTRY_SIZE, index_shape, index_size};
 use crate::frame::record::{self, End, Found, Record, START_SIZE};
 use crate::wire::checksums_agree;
 use crate::wire::cursor::uint;
@@ -60,7 +60,8 @@ fn frame_before<S: Source>(source: &mut S, end: u64) -> Result<Option<Frame>, S:
 impl Directory {
     /// Reads the end record of every frame, from the last back to the first.
     pub(super) fn open<S: Source>(source: &mut S, limit: u64) -> Result<Self, S::Error> {
-        let (mut frames, mut end) = (Vec::new(), source.size());
+        let mut frames = Vec::new();
+        let mut end = source.size();
         while end != 0 || frames.is_empty() {
             let frame = if end == 0 { None } else { frame_before(source, end)? };
             let Some(frame) = frame else { return Err(source.diagnose()?.unwrap_or(Damage.into()).into()) };
@@ -68,9 +69,11 @@ impl Directory {
             frames.push(frame);
         }
         frames.reverse();
-        let (mut len, mut blocks) = (0u64, 0);
+        let mut len = 0u64;
+        let mut blocks = 0;
         for frame in &mut frames {
-            (frame.offset, frame.first_block) = (len, blocks);
+            frame.offset = len;
+            frame.first_block = blocks;
             len = len
                 .checked_add(frame.end.len)
                 .filter(|&len| len <= limit)
@@ -119,8 +122,9 @@ impl Directory {
                     payload: position,
                 });
             }
-            (start, position, number) =
-                (start + header.len as u64, position + header.size as u64, number + 1);
+            start += header.len as u64;
+            position += header.size as u64;
+            number += 1;
         }
     }
 }
@@ -130,13 +134,16 @@ impl Frame {
     fn nearest_entry<S: Source>(&self, source: &mut S, wanted: u64) -> Result<(u64, u64, u64), S::Error> {
         let (stride, entries) = index_shape(self.end.blocks);
         let index = self.position + self.end.position - entries * ENTRY_SIZE as u64;
-        let (mut best, mut low, mut high) = ((0, START_SIZE as u64), 0, entries);
+        let mut best = (0, START_SIZE as u64);
+        let mut low = 0;
+        let mut high = entries;
         while low < high {
             let middle = low + (high - low) / 2;
             let entry = source.read(index + middle * ENTRY_SIZE as u64, ENTRY_SIZE)?;
             let (offset, position) = entry.split_at(entry.len() / 2);
             if uint(offset) <= wanted {
-                (best, low) = ((uint(offset), uint(position)), middle + 1);
+                best = (uint(offset), uint(position));
+                low = middle + 1;
             } else {
                 high = middle;
             }

@@ -34,7 +34,9 @@ impl Params {
     /// # Errors
     /// [`Error::InvalidParameter`] unless 1 ≤ n ≤ 16, v ≥ 1, v·n ≤ T and T + n ≤ 64.
     pub const fn new(digit_bits: u32, renorm_digits: u32, state_bits: u32) -> Result<Self, Error> {
-        let (n, v, t) = (digit_bits as u64, renorm_digits as u64, state_bits as u64);
+        let n = digit_bits as u64;
+        let v = renorm_digits as u64;
+        let t = state_bits as u64;
         if n < 1 || n > 16 {
             Err(Error::InvalidParameter("n must be 1 to 16"))
         } else if v < 1 || v * n > t {

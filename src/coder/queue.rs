@@ -13,7 +13,7 @@ const ROOM: usize = 512;
 
 /// How a queue is read.
 #[derive(Clone, Copy)]
-pub(crate) struct Pace {
+pub(crate) struct Batching {
     /// How many digits are stored.
     pub(crate) stored: usize,
     /// Digits are read in whole rows of this many, a power of two.
@@ -42,7 +42,7 @@ impl Queue {
     #[inline(always)]
     pub(crate) fn drain(
         &mut self,
-        Pace { stored, row, batch }: Pace,
+        Batching { stored, row, batch }: Batching,
         total: usize,
         mut unpack: impl FnMut(usize, &mut [u16]),
         mut step: impl FnMut(&[u16], usize, &mut [u16]) -> usize,
@@ -50,7 +50,8 @@ impl Queue {
         // Sized by the output up to a usual block, so that less compressible data needs no more memory.
         let room = stored.max(total.min(256 << 10)) + ROOM;
         let [mut front, mut back] = self.buffers.each_mut().map(|buffer| buffer.take(room));
-        let (mut len, mut first) = (stored, true);
+        let mut len = stored;
+        let mut first = true;
         let mut done = 0;
         loop {
             // The digits after the last whole row open the next generation.
@@ -81,7 +82,9 @@ impl Queue {
                 done += count;
                 read += count;
             }
-            (front, back, len, first) = (back, front, pushed, false);
+            core::mem::swap(&mut front, &mut back);
+            len = pushed;
+            first = false;
         }
     }
 }

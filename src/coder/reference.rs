@@ -59,13 +59,16 @@ pub(crate) fn encode_after(
     start: u64,
     tail: &[u16],
 ) -> Result<Encoded, Error> {
-    let (n, v, t) = (params.digit_bits(), params.renorm_digits(), params.state_bits());
+    let n = params.digit_bits();
+    let v = params.renorm_digits();
+    let t = params.state_bits();
     let (model, cdf) = prepare(params, lanes, model)?;
     model.check(symbols)?;
     let mut states = vec![start; lanes];
     let mut queue: VecDeque<u16> = tail.iter().rev().copied().collect();
     for (i, &symbol) in symbols.iter().enumerate().rev().filter(|_| model.certain().is_none()) {
-        let (x, s) = (&mut states[i % lanes], usize::from(symbol));
+        let x = &mut states[i % lanes];
+        let s = usize::from(symbol);
         let f = cdf[s + 1] - cdf[s];
         if *x < f << (t - v * n) {
             *x <<= v * n;
@@ -91,17 +94,21 @@ pub fn decode(
     states: &[u64],
     len: usize,
 ) -> Result<Vec<u16>, Error> {
-    let (n, v, t) = (params.digit_bits(), params.renorm_digits(), params.state_bits());
+    let n = params.digit_bits();
+    let v = params.renorm_digits();
+    let t = params.state_bits();
     let (model, cdf) = prepare(params, states.len(), model)?;
     ensure(digits.iter().all(|&d| u32::from(d) >> n == 0) && states.iter().all(|x| x >> t == 0))?;
-    let (mut queue, mut states) = (VecDeque::from(digits.to_vec()), states.to_vec());
+    let mut queue = VecDeque::from(digits.to_vec());
+    let mut states = states.to_vec();
     let mut symbols = Vec::new();
     symbols.try_reserve_exact(len).map_err(|_| Error::OutOfMemory)?;
     if let Some(symbol) = model.certain() {
         symbols.resize(len, symbol);
     }
     for lane in (0..states.len()).cycle().take(len - symbols.len()) {
-        let (x, d) = (&mut states[lane], u64::from(queue.pop_front().ok_or(Damage)?));
+        let x = &mut states[lane];
+        let d = u64::from(queue.pop_front().ok_or(Damage)?);
         let s = cdf.partition_point(|&start| start <= d) - 1;
         symbols.push(s as u16);
         *x = (cdf[s + 1] - cdf[s]) * *x + (d - cdf[s]);

@@ -117,7 +117,8 @@ impl Decoder {
         self.slots(1);
         self.parser.reset(total);
         while let Some((block, payload)) = self.parser.next_in(&mut input)? {
-            let (output, end) = (&mut output, self.parser.total);
+            let output = &mut output;
+            let end = self.parser.total;
             decode_block(&mut self.slots[0].blocks, block, payload, move || {
                 try_grow(output, end.div_ceil(size))?;
                 let bytes = bytemuck::cast_slice_mut(output);

@@ -3,7 +3,7 @@
 use super::options::EncodeOptions;
 use crate::block::encode::PayloadEncoder;
 use crate::error::Error;
-use crate::frame::ledger::{self, Ledger};
+use crate::frame::progress::{self, FrameProgress};
 use crate::frame::record::BlockHeader;
 use crate::simd::{Backend, Kernels};
 use crate::threads;
@@ -68,7 +68,7 @@ pub struct Encoder {
     pub(crate) options: EncodeOptions,
     pub(crate) kernels: Kernels,
     pub(crate) slots: Vec<Slot>,
-    pub(crate) ledger: Ledger,
+    pub(crate) progress: FrameProgress,
 }
 
 /// Takes the first `len` bytes of `output`.
@@ -122,7 +122,7 @@ impl Encoder {
     /// As [`compress_bound`](crate::compress_bound), for this encoder's block size: 64 bytes more
     /// than `len`, and 42 for each whole block.
     pub fn compress_bound(&self, len: usize) -> usize {
-        ledger::bound(len, self.options.block_len())
+        progress::bound(len, self.options.block_len())
     }
 
     /// As [`compress`](crate::compress).
@@ -148,7 +148,7 @@ impl Encoder {
             };
             self.open_frame();
             let Ok(()) = self.write_blocks(input, append);
-            let Ok(()) = self.ledger.write_end(|bytes| {
+            let Ok(()) = self.progress.write_end(|bytes| {
                 output.extend_from_slice(bytes);
                 Ok::<_, Infallible>(())
             });
@@ -184,7 +184,7 @@ impl Encoder {
     }
 
     pub(crate) fn open_frame(&mut self) {
-        self.ledger.open(self.options.frame_format(), 0);
+        self.progress.open(self.options.frame_format(), 0);
     }
 
     /// Adds `input` to the open frame, and moves the start of `output` past what that wrote.
@@ -192,12 +192,12 @@ impl Encoder {
         #[cfg(feature = "rayon")]
         if let threads @ 2.. = self.threads_for(input.len()) {
             let count = self.slots(threads * super::parallel::SLOTS_A_THREAD).len();
-            let Self { options, kernels, slots, ledger } = self;
+            let Self { options, kernels, slots, progress } = self;
             return super::parallel::write_blocks(
                 &mut slots[..count],
                 *kernels,
                 options,
-                ledger,
+                progress,
                 input,
                 output,
             );
@@ -207,7 +207,7 @@ impl Encoder {
 
     /// Ends the open frame, and moves the start of `output` past what that wrote.
     pub(crate) fn write_end_into(&self, output: &mut &mut [u8]) -> Result<(), Error> {
-        self.ledger.write_end(|bytes| put(output, bytes))
+        self.progress.write_end(|bytes| put(output, bytes))
     }
 
     /// Adds `input` to the open frame on the calling thread. `emit` gets each header and payload.
@@ -221,7 +221,7 @@ impl Encoder {
         for data in input.chunks(self.options.block_len()) {
             let header = slot.encode(self.kernels, &self.options, data);
             let payload = slot.payload(&header, data);
-            emit(self.ledger.write_block(header, payload).as_slice(), payload)?;
+            emit(self.progress.write_block(header, payload).as_slice(), payload)?;
         }
         Ok(())
     }

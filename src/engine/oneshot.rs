@@ -4,7 +4,7 @@ use crate::engine::decoder::Decoder;
 use crate::engine::encoder::Encoder;
 use crate::engine::options::EncodeOptions;
 use crate::error::Error;
-use crate::frame::ledger;
+use crate::frame::progress;
 use crate::wire::reuse::per_thread;
 use alloc::vec::Vec;
 
@@ -42,7 +42,7 @@ pub fn compress_into(input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
 /// assert!(bemr::compress_bound(1_000_000) <= 1_001_064);
 /// ```
 pub fn compress_bound(len: usize) -> usize {
-    ledger::bound(len, EncodeOptions::new().block_len())
+    progress::bound(len, EncodeOptions::new().block_len())
 }
 
 /// Decompresses one or more frames.

@@ -6,7 +6,7 @@
 use super::encoder::{Slot, claim, put};
 use super::options::EncodeOptions;
 use crate::error::Error;
-use crate::frame::ledger::Ledger;
+use crate::frame::progress::FrameProgress;
 use crate::frame::record::BlockHeader;
 use crate::simd::Kernels;
 use crate::threads::reorder::Reorder;
@@ -31,7 +31,7 @@ struct Shared<'a, 'out> {
     taken: u64,
     free: Vec<&'a mut Slot>,
     parked: Reorder<Encoded<'a>>,
-    ledger: &'a mut Ledger,
+    progress: &'a mut FrameProgress,
     output: &'a mut &'out mut [u8],
     outcome: Result<(), Error>,
     /// Whether a thread has left for lack of a slot. The others then leave too, and all start anew.
@@ -52,7 +52,7 @@ impl<'a, 'out> Shared<'a, 'out> {
 
     /// Writes the header of the next block in order, and returns the place for its payload.
     fn place(&mut self, header: BlockHeader, payload: &[u8]) -> Result<&'out mut [u8], Error> {
-        let header = self.ledger.write_block(header, payload);
+        let header = self.progress.write_block(header, payload);
         put(self.output, header.as_slice())?;
         claim(self.output, payload.len())
     }
@@ -81,13 +81,13 @@ fn work(shared: &Mutex<Shared<'_, '_>>, kernels: Kernels, options: &EncodeOption
     }
 }
 
-/// Adds `input` to the open frame of `ledger`, on a thread for each [`SLOTS_A_THREAD`] slots, and moves
+/// Adds `input` to the open frame of `progress`, on a thread for each [`SLOTS_A_THREAD`] slots, and moves
 /// the start of `output` past what that wrote.
 pub(super) fn write_blocks(
     slots: &mut [Slot],
     kernels: Kernels,
     options: &EncodeOptions,
-    ledger: &mut Ledger,
+    progress: &mut FrameProgress,
     input: &[u8],
     output: &mut &mut [u8],
 ) -> Result<(), Error> {
@@ -98,7 +98,7 @@ pub(super) fn write_blocks(
         // The slot that was freed last is taken first, so that few are ever used.
         free: slots.iter_mut().rev().collect(),
         parked: Reorder::new(),
-        ledger,
+        progress,
         output,
         outcome: Ok(()),
         short_of_slots: false,

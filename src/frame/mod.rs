@@ -1,8 +1,8 @@
 //! The container: records, checksums and the index. `docs/format.md` has the layout.
 
 pub(crate) mod block;
-pub(crate) mod ledger;
 pub(crate) mod parser;
+pub(crate) mod progress;
 pub(crate) mod record;
 
 /// The most bytes in a block.

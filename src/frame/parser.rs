@@ -2,7 +2,7 @@
 //!
 //! It is fed slices, which may end anywhere. Every reader of whole frames goes through it.
 
-use super::ledger::Ledger;
+use super::progress::FrameProgress;
 use super::record::{self, BlockHeader, Bytes, Found, Record, START_SIZE};
 use crate::error::{Damage, Error, ensure};
 use crate::wire::checksums_agree;
@@ -36,7 +36,7 @@ enum Place {
 
 #[derive(Default)]
 pub(crate) struct Parser {
-    ledger: Ledger,
+    progress: FrameProgress,
     place: Place,
     /// The start of a record that the last slice cut.
     partial: Bytes,
@@ -62,7 +62,7 @@ impl Parser {
             let event = match self.place {
                 Place::BeforeInput | Place::AfterFrame => self.start(input)?,
                 Place::InTrailer(matched) => self.trailer(matched, input)?,
-                Place::InFrame if self.partial.is_empty() && first == self.ledger.trailer_tag() => {
+                Place::InFrame if self.partial.is_empty() && first == self.progress.trailer_tag() => {
                     self.trailer(0, input)?
                 }
                 Place::InFrame => self.block(input)?,
@@ -119,7 +119,7 @@ impl Parser {
 
     fn start(&mut self, input: &mut &[u8]) -> Result<Event, Error> {
         match record::read_start(self.record_bytes(input)) {
-            Ok((format, key)) => self.ledger.open(format, key),
+            Ok((format, key)) => self.progress.open(format, key),
             Err(Error::Truncated) => return Ok(self.keep(input)),
             Err(Error::NotBemr) if self.place == Place::AfterFrame => return Err(Error::TrailingData),
             Err(error) => return Err(error),
@@ -133,9 +133,9 @@ impl Parser {
         let number = self.blocks;
         let (header, size) = match Record::read(self.record_bytes(input)) {
             Ok(Found { record: Record::Block(header), key, size })
-                if checksums_agree(key, self.ledger.key)
-                    && header.format == self.ledger.format
-                    && header.offset == self.ledger.end.len =>
+                if checksums_agree(key, self.progress.key)
+                    && header.format == self.progress.format
+                    && header.offset == self.progress.end.len =>
             {
                 (header, size)
             }
@@ -143,7 +143,7 @@ impl Parser {
             _ => return Err(Damage.in_block(number)),
         };
         self.pass(size, input);
-        self.ledger.add(&header, size);
+        self.progress.add(&header, size);
         self.blocks += 1;
         self.total += header.len as u64;
         if self.total > self.limit {
@@ -156,7 +156,7 @@ impl Parser {
     /// `matched` bytes have been seen.
     fn trailer(&mut self, mut matched: usize, input: &mut &[u8]) -> Result<Event, Error> {
         let mut size = 0;
-        self.ledger.trailer(|piece| {
+        self.progress.trailer(|piece| {
             let expected = piece.get(matched.saturating_sub(size)..).unwrap_or_default();
             let (found, rest) = input.split_at(expected.len().min(input.len()));
             *input = rest;

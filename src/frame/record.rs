@@ -163,8 +163,9 @@ impl Record {
         let mut byte = || input.next().ok_or(Error::Truncated).inspect(|&byte| seen.put([byte]));
         let tag = byte()?;
         ensure(is_block(tag) || tag == END_TAG)?;
-        let (first, second, third) =
-            (read_varint(&mut byte)?, read_varint(&mut byte)?, read_varint(&mut byte)?);
+        let first = read_varint(&mut byte)?;
+        let second = read_varint(&mut byte)?;
+        let third = read_varint(&mut byte)?;
         let record = if tag == END_TAG {
             Self::End(End { len: first, blocks: second, position: third })
         } else {

@@ -12,11 +12,14 @@ const MANTISSA: [u32; 257] = {
     let mut table = [1 << FRACTION; 257];
     let mut i = 0;
     while i < 256 {
-        let (mut x, mut log, mut round) = ((256 + i as u64) << 22, 0, 0);
+        let mut x = (256 + i as u64) << 22;
+        let mut log = 0;
+        let mut round = 0;
         while round < FRACTION {
             x = (x * x) >> 30;
             let bit = x >> 31;
-            (log, x) = (log << 1 | bit as u32, x >> bit);
+            log = log << 1 | bit as u32;
+            x >>= bit;
             round += 1;
         }
         table[i] = log;
@@ -30,7 +33,8 @@ const MANTISSA: [u32; 257] = {
 const fn log2(value: u32) -> u64 {
     let zeros = (value | 1).leading_zeros();
     let mantissa = value << zeros;
-    let (i, between) = ((mantissa >> 23 & 255) as usize, mantissa >> 15 & 255);
+    let i = (mantissa >> 23 & 255) as usize;
+    let between = mantissa >> 15 & 255;
     (((31 - zeros) << FRACTION) + MANTISSA[i] + (((MANTISSA[i + 1] - MANTISSA[i]) * between) >> 8)) as u64
 }
 

@@ -13,7 +13,9 @@ pub(crate) struct Present {
 impl Present {
     #[inline]
     pub(crate) fn new(all: &[u32]) -> Self {
-        let (mut symbols, mut counts, mut len) = ([0; 256], [0; 256], 0);
+        let mut symbols = [0; 256];
+        let mut counts = [0; 256];
+        let mut len = 0;
         for (first, group) in (0..=255u8).step_by(16).zip(all.chunks(16)) {
             if group.iter().fold(0, |any, count| any | count) != 0 {
                 // An absent byte is overwritten by the next.

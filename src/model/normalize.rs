@@ -27,7 +27,8 @@ impl Normalizer {
         let total: u32 = counts.iter().sum();
         // Symbols too rare to earn a slot get one anyway. The others share what is left.
         let threshold = total / slots;
-        let (mut rare, mut rare_total) = (0, 0);
+        let mut rare = 0;
+        let mut rare_total = 0;
         for &count in counts {
             rare += u32::from(count != 0 && count <= threshold);
             rare_total += if count <= threshold { count } else { 0 };
@@ -97,7 +98,8 @@ mod tests {
     fn frequencies_are_valid_and_within_a_twentieth_of_a_percent_of_the_optimum() {
         let mut rng = fastrand::Rng::with_seed(1);
         for round in 0..300 {
-            let (bits, spread) = (rng.u32(8..=12), rng.u32(1..23));
+            let bits = rng.u32(8..=12);
+            let spread = rng.u32(1..23);
             let mut counts: Vec<u32> = (0..rng.usize(2..=256))
                 .map(|_| {
                     if round % 5 == 0 { 1 << (spread - 1) } else { rng.u32(..) >> (32 - rng.u32(1..=spread)) }

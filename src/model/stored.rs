@@ -8,7 +8,8 @@ use alloc::vec::Vec;
 /// The Golomb order that suits these frequencies: a little below their typical bit length.
 #[inline]
 fn golomb_order(freqs: &[u32]) -> u32 {
-    let (present, ones) = (freqs.len() as u32, freqs.iter().map(|&freq| u32::from(freq == 1)).sum::<u32>());
+    let present = freqs.len() as u32;
+    let ones = freqs.iter().map(|&freq| u32::from(freq == 1)).sum::<u32>();
     let widths = freqs.iter().map(|&freq| (freq | 1).ilog2()).sum::<u32>();
     if 2 * ones >= present { 0 } else { ((widths + present / 4) / present).min(15) }
 }
@@ -20,7 +21,8 @@ pub(crate) fn write<S: Copy + Into<u32>>(symbols: &[S], freqs: &[u32], out: &mut
     // A table starts with a gap of up to 33 bits. The other gaps and runs take under 36 a symbol.
     let mut bits = BitWriter::new(out, 40 + freqs.len() * (36 + 33));
     bits.put(order.into(), 4);
-    let (mut done, mut next) = (0, 0);
+    let mut done = 0;
+    let mut next = 0;
     while let Some(&first) = symbols.get(done) {
         let run = symbols[done..]
             .iter()
@@ -30,7 +32,8 @@ pub(crate) fn write<S: Copy + Into<u32>>(symbols: &[S], freqs: &[u32], out: &mut
         bits.golomb(first.into() - next, 0);
         bits.golomb(run as u32 - 1, 0);
         freqs[done..done + run].iter().for_each(|freq| bits.golomb(freq - 1, order));
-        (done, next) = (done + run, first.into() + run as u32);
+        done += run;
+        next = first.into() + run as u32;
     }
     bits.finish();
 }

@@ -38,7 +38,8 @@ impl Table {
     /// As [`new`](Self::new), from only the symbols that have slots.
     #[inline]
     pub(crate) fn of(symbols: &[u8], freqs: &[u32]) -> Self {
-        let (mut table, mut start) = (Self { len: symbols.len(), ..Self::EMPTY }, 0);
+        let mut table = Self { len: symbols.len(), ..Self::EMPTY };
+        let mut start = 0;
         for (span, (&symbol, &freq)) in table.spans.iter_mut().zip(symbols.iter().zip(freqs)) {
             *span = Span { symbol, freq: freq as u16, start: start as u16 };
             start += freq;
@@ -49,7 +50,8 @@ impl Table {
     /// Reads a stored table.
     pub(crate) fn read(input: &mut Cursor<'_>, bits: u32) -> Result<Self, Damage> {
         let mut table = Self::EMPTY;
-        let (mut len, mut start) = (0, 0);
+        let mut len = 0;
+        let mut start = 0;
         stored::read(input, 1 << bits, 256, |symbol, freq| {
             table.spans[len] = Span { symbol: symbol as u8, freq: freq as u16, start: start as u16 };
             len += 1;

@@ -87,7 +87,7 @@ impl PushEncoder {
     pub fn finish(&mut self) {
         self.open();
         self.flush();
-        let size = self.encoder.ledger.end_size();
+        let size = self.encoder.progress.end_size();
         self.append(size, |encoder, output| encoder.write_end_into(output));
         self.in_frame = false;
     }
@@ -110,7 +110,7 @@ impl PushEncoder {
     pub(crate) fn open(&mut self) {
         if !core::mem::replace(&mut self.in_frame, true) {
             self.encoder.open_frame();
-            let signature = signature(self.encoder.ledger.format);
+            let signature = signature(self.encoder.progress.format);
             self.room(signature.len()).copy_from_slice(&signature);
             self.ready.end += signature.len();
         }
@@ -132,8 +132,8 @@ impl PushEncoder {
     /// Makes ready what `write` writes, which is `size` bytes at most.
     fn append(&mut self, size: usize, write: impl FnOnce(&mut Encoder, &mut &mut [u8]) -> Result<(), Error>) {
         // The first record comes with the frame's signature, which has gone out already.
-        let ledger = &self.encoder.ledger;
-        let repeated = if ledger.end.blocks == 0 { signature(ledger.format).len() } else { 0 };
+        let progress = &self.encoder.progress;
+        let repeated = if progress.end.blocks == 0 { signature(progress.format).len() } else { 0 };
         self.room(size);
         let room = &mut self.output[self.ready.end..][..size];
         let mut rest = &mut *room;

@@ -141,10 +141,11 @@ impl Series {
             self.len += values.len() as u64;
             return Ok(());
         };
-        let (params, last_lane) = (self.coder.params(), self.states.len() - 1);
+        let params = self.coder.params();
+        let last_lane = self.states.len() - 1;
         for &value in values {
-            let (divisor, state) =
-                (&tables.1[usize::from(value)], &mut self.states[self.len as usize & last_lane]);
+            let divisor = &tables.1[usize::from(value)];
+            let state = &mut self.states[self.len as usize & last_lane];
             let mut x = *state;
             if params.must_pop(x, divisor.freq()) {
                 ensure(self.digits.len() >= params.renorm_digits() as usize)?;
@@ -228,8 +229,8 @@ impl Series {
     /// Decodes `count` values or more, newest first.
     fn decode(&self, table: &Table, count: u64) -> Result<Vec<u8>, Error> {
         let len = usize::try_from(self.len).map_err(|_| Error::OutOfMemory)?;
-        let (mut values, mut bytes) =
-            (zeroed(count.next_multiple_of(MAX_LANES as u64).min(self.len))?, Vec::new());
+        let mut values = zeroed(count.next_multiple_of(MAX_LANES as u64).min(self.len))?;
+        let mut bytes = Vec::new();
         self.write_stream(&mut bytes);
         let params = self.coder.params();
         let stream = Stream::parse(

@@ -31,8 +31,12 @@ impl Series {
     /// [`Error::NotBemr`], [`Error::NewerVersion`], [`Error::Truncated`] or [`Error::Corrupt`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let mut body = envelope::open(MAGIC, bytes)?;
-        let (lanes, v, t, padding) = (body.byte()?, body.byte()?, body.byte()?, body.byte()?);
-        let (len, frequencies) = (body.varint()?, Frequencies::read(&mut body)?);
+        let lanes = body.byte()?;
+        let v = body.byte()?;
+        let t = body.byte()?;
+        let padding = body.byte()?;
+        let len = body.varint()?;
+        let frequencies = Frequencies::read(&mut body)?;
         let params = Params::new(frequencies.bits(), v.into(), t.into()).map_err(|_| Damage)?;
         let coder = if lanes == 1 { Coder::Paper(params) } else { Coder::Lanes };
         let mut series = Self { len, ..Self::with_coder(&frequencies, coder).map_err(|_| Damage)? };

@@ -50,7 +50,8 @@ pub(super) static CLOSERS: Closers = {
     let mut tables = [[[0; 16]; 256]; 2];
     let mut entry = 0;
     while entry < 512 {
-        let (half, mask) = (entry / 256, entry % 256);
+        let half = entry / 256;
+        let mask = entry % 256;
         let mut place = 0;
         let mut byte = 0;
         while byte < 16 {

@@ -10,7 +10,8 @@ const fn shuffles(compress: bool) -> Shuffles {
     let mut table = [[0x80; 16]; 256];
     let mut mask = 0;
     while mask < 256 {
-        let (mut lane, mut rank) = (0, 0);
+        let mut lane = 0;
+        let mut rank = 0;
         while lane < 8 {
             if mask >> lane & 1 == 1 {
                 let (to, from) = if compress { (rank, lane) } else { (lane, rank) };

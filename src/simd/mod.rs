@@ -102,7 +102,9 @@ impl DigitTables {
         assert!([symbols.len(), freqs.len(), offsets.len()] == [digits.len(); 3]);
         let done =
             dispatch!(self.kernels, paper_look_up::look_up_digits(self, digits, symbols, freqs, offsets));
-        let (symbols, freqs, offsets) = (&mut symbols[done..], &mut freqs[done..], &mut offsets[done..]);
+        let symbols = &mut symbols[done..];
+        let freqs = &mut freqs[done..];
+        let offsets = &mut offsets[done..];
         portable::paper_look_up::look_up_digits(self, &digits[done..], symbols, freqs, offsets);
     }
 }

@@ -16,7 +16,8 @@ pub(crate) fn state_pass(
     pushed: &mut [u16],
     mut symbol: impl FnMut(usize) -> (u64, u64),
 ) -> usize {
-    let (mut x, mut count) = (*state, 0);
+    let mut x = *state;
+    let mut count = 0;
     for first in (0..len).step_by(STRETCH) {
         let window = pushed[count..count + WINDOW].as_mut_ptr();
         let mut tail = window;

@@ -76,7 +76,7 @@ impl Encoder {
     ) -> io::Result<u64> {
         self.open_frame();
         let count = self.slots(SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX)).len();
-        let Self { options, kernels, slots, ledger } = self;
+        let Self { options, kernels, slots, progress } = self;
         let mut more = true;
         let mut written = 0;
         let mut emit = |bytes: &[u8]| writer.write_all(bytes).map(|()| written += bytes.len() as u64);
@@ -89,12 +89,12 @@ impl Encoder {
             code: &|slot, len| Ok(slot.encode_input(*kernels, options, len)),
             write: &mut |slot, header| {
                 let payload = slot.payload(&header, &slot.input[..header.len]);
-                emit(ledger.write_block(header, payload).as_slice())?;
+                emit(progress.write_block(header, payload).as_slice())?;
                 emit(payload)
             },
         };
         relay::run(&mut slots[..count], steps)?;
-        ledger.write_end(emit)?;
+        progress.write_end(emit)?;
         writer.flush().map(|()| written)
     }
 }

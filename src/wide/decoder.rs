@@ -49,7 +49,8 @@ impl<'a> Decoder<'a> {
                 #[inline(always)]
                 || self.decode_batch(&indexes[..count], batch),
             );
-            (indexes, symbols) = (&indexes[count..], rest);
+            indexes = &indexes[count..];
+            symbols = rest;
         }
         Ok(())
     }
@@ -79,12 +80,14 @@ impl<'a> Decoder<'a> {
             self.queue = 0..self.queue.len();
         }
         let (queued, pushed) = self.digits.split_at_mut(self.queue.end);
-        let (digits, tables) = (&queued[self.queue.start..], &self.models.tables[..]);
+        let digits = &queued[self.queue.start..];
+        let tables = &self.models.tables[..];
         // The ranks wait in `symbols`. This loop has no chain, so its cache misses overlap.
         for ((rank, &index), &digit) in symbols.iter_mut().zip(indexes).zip(digits) {
             *rank = tables[usize::from(index)].rank(digit);
         }
-        let (symbols, digits) = (&mut symbols[..indexes.len()], &digits[..indexes.len()]);
+        let symbols = &mut symbols[..indexes.len()];
+        let digits = &digits[..indexes.len()];
         let count = state_pass(&mut self.state, indexes.len(), pushed, |i| {
             let span = tables[usize::from(indexes[i])].span(symbols[i]);
             symbols[i] = span.symbol;

@@ -96,7 +96,8 @@ impl Models {
     /// # Errors
     /// As [`Decoder::decode_into`] and [`Decoder::finish`].
     pub fn decode(&self, input: &[u8], indexes: &[u16]) -> Result<Vec<u16>, Error> {
-        let (mut decoder, mut symbols) = (self.decoder(input)?, alloc::vec![0; indexes.len()]);
+        let mut decoder = self.decoder(input)?;
+        let mut symbols = alloc::vec![0; indexes.len()];
         decoder.decode_into(indexes, &mut symbols)?;
         decoder.finish().map(|()| symbols)
     }

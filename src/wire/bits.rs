@@ -36,7 +36,8 @@ impl<'a> BitWriter<'a> {
     #[inline]
     pub(crate) fn golomb(&mut self, value: u32, order: u32) {
         let biased = u64::from(value) + (1 << order);
-        let (width, zeros) = (biased.ilog2(), biased.ilog2() - order);
+        let width = biased.ilog2();
+        let zeros = biased.ilog2() - order;
         self.put(((biased - (1 << width)) << 1 | 1) << zeros, zeros + 1 + width);
     }
 

@@ -29,9 +29,12 @@ pub fn direct(inputs: &[Input]) -> Result {
         [("bytes", Coder::Bytes), ("lanes", Coder::Lanes), ("paper", Coder::Paper(Params::PAPER))]
     {
         let packed = Encoder::with_options(EncodeOptions::new().coder(coder))?.compress(block);
-        let (mut archive, closed, mut back) = (Archive::new(&packed)?, Archive::new(&packed)?, block.clone());
-        let (direct, mut rng, mut damaged) =
-            (archive.block(0)?.direct(), fastrand::Rng::with_seed(3), packed.clone());
+        let mut archive = Archive::new(&packed)?;
+        let closed = Archive::new(&packed)?;
+        let mut back = block.clone();
+        let direct = archive.block(0)?.direct();
+        let mut rng = fastrand::Rng::with_seed(3);
+        let mut damaged = packed.clone();
         damaged[packed.len() / 2] ^= 1;
         let positions: Vec<u64> = (0..READS).map(|_| rng.u64(direct.clone())).collect();
         let time = times(vec![
@@ -43,7 +46,8 @@ pub fn direct(inputs: &[Input]) -> Result {
             Box::new(|| _ = black_box(closed.block_unchecked(0))),
             Box::new(|| _ = black_box(bemr::salvage(&damaged))),
         ]);
-        let (get, share) = (time[0] / READS as f64, 100.0 * direct.end as f64 / block.len() as f64);
+        let get = time[0] / READS as f64;
+        let share = 100.0 * direct.end as f64 / block.len() as f64;
         let cells = [fixed(share, 0), fixed(get * 1e9, 1), fixed(time[1] * 1e6, 0), fixed(time[1] / get, 0)];
         sheet.row(name, cells.into_iter().chain(time[2..].iter().map(|time| fixed(time * 1e6, 1))));
     }
@@ -53,7 +57,8 @@ pub fn direct(inputs: &[Input]) -> Result {
 
 /// Prints the cost of opening a file and reading 4 KiB from it, for a small file and a large one.
 pub fn ranges(inputs: &[Input]) -> Result {
-    let (sizes, mut runs) = ([10, 1024], Vec::<Run<'_>>::new());
+    let sizes = [10, 1024];
+    let mut runs = Vec::<Run<'_>>::new();
     for len in sizes.map(|mebibytes| mebibytes << 20) {
         let file = tempfile::tempfile()?;
         Encoder::new().compress_stream(&tiled(inputs, len)[..], &file)?;

@@ -9,7 +9,8 @@ use bemr::{Backend, Model};
 
 /// Prints what messages of several lengths cost above their cross-entropy, and their speed.
 pub fn run(Input { name, data }: &Input) -> Result {
-    let (model, lengths) = (&Model::from_sample(data)?, [32, 256, 4096].map(|len| data.len().min(len)));
+    let model = &Model::from_sample(data)?;
+    let lengths = [32, 256, 4096].map(|len| data.len().min(len));
     let bits = |&byte: &u8| 12.0 - f64::from(model.frequencies().as_slice()[usize::from(byte)]).log2();
     let mut entrants = Vec::new();
     for len in lengths {

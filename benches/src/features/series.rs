@@ -17,7 +17,8 @@ pub fn run(input: &Input) -> Result {
     let values: Vec<u8> = input.data.iter().copied().cycle().take(LENGTHS[2]).collect();
     for (name, coder, bits) in [("lanes", Coder::Lanes, 12), ("paper", Coder::Paper(Params::PAPER), 16)] {
         let frequencies = Frequencies::from_sample(&input.data, bits)?;
-        let (mut sizes, mut runs) = (Vec::new(), Vec::<Run<'_>>::new());
+        let mut sizes = Vec::new();
+        let mut runs = Vec::<Run<'_>>::new();
         for len in LENGTHS {
             let mut series = Series::with_coder(&frequencies, coder)?;
             series.extend_from_slice(&values[..len])?;

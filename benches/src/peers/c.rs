@@ -193,10 +193,13 @@ fn with_fallbacks<'a>(
 }
 
 pub fn huff0(data: &[u8], piece: usize) -> Entrant<'_> {
-    let (mut work, mut table, flags) = (workspace(), workspace(), bmi2());
+    let mut work = workspace();
+    let mut table = workspace();
+    let flags = bmi2();
     // SAFETY: each pointer comes with its slice's length, and the table is larger than it need be.
     let encode = move |data: &[u8], out: &mut [u8]| unsafe {
-        let (work, table) = (work.as_mut_ptr(), table.as_mut_ptr());
+        let work = work.as_mut_ptr();
+        let table = table.as_mut_ptr();
         HUF_compress4X_repeat(
             out.as_mut_ptr(),
             out.len(),
@@ -211,11 +214,13 @@ pub fn huff0(data: &[u8], piece: usize) -> Entrant<'_> {
             flags,
         )
     };
-    let (mut work, mut table) = (workspace(), vec![0u32; WORK / 4]);
+    let mut work = workspace();
+    let mut table = vec![0u32; WORK / 4];
     with_fallbacks("Huff0", data, piece, encode, move |packed, out| {
         // The table's first word gives its capacity: 12 bits.
         table[0] = 12 * 0x0100_0001;
-        let (work, table) = (work.as_mut_ptr(), table.as_mut_ptr());
+        let work = work.as_mut_ptr();
+        let table = table.as_mut_ptr();
         // SAFETY: as above.
         unsafe {
             HUF_decompress4X_hufOnly_wksp(
@@ -233,10 +238,16 @@ pub fn huff0(data: &[u8], piece: usize) -> Entrant<'_> {
 }
 
 pub fn fse(data: &[u8], piece: usize) -> Entrant<'_> {
-    let (mut work, mut table, flags) = (workspace(), workspace(), bmi2());
+    let mut work = workspace();
+    let mut table = workspace();
+    let flags = bmi2();
     let encode = move |data: &[u8], out: &mut [u8]| {
-        let (mut counts, mut norm, mut max, len) = ([0; 256], [0; 256], 255, data.len());
-        let (work, table) = (work.as_mut_ptr(), table.as_mut_ptr());
+        let mut counts = [0; 256];
+        let mut norm = [0; 256];
+        let mut max = 255;
+        let len = data.len();
+        let work = work.as_mut_ptr();
+        let table = table.as_mut_ptr();
         // SAFETY: each pointer comes with its slice's length, or has room for 256 symbols.
         unsafe {
             if checked(HIST_countFast_wksp(counts.as_mut_ptr(), &mut max, data.as_ptr(), len, work, WORK))

@@ -59,7 +59,9 @@ pub fn run(inputs: &[Input]) -> Result {
         let mut entrants = vec![encoded("bemr", data, EncodeOptions::new().numbers(number)), pco];
         entrants.extend(blosc.map(|blosc| blosc.entrant(data, width)));
         let scores = race(entrants, data.len());
-        let (ours, pco, blosc) = (&scores[0], &scores[1], scores.get(2));
+        let ours = &scores[0];
+        let pco = &scores[1];
+        let blosc = scores.get(2);
         let ratio = ours.size as f64 / pco.size as f64;
         ratios.push(ratio.ln());
         let found = worst_detected(data, width) as f64 / ours.size as f64;

@@ -56,7 +56,8 @@ fn constriction<'a, const BITS: usize>(
 }
 
 pub fn run() -> Result {
-    let (gaussians, mut rng) = (gaussians(), fastrand::Rng::with_seed(6));
+    let gaussians = gaussians();
+    let mut rng = fastrand::Rng::with_seed(6);
     let running =
         |p: &Vec<f64>| p.iter().scan(0.0, |sum, p| Some(std::mem::replace(sum, *sum + p) + p)).collect();
     let cdfs: Vec<Vec<f64>> = gaussians.iter().map(running).collect();

@@ -16,7 +16,8 @@ fn survey(
     size: usize,
     mut decode: impl FnMut(usize, u8) -> Result<Vec<u8>>,
 ) -> Result<[String; 2]> {
-    let (mut rng, mut shares) = (fastrand::Rng::with_seed(5), Vec::new());
+    let mut rng = fastrand::Rng::with_seed(5);
+    let mut shares = Vec::new();
     for _ in 0..TRIALS {
         let back = decode(rng.usize(..size), rng.u8(1..))?;
         shares.push(100.0 * back.iter().zip(data).filter(|(a, b)| a == b).count() as f64 / data.len() as f64);
@@ -55,10 +56,12 @@ pub fn run(inputs: &[Input]) -> Result {
         if coded.digits.is_empty() {
             continue;
         }
-        let (rans, mut words) = (Rans::<16>::new(data), Vec::new());
+        let rans = Rans::<16>::new(data);
+        let mut words = Vec::new();
         let start = rans.encode::<1>(data, &mut words);
         let mut cells = vec![survey(data, 4 * (words.len() - start - SLACK), |at, mask| {
-            let (mut words, mut back) = (words[start..].to_vec(), vec![0; data.len()]);
+            let mut words = words[start..].to_vec();
+            let mut back = vec![0; data.len()];
             words[at / 4] ^= u32::from(mask) << (at % 4 * 8);
             rans.decode::<1>(Tuning { flat_table: false, branchless: true }, &words, &mut back);
             Ok(back)

@@ -53,7 +53,9 @@ pub fn run(inputs: &[Input], grid: &Grid, csv: Option<&Path>) -> Result {
         let (symbols, entropy): (Vec<u16>, _) =
             (data.iter().map(|&byte| byte.into()).collect(), entropy_bytes(data));
         for &params in &members {
-            let (n, v, t) = (params.digit_bits(), params.renorm_digits(), params.state_bits());
+            let n = params.digit_bits();
+            let v = params.renorm_digits();
+            let t = params.state_bits();
             let Ok(model) = Frequencies::from_sample(data, n) else {
                 eprintln!("skipping {name} at n = {n}: it has more symbols than slots");
                 continue;

@@ -105,7 +105,8 @@ pub fn run(inputs: &[Input], csv: Option<&Path>, svg: Option<&Path>) -> Result {
         speeds.row(name, pairs.into_iter().flatten().chain([fixed(bytes.decode, 0)]));
         races.push(scores);
     }
-    let (means, title) = (overall(&races), "Every coder, as a geometric mean over the files");
+    let means = overall(&races);
+    let title = "Every coder, as a geometric mean over the files";
     let mut all = Sheet::new(title, ["coder", "total bytes", "encode MB/s", "decode MB/s"]);
     means.iter().for_each(|mean| {
         all.row(&mean.name, [mean.size.to_string(), fixed(mean.encode, 0), fixed(mean.decode, 0)])

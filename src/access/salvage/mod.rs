@@ -46,7 +46,8 @@ impl Decoder {
     /// # Errors
     /// As [`salvage`].
     pub fn salvage(&mut self, input: &[u8]) -> Result<(Vec<u8>, SalvageReport), Error> {
-        let (mut output, limit) = (Vec::new(), self.options.allocation_limit(input.len() as u64));
+        let mut output = Vec::new();
+        let limit = self.options.allocation_limit(input.len() as u64);
         // Where the headers already show that the limit will be passed, nothing need be decoded.
         if let Err(error @ Error::LimitExceeded { .. }) = self.measure(input, limit) {
             return Err(error);

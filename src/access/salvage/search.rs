@@ -2,7 +2,7 @@
 
 use crate::access::source::Source;
 use crate::frame::MAX_BLOCK;
-use crate::frame::ledger::{ENTRY_SIZE, index_size};
+use crate::frame::progress::{ENTRY_SIZE, index_size};
 use crate::frame::record::{
     self, BlockHeader, END_TAG, Found, INDEX_TAG, MAGIC, MAX_RECORD, Record, START_SIZE,
 };
@@ -107,7 +107,9 @@ impl<S: Source> Search<S> {
         others_from: u64,
         frame: Option<Expected>,
     ) -> Result<Option<(u64, Clue)>, S::Error> {
-        let (mut position, mut end, mut other) = (from, self.source.size(), None);
+        let mut position = from;
+        let mut end = self.source.size();
+        let mut other = None;
         while let Some(at) = self.next_tag(position, end)? {
             position = at + 1;
             if let Some(frame) = frame

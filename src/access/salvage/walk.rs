@@ -8,7 +8,7 @@ use crate::block::section::Method;
 use crate::engine::decoder::Decoder;
 use crate::error::{Damage, Error};
 use crate::frame::block::BlockDecoder;
-use crate::frame::ledger::index_size;
+use crate::frame::progress::index_size;
 use crate::frame::record::{BlockHeader, Bytes, End, Found, Record, START_SIZE};
 use crate::wire::buffer::{Output, Scratch};
 use alloc::vec::Vec;
@@ -116,7 +116,8 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
     }
 
     fn advance(&mut self, position: u64) {
-        (self.position, self.resume) = (position, (position, position));
+        self.position = position;
+        self.resume = (position, position);
     }
 
     /// Leaves the current frame, if any, for one that starts at `start`.
@@ -142,10 +143,12 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
     fn close_frame(&mut self, next: u64) -> Result<(), S::Error> {
         let harmless = match self.frame.take() {
             Some(Frame { expected, blocks, position, .. }) => {
-                let (at, mut end) = (self.position + index_size(blocks), Bytes::new());
+                let at = self.position + index_size(blocks);
+                let mut end = Bytes::new();
                 let position = at.saturating_sub(position);
                 Record::End(End { len: expected.offset, blocks, position }).write(expected.key, &mut end);
-                let (end, found) = (end.as_slice(), self.search.source.read(at, end.as_slice().len())?);
+                let end = end.as_slice();
+                let found = self.search.source.read(at, end.len())?;
                 next == at + end.len() as u64 && end.iter().zip(found).filter(|(a, b)| a != b).count() <= 3
             }
             None => next < self.position + SMALLEST_FRAME,
@@ -191,7 +194,8 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
     }
 
     fn block(&mut self, at: u64, header: BlockHeader) -> Result<(), S::Error> {
-        let (payload, content) = (self.search.source.read(at, header.size)?, self.content.take(header.len));
+        let payload = self.search.source.read(at, header.size)?;
+        let content = self.content.take(header.len);
         let checked =
             if payload.len() == header.size { self.decoder.verify(&header, payload) } else { Err(Damage) };
         let sound = checked.and_then(|verified| {

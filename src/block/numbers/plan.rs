@@ -100,7 +100,8 @@ impl Planner {
             let (size, count) = self.size_of_planes(kernels, values, sampled, mapping);
             let candidate = choice(mapping, Coding::Planes, size);
             if candidate.size < best.size {
-                (best, coded_planes) = (candidate, count);
+                best = candidate;
+                coded_planes = count;
             }
         }
         // The other codings only win back what planes lose by being coded apart.

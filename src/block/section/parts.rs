@@ -6,6 +6,7 @@ use super::{Method, SPARE, Settings};
 use crate::coder::contexts::encode as contexts;
 use crate::model::cost::Cost;
 use crate::model::cuts::{Cuts, Part};
+use crate::model::histogram;
 use crate::model::sample::Sample;
 use crate::wire::cursor::varint;
 use alloc::vec::Vec;
@@ -63,7 +64,7 @@ impl Contest<'_> {
         let Self { data, settings: Settings { kernels, .. }, .. } = *self;
         let entropy = Cost::of_counts(&whole.counts).bytes();
         let in_parts: usize = fine.iter().map(Part::size).sum();
-        if entropy == 0 {
+        if histogram::is_constant(data) {
             return self.offer_symbols(Method::Run);
         }
         // The literals of runs get order 1 too, so only the likelier of the two is tried.

@@ -3,7 +3,7 @@
 use super::{index_bits, most_tables};
 use crate::coder::lanes;
 use crate::coder::params::Params;
-use crate::coder::queue::{Pace, Queue};
+use crate::coder::queue::{Batching, Queue};
 use crate::coder::stream::Stream;
 use crate::error::{Damage, ensure};
 use crate::model::clusters::MAX_TABLES;
@@ -72,12 +72,12 @@ impl ContextDecoder {
         let rows = self.rows.take((1 + BAND) * lanes + BATCH);
         rows[..lanes].fill(0);
         let stage = self.stage.take(2 * BATCH);
-        let pace = Pace { stored: stream.count, row: lanes, batch: BATCH };
+        let batching = Batching { stored: stream.count, row: lanes, batch: BATCH };
         let unpack =
             |first: usize, digits: &mut [u16]| kernels.unpack(&stream.packed[first / 2 * 3..], digits);
         let band = BAND * lanes;
         let mut waiting = 0;
-        let rest = self.queue.drain(pace, len, unpack, |digits, done, pushed| {
+        let rest = self.queue.drain(batching, len, unpack, |digits, done, pushed| {
             let symbols = &mut rows[waiting..waiting + lanes + digits.len()];
             let stage = &mut stage[..2 * digits.len()];
             let count = kernels.decode_contexts(&self.slots, digits, symbols, stage, states, pushed);

@@ -1,6 +1,6 @@
 //! Drives the lane decoder's kernels. Queued digits stand in the top 12 bits of a `u16`.
 
-use crate::coder::queue::{Pace, Queue};
+use crate::coder::queue::{Batching, Queue};
 use crate::coder::stream::Stream;
 use crate::error::{Damage, ensure};
 use crate::model::table::{Span, Table};
@@ -81,14 +81,18 @@ impl LaneDecoder {
         let queue = self.queue.linear(stream.count.max(out.len()) + out.len() + 1);
         let mut tail = stream.count;
         tables.kernels.unpack(stream.packed, &mut queue[..tail]);
-        let (spans, ranks, last_lane) = (table.spans(), &tables.ranks[..1 << super::BITS], states.len() - 1);
+        let spans = table.spans();
+        let ranks = &tables.ranks[..1 << super::BITS];
+        let last_lane = states.len() - 1;
         for (head, symbol) in out.iter_mut().enumerate() {
             ensure(head < tail)?;
-            let (digit, state) = (queue[head] >> 4, &mut states[head & last_lane]);
+            let digit = queue[head] >> 4;
+            let state = &mut states[head & last_lane];
             let span = spans[usize::from(ranks[usize::from(digit)])];
             let x = grow(*state, span, digit);
             let push = x > u32::from(u16::MAX);
-            (*symbol, queue[tail]) = (span.symbol, (x << 4) as u16);
+            *symbol = span.symbol;
+            queue[tail] = (x << 4) as u16;
             tail += usize::from(push);
             *state = select_unpredictable(push, x >> 12, x) as u16;
         }
@@ -104,12 +108,12 @@ impl LaneDecoder {
         states: &mut [u16],
         out: &mut [u8],
     ) -> Result<bool, Damage> {
-        let pace = Pace { stored: stream.count, row: states.len(), batch: vector.batch() };
-        let (rows, last_row) = out.split_at_mut(out.len() & !(pace.row - 1));
-        let stage = self.stage.take(2 * pace.batch);
+        let batching = Batching { stored: stream.count, row: states.len(), batch: vector.batch() };
+        let (rows, last_row) = out.split_at_mut(out.len() & !(batching.row - 1));
+        let stage = self.stage.take(2 * batching.batch);
         let unpack =
             |first: usize, digits: &mut [u16]| kernels.unpack(&stream.packed[first / 2 * 3..], digits);
-        let rest = self.queue.drain(pace, rows.len(), unpack, |digits, done, pushed| {
+        let rest = self.queue.drain(batching, rows.len(), unpack, |digits, done, pushed| {
             let stage = &mut stage[..2 * digits.len()];
             vector.look_up(digits, &mut rows[done..done + digits.len()], stage);
             vector.step(digits, stage, states, pushed)
@@ -118,7 +122,8 @@ impl LaneDecoder {
         let Some(digits) = rest.filter(|digits| digits.len() == last_row.len()) else { return Ok(false) };
         for ((symbol, state), digit) in last_row.iter_mut().zip(states).zip(digits) {
             let span = table.find(digit >> 4);
-            (*symbol, *state) = (span.symbol, grow(*state, span, digit >> 4).try_into().map_err(|_| Damage)?);
+            *symbol = span.symbol;
+            *state = grow(*state, span, digit >> 4).try_into().map_err(|_| Damage)?;
         }
         Ok(true)
     }

@@ -28,12 +28,15 @@ impl LaneEncoder {
         let mut front = symbols.len();
         let vectored = if lanes < MIN_LANES { 0 } else { symbols.len() & !(lanes.max(64) - 1) };
         for (i, &symbol) in symbols.iter().enumerate().skip(vectored).rev() {
-            let (span, state) = (tables.span(symbol), &mut states[i & (lanes - 1)]);
-            let (x, freq) = (u32::from(*state), u32::from(span.freq));
+            let span = tables.span(symbol);
+            let state = &mut states[i & (lanes - 1)];
+            let x = u32::from(*state);
+            let freq = u32::from(span.freq);
             let pop = x < freq << 4;
             front -= usize::from(pop);
             let x = select_unpredictable(pop, x << 12 | u32::from(queue[front]), x);
-            (queue[i], *state) = (span.start + (x % freq) as u16, (x / freq) as u16);
+            queue[i] = span.start + (x % freq) as u16;
+            *state = (x / freq) as u16;
         }
         if vectored != 0 {
             front = tables.encode(&symbols[..vectored], states, queue, front);

@@ -1,7 +1,7 @@
 //! Algorithm 4, fused or in two stages.
 
 use crate::coder::params::Params;
-use crate::coder::queue::{Pace, Queue};
+use crate::coder::queue::{Batching, Queue};
 use crate::error::{Damage, ensure};
 use crate::simd::{DigitTables, Kernels, paper_states};
 use crate::threads;
@@ -49,13 +49,16 @@ pub(crate) fn run_states(
     if params == Params::PAPER {
         return paper_states::state_pass(state, len, pushed, symbol);
     }
-    let (mut x, mut count) = (*state, 0);
-    let (n, v) = (params.digit_bits(), params.renorm_digits() as usize);
+    let mut x = *state;
+    let mut count = 0;
+    let n = params.digit_bits();
+    let v = params.renorm_digits() as usize;
     for (freq, offset) in (0..len).map(symbol) {
         x = freq * x + offset;
         if x > params.start_state() {
             for digit in pushed[count..count + v].iter_mut().rev() {
-                (*digit, x) = ((x & ((1 << n) - 1)) as u16, x >> n);
+                *digit = (x & ((1 << n) - 1)) as u16;
+                x >>= n;
             }
             count += v;
         }
@@ -79,8 +82,10 @@ fn fused(
         move || {
             let out = &mut out[..digits.len()];
             run_states(params, state, digits.len(), pushed, |i| {
-                let (digit, symbol) = (digits[i], symbols[usize::from(digits[i])]);
-                let (freq, start) = (freqs[usize::from(symbol)], starts[usize::from(symbol)]);
+                let digit = digits[i];
+                let symbol = symbols[usize::from(digits[i])];
+                let freq = freqs[usize::from(symbol)];
+                let start = starts[usize::from(symbol)];
                 out[i] = symbol;
                 (freq, u64::from(digit) - start)
             })
@@ -180,9 +185,13 @@ impl PaperDecoder {
         ensure(job.state <= params.start_state() && stored <= len)?;
         let threaded = matches!(strategy, Strategy::Parallel | Strategy::Overlapped);
         let batch = if threaded { (16 * CHUNK).min(stored.max(1)) } else { BATCH };
-        let (stage, partial) = (self.stage.take(2 * batch), out.len() < len);
-        let rest =
-            self.queue.drain(Pace { stored, row: 1, batch }, out.len(), unpack, |digits, done, pushed| {
+        let stage = self.stage.take(2 * batch);
+        let partial = out.len() < len;
+        let rest = self.queue.drain(
+            Batching { stored, row: 1, batch },
+            out.len(),
+            unpack,
+            |digits, done, pushed| {
                 let out = &mut out[done..done + digits.len()];
                 let stage = &mut stage[..2 * digits.len()];
                 match strategy {
@@ -193,7 +202,8 @@ impl PaperDecoder {
                     }
                     Strategy::Parallel | Strategy::Overlapped => job.threaded(digits, out, stage, pushed),
                 }
-            })?;
+            },
+        )?;
         ensure(partial || rest.is_some() && job.state == params.start_state())
     }
 }
@@ -215,7 +225,8 @@ mod tests {
             let tables = DigitTables::new(Kernels::best(), &Table::new(model.as_slice()), None);
             let mut now = codec.encode(&symbols).unwrap();
             for done in 1..=symbols.len() {
-                let (digit, mut pushed) = (now.digits.remove(0), [0; paper_states::WINDOW]);
+                let digit = now.digits.remove(0);
+                let mut pushed = [0; paper_states::WINDOW];
                 let count = fused(params, &tables, &mut now.state, &[digit], &mut [0], &mut pushed);
                 now.digits.extend(&pushed[..count]);
                 assert_eq!(now, codec.encode(&symbols[done..]).unwrap());

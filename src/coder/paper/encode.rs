@@ -94,8 +94,10 @@ impl PaperEncoder {
 
 #[inline(always)]
 fn run<'a>(params: Params, symbol: impl Fn(usize) -> &'a Divisor, queue: &mut [u16]) -> (u64, usize) {
-    let (n, v) = (params.digit_bits(), params.renorm_digits() as usize);
-    let (mut x, mut front) = (params.start_state(), queue.len() - v);
+    let n = params.digit_bits();
+    let v = params.renorm_digits() as usize;
+    let mut x = params.start_state();
+    let mut front = queue.len() - v;
     for i in (0..queue.len() - v).rev() {
         let divisor = symbol(i);
         let pop = params.must_pop(x, divisor.freq());

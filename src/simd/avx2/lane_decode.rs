@@ -40,7 +40,8 @@ fn look_up_few(few: &FewSpans, digits: &[u16], symbols: &mut [u8], stage: &mut [
     for (&digits, (symbols, stage)) in digits.as_chunks::<32>().0.iter().zip(outputs) {
         let [first, second]: [__m256i; 2] = cast(digits);
         let flip = _mm256_set1_epi16(i16::MIN);
-        let (a, b) = (_mm256_xor_si256(first, flip), _mm256_xor_si256(second, flip));
+        let a = _mm256_xor_si256(first, flip);
+        let b = _mm256_xor_si256(second, flip);
         let mut rank = _mm256_setzero_si256();
         for &limit in &limits[..few.boundaries().len()] {
             rank = _mm256_sub_epi8(

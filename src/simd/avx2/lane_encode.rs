@@ -50,8 +50,11 @@ fn encode<S: Copy + Into<usize>, const N: usize>(
     mut front: usize,
 ) -> usize {
     assert!(symbols.len() <= front && front <= queue.len().saturating_sub(SLACK));
-    let (states, queue, zero) = (states.as_chunks_mut::<16>().0, queue.as_mut_ptr(), _mm256_setzero_si256());
-    let (last_vector, span) = (states.len() - 1, |symbol: S| table[symbol.into()]);
+    let states = states.as_chunks_mut::<16>().0;
+    let queue = queue.as_mut_ptr();
+    let zero = _mm256_setzero_si256();
+    let last_vector = states.len() - 1;
+    let span = |symbol: S| table[symbol.into()];
     let mut stage = [[zero; 2]; BATCH / 16];
     for (batch, symbols) in symbols.as_chunks::<16>().0.chunks(BATCH / 16).enumerate().rev() {
         for (spans, symbols) in stage.iter_mut().zip(symbols) {

@@ -60,11 +60,13 @@ fn opaque(mut value: __m256i) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn collect_words(pair: impl Fn(usize) -> [u32; 2]) -> [__m256i; 2] {
-    let (mut even, mut odd) = ([0; 8], [0; 8]);
+    let mut even = [0; 8];
+    let mut odd = [0; 8];
     for i in 0..8 {
         [even[i], odd[i]] = pair(i);
     }
-    let (even, odd) = (cast(even), cast(odd));
+    let even = cast(even);
+    let odd = cast(odd);
     [
         _mm256_blend_epi16::<0xAA>(even, _mm256_slli_epi32::<16>(odd)),
         _mm256_blend_epi16::<0xAA>(_mm256_srli_epi32::<16>(even), odd),
@@ -76,7 +78,8 @@ fn collect_words(pair: impl Fn(usize) -> [u32; 2]) -> [__m256i; 2] {
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn shuffle_for(table: &Shuffles, mask: __m256i) -> (__m256i, [usize; 2]) {
     let bits = _mm256_movemask_epi8(_mm256_packs_epi16(mask, mask)) as u32;
-    let (low, high) = (bits & 255, bits >> 24);
+    let low = bits & 255;
+    let high = bits >> 24;
     let shuffle = _mm256_set_m128i(cast(table.0[high as usize]), cast(table.0[low as usize]));
     (shuffle, [low.count_ones() as usize, high.count_ones() as usize])
 }

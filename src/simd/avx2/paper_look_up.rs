@@ -57,7 +57,8 @@ pub(in crate::simd) fn look_up_digits(
     let inputs = digits.as_chunks::<16>().0.iter().zip(symbols.as_chunks_mut::<16>().0);
     for ((&digits, symbols), (freqs, offsets)) in inputs.zip(outputs) {
         let [first, second]: [__m128i; 2] = cast(digits);
-        let (first, second) = (find(first), find(second));
+        let first = find(first);
+        let second = find(second);
         let [low, high]: [__m128i; 2] = cast(narrow(first.0, second.0));
         let starts = narrow(_mm256_srli_epi32::<16>(first.1), _mm256_srli_epi32::<16>(second.1));
         *symbols = cast(_mm_packus_epi16(low, high));

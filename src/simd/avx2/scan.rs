@@ -8,7 +8,9 @@ use core::arch::x86_64::*;
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn count_outside(set: &ByteSet, data: &[u8], counts: &mut [u32; 256]) -> usize {
     let [low, high] = set.bitmap();
-    let (low, high, bit) = (twice(low), twice(high), _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64));
+    let low = twice(low);
+    let high = twice(high);
+    let bit = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
     for group in data.as_chunks::<32>().0 {
         let bytes = cast(*group);
         // A shuffle gives zero where the index has its top bit set.

@@ -47,7 +47,8 @@ fn look_up_sized<const SIZE: usize>(tables: &Ranks, digits: &[u16], symbols: &mu
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn look_up(tables: &DecodeTables, digits: &[u16], symbols: &mut [u8], stage: &mut [u16]) {
-    let (tables, ranks) = (&tables.ranks, cast_slice_mut(stage));
+    let tables = &tables.ranks;
+    let ranks = cast_slice_mut(stage);
     match tables.spans.size {
         64 => look_up_sized::<64>(tables, digits, symbols, ranks),
         128 => look_up_sized::<128>(tables, digits, symbols, ranks),

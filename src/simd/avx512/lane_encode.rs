@@ -13,8 +13,8 @@ const TOWARD_ZERO: i32 = _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC;
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn divide<const VECTORS: usize>(dividend: __m512i, divisor: __m512i) -> __m512i {
-    let (dividend, divisor) =
-        (_mm512_cvt_roundepi32_ps::<TOWARD_ZERO>(dividend), _mm512_cvtepi32_ps(divisor));
+    let dividend = _mm512_cvt_roundepi32_ps::<TOWARD_ZERO>(dividend);
+    let divisor = _mm512_cvtepi32_ps(divisor);
     _mm512_cvttps_epi32(if VECTORS == 4 {
         // Both roundings are down and by less than 2^-23, and the quotient is below 2^16.
         _mm512_div_round_ps::<TOWARD_ZERO>(dividend, divisor)

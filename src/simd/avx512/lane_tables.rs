@@ -68,7 +68,8 @@ impl Ranks {
         self.spans.size = spans.len().next_power_of_two().max(64);
         self.starts = Default::default();
         for (rank, span) in spans.iter().enumerate() {
-            let (freq, start) = (span.freq << 4, span.start << 4);
+            let freq = span.freq << 4;
+            let start = span.start << 4;
             self.symbol.0[rank] = span.symbol;
             self.starts[usize::from(start >> 7 & 1)].0[usize::from(start >> 8)] |= 1 << (span.start & 7);
             if spans.len() <= 64 {
@@ -127,7 +128,8 @@ impl SpanPlanes {
         // Unpacking works within 128 bits. This order makes its results come out in sequence.
         let index = _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 4, 1, 5, 2, 6, 3, 7), index);
         let words = |planes: &[Lut; 2]| {
-            let (low, high) = (planes[0].get::<SIZE>(index), planes[1].get::<SIZE>(index));
+            let low = planes[0].get::<SIZE>(index);
+            let high = planes[1].get::<SIZE>(index);
             [_mm512_unpacklo_epi8(low, high), _mm512_unpackhi_epi8(low, high)]
         };
         [words(&self.freq), words(&self.start)]
@@ -137,8 +139,9 @@ impl SpanPlanes {
     #[inline]
     #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
     pub(super) fn get_words(&self, ranks: __m256i) -> [__m512i; 2] {
-        let (index, freq, start) =
-            (_mm512_cvtepu8_epi16(ranks), self.freq[0].vectors(), self.start[0].vectors());
+        let index = _mm512_cvtepu8_epi16(ranks);
+        let freq = self.freq[0].vectors();
+        let start = self.start[0].vectors();
         [
             _mm512_permutex2var_epi16(freq[0], index, freq[1]),
             _mm512_permutex2var_epi16(start[0], index, start[1]),

@@ -19,7 +19,8 @@ fn look_up_slots(slots: &[u32; SLOTS], digits: &[u16], symbols: &mut [u8], stage
     let outputs = symbols.as_chunks_mut::<16>().0.iter_mut().zip(stage.as_chunks_mut::<32>().0);
     for (&digits, (symbols, stage)) in digits.as_chunks::<16>().0.iter().zip(outputs) {
         let [first, second]: [[u64; 2]; 2] = cast(digits);
-        let (first, second) = (find(first), find(second));
+        let first = find(first);
+        let second = find(second);
         *symbols = cast(vuzp1q_u8(first.0, second.0));
         *stage = cast([first.1, second.1]);
     }
@@ -88,8 +89,10 @@ pub(super) fn step_states(stage: &[u16], states: &mut [u16], pushed: &mut [u16])
             for (state, &spans) in states.iter_mut().zip(spans) {
                 let (x, [freq, offset]): (uint16x8_t, [uint16x8_t; 2]) = (cast(*state), cast(spans));
                 let first = vmlal_u16(vmovl_u16(vget_low_u16(offset)), vget_low_u16(x), vget_low_u16(freq));
-                let (first, second) = (cast(first), cast(vmlal_high_u16(vmovl_high_u16(offset), x, freq)));
-                let (low, high) = (vuzp1q_u16(first, second), vuzp2q_u16(first, second));
+                let first = cast(first);
+                let second = cast(vmlal_high_u16(vmovl_high_u16(offset), x, freq));
+                let low = vuzp1q_u16(first, second);
+                let high = vuzp2q_u16(first, second);
                 let push = vcgtq_u16(high, vdupq_n_u16(15));
                 *state = cast(vbslq_u16(push, high, vsriq_n_u16::<4>(vshlq_n_u16::<12>(high), low)));
                 let (shuffle, count) = shuffle_for(&COMPRESS, push);

@@ -47,7 +47,8 @@ fn encode<S: Copy + Into<usize>, const N: usize>(
     mut front: usize,
 ) -> usize {
     assert!(symbols.len() <= front && front <= queue.len().saturating_sub(SLACK));
-    let (states, queue) = (states.as_chunks_mut::<8>().0.as_chunks_mut::<4>().0, queue.as_mut_ptr());
+    let states = states.as_chunks_mut::<8>().0.as_chunks_mut::<4>().0;
+    let queue = queue.as_mut_ptr();
     let last_group = states.len() - 1;
     for (group, symbols) in symbols.as_chunks::<8>().0.as_chunks::<4>().0.iter().enumerate().rev() {
         let states = &mut states[group & last_group];
@@ -60,8 +61,8 @@ fn encode<S: Copy + Into<usize>, const N: usize>(
             // SAFETY: `front` starts at least `SLACK` below the queue's end and only falls, by
             // one a symbol at most, so it does not pass 0.
             let popped = cast(vqtbl1q_u8(unsafe { vld1q_u8(queue.add(front).cast()) }, shuffle));
-            let (low, high) =
-                (vbslq_u16(pop, vsliq_n_u16::<12>(popped, x), x), vandq_u16(vshrq_n_u16::<4>(x), pop));
+            let low = vbslq_u16(pop, vsliq_n_u16::<12>(popped, x), x);
+            let high = vandq_u16(vshrq_n_u16::<4>(x), pop);
             let quotient = vuzp1q_u16(
                 divide(vzip1q_u16(low, high), vmovl_u16(vget_low_u16(freq))),
                 divide(vzip2q_u16(low, high), vmovl_high_u16(freq)),

@@ -5,7 +5,8 @@ use core::arch::aarch64::*;
 
 #[target_feature(enable = "neon")]
 pub(in crate::simd) fn pack(digits: &[u16], out: &mut Vec<u8>) -> usize {
-    let (groups, start) = (digits.as_chunks::<32>().0, out.len());
+    let groups = digits.as_chunks::<32>().0;
+    let start = out.len();
     out.resize(start + 48 * groups.len(), 0);
     for (group, bytes) in groups.iter().zip(out[start..].as_chunks_mut::<48>().0) {
         // SAFETY: the load reads the group's 64 bytes, and the store writes the 48 of `bytes`.

@@ -12,7 +12,8 @@ pub(in crate::simd) const LOW_ONE: f32 = 1.0 - 1.0 / 1_048_576.0;
 /// The 28-bit values `high:low` over `freq`, or one less.
 #[inline]
 fn divide(low: u16x8, high: u16x8, freq: u16x8) -> u16x8 {
-    let (dividends, divisors) = (join_words([low, high]), join_words([freq, u16x8::splat(0)]));
+    let dividends = join_words([low, high]);
+    let divisors = join_words([freq, u16x8::splat(0)]);
     let half = |i: usize| {
         let inverse = f32x4::splat(LOW_ONE) / f32x4::from_i32x4(cast(divisors[i]));
         cast((f32x4::from_i32x4(cast(dividends[i])) * inverse).fast_trunc_int())
@@ -50,8 +51,10 @@ fn encode<S: Copy + Into<usize>, const N: usize>(
 ) -> usize {
     assert!(symbols.len() <= front && front <= queue.len().saturating_sub(SLACK));
     let lanes = states.len();
-    let (mut spans, mut popped) = ([0u32; MAX_LANES], [0u16; MAX_LANES]);
-    let (spans, popped) = (&mut spans[..lanes], &mut popped[..lanes]);
+    let mut spans = [0u32; MAX_LANES];
+    let mut popped = [0u16; MAX_LANES];
+    let spans = &mut spans[..lanes];
+    let popped = &mut popped[..lanes];
     for (row, symbols) in symbols.chunks_exact(lanes).enumerate().rev() {
         // Every lane reads the digit that it would pop. The vector pass keeps those that are due.
         for lane in (0..lanes).rev() {

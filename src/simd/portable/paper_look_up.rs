@@ -12,7 +12,9 @@ pub(in crate::simd) fn look_up_digits(
 ) -> usize {
     for ((&digit, symbol), (freq, offset)) in digits.iter().zip(symbols).zip(freqs.iter_mut().zip(offsets)) {
         let span = tables.span(digit);
-        (*symbol, *freq, *offset) = (span.symbol, span.freq, digit.wrapping_sub(span.start));
+        *symbol = span.symbol;
+        *freq = span.freq;
+        *offset = digit.wrapping_sub(span.start);
     }
     digits.len()
 }

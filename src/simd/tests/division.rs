@@ -7,7 +7,8 @@ use alloc::vec::Vec;
 
 /// Encodes one symbol of frequency `freq` from each of 128 or 64 states that pop up to `dividends`.
 fn check(tables: &EncodeTables, freq: u32, dividends: &[u32]) {
-    let (len, popping) = (dividends.len(), |x: &&u32| **x >> 16 != 0);
+    let len = dividends.len();
+    let popping = |x: &&u32| **x >> 16 != 0;
     let mut states: Vec<u16> =
         dividends.iter().map(|x| if popping(&x) { x >> 12 } else { *x } as u16).collect();
     let mut queue = alloc::vec![0; len];

@@ -53,22 +53,26 @@ fn skewed(rng: &mut Rng, len: usize, top: u8) -> Vec<u8> {
 
 #[test]
 fn kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
-    let (rng, [mut a, mut b, mut c, mut d, mut e]) =
-        (&mut Rng::with_seed(1), [(); 5].map(|()| Fenced::new()));
+    let rng = &mut Rng::with_seed(1);
+    let [mut a, mut b, mut c, mut d, mut e] = [(); 5].map(|()| Fenced::new());
     for (kernels, round) in
         super::all_kernels().flat_map(|kernels| (0..360).map(move |round| (kernels, round)))
     {
-        let (end, lanes, top) = (round % 2 == 0, 32 << (round / 2 % 3), [1, 15, 60, 120, 255][round / 6 % 5]);
+        let end = round % 2 == 0;
+        let lanes = 32 << (round / 2 % 3);
+        let top = [1, 15, 60, 120, 255][round / 6 % 5];
         let table = Table::new(Frequencies::from_sample(&skewed(rng, 3000, top), 12).unwrap().as_slice());
         // Neither digits, states nor symbols fit the model. At the extremes every lane pushes or pops.
         let garbage =
             &mut |len: usize| Vec::from_iter((0..len).map(|_| [rng.u16(..), 0, u16::MAX][round / 30 % 3]));
-        let (len, ragged) = (lanes * (round % 7), round * 3 % 401);
+        let len = lanes * (round % 7);
+        let ragged = round * 3 % 401;
 
         let mut tables = DecodeTables::default();
         tables.build(kernels, &table);
-        let (digits, symbols, stage) =
-            (a.hold(&garbage(len), end), b.hold(&vec![0; len], end), c.hold(&garbage(2 * len), end));
+        let digits = a.hold(&garbage(len), end);
+        let symbols = b.hold(&vec![0; len], end);
+        let stage = c.hold(&garbage(2 * len), end);
         tables.look_up(digits, symbols, stage);
         assert!(digits.iter().zip(symbols).all(|(digit, symbol)| table.find(digit >> 4).symbol == *symbol));
         assert!(
@@ -77,13 +81,15 @@ fn kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
         );
 
         let symbols = a.hold(bytemuck::cast_slice(&garbage(len)), end);
-        let (states, queue) = (b.hold(&garbage(lanes), end), c.hold(&garbage(2 * len + SLACK), end));
+        let states = b.hold(&garbage(lanes), end);
+        let queue = c.hold(&garbage(2 * len + SLACK), end);
         assert!(EncodeTables::new(kernels, &table).encode(symbols, states, queue, 2 * len) <= 2 * len);
 
-        let (digits, mut packed) =
-            (a.hold(&Vec::from_iter(garbage(ragged).iter().map(|digit| digit >> 4)), end), Vec::new());
+        let digits = a.hold(&Vec::from_iter(garbage(ragged).iter().map(|digit| digit >> 4)), end);
+        let mut packed = Vec::new();
         kernels.pack(digits, &mut packed);
-        let (packed, back) = (b.hold(&packed, end), c.hold(&garbage(ragged), end));
+        let packed = b.hold(&packed, end);
+        let back = c.hold(&garbage(ragged), end);
         kernels.unpack(packed, back);
         assert!(back.iter().map(|digit| digit >> 4).eq(digits.iter().copied()));
 
@@ -91,8 +97,9 @@ fn kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
         kernels.count_outside(&ByteSet::new(|byte| byte % 3 == 0), packed, &mut counts);
         assert_eq!(counts.iter().sum::<u32>() as usize, packed.iter().filter(|&byte| byte % 3 != 0).count());
 
-        let (symbols, freqs, offsets) =
-            (b.hold(&vec![0; ragged], end), c.hold(&garbage(ragged), end), d.hold(&garbage(ragged), end));
+        let symbols = b.hold(&vec![0; ragged], end);
+        let freqs = c.hold(&garbage(ragged), end);
+        let offsets = d.hold(&garbage(ragged), end);
         DigitTables::new(kernels, &table, None).look_up(
             a.hold(&garbage(ragged), end),
             symbols,
@@ -147,9 +154,11 @@ fn context_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
     let mut tables = ContextSlots::default();
     for round in 0..300 {
         let count = [1, 2, rng.usize(1..=64), 64][round % 4];
-        let (mut spans, mut grain) = (Vec::new(), Grain::COARSE);
+        let mut spans = Vec::new();
+        let mut grain = Grain::COARSE;
         for _ in 0..count {
-            let (top, steepness) = (rng.usize(1..=256), rng.u32(1..20));
+            let top = rng.usize(1..=256);
+            let steepness = rng.u32(1..20);
             let counts = core::array::from_fn(|symbol| {
                 if symbol < top { rng.u32(1..=1 << 20) >> rng.u32(..steepness) | 1 } else { 0 }
             });
@@ -158,7 +167,8 @@ fn context_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
             grain = grain.join(context_table::read(&mut Cursor(&stored), &mut spans).unwrap());
         }
         let choices = core::array::from_fn(|_| rng.usize(..count) as u8);
-        let (end, lanes) = (round % 2 == 0, 32 << (round / 2 % 3));
+        let end = round % 2 == 0;
+        let lanes = 32 << (round / 2 % 3);
         let len = lanes * rng.usize(..12);
         let mut garbage = |len: usize| {
             let kind = rng.usize(..4);
@@ -170,8 +180,10 @@ fn context_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
         let mut results = Vec::new();
         for kernels in super::all_kernels() {
             tables.build(kernels, count, grain, &spans, &choices);
-            let (symbols, states_now) = (b.hold(bytemuck::cast_slice(&symbols), end), c.hold(&states, end));
-            let (stage, pushed) = (d.hold(&vec![0; 2 * len], end), e.hold(&vec![0; len + SLACK], end));
+            let symbols = b.hold(bytemuck::cast_slice(&symbols), end);
+            let states_now = c.hold(&states, end);
+            let stage = d.hold(&vec![0; 2 * len], end);
+            let pushed = e.hold(&vec![0; len + SLACK], end);
             let count =
                 kernels.decode_contexts(&tables, a.hold(&clean, end), symbols, stage, states_now, pushed);
             results.push((
@@ -181,7 +193,8 @@ fn context_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
             ));
 
             let by_pair: &[u32] = bytemuck::cast_slice(b.hold(&spans_by_pair, end));
-            let (states, queue) = (c.hold(&states, end), d.hold(&vec![0; len + SLACK], end));
+            let states = c.hold(&states, end);
+            let queue = d.hold(&vec![0; len + SLACK], end);
             assert!(
                 kernels.encode_contexts(by_pair.try_into().unwrap(), a.hold(&digits, end), states, queue)
                     <= len
@@ -193,11 +206,13 @@ fn context_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
 
 #[test]
 fn whole_calls_stay_inside_their_buffers_on_sound_and_corrupt_input() {
-    let (rng, [mut input, mut output]) = (&mut Rng::with_seed(2), [(); 2].map(|()| Fenced::new()));
+    let rng = &mut Rng::with_seed(2);
+    let [mut input, mut output] = [(); 2].map(|()| Fenced::new());
     for (kernels, round) in
         super::all_kernels().flat_map(|kernels| (0..336).map(move |round| (kernels, round)))
     {
-        let (end, len) = (round % 2 == 0, rng.usize(..[200, 5000, 30_000, 100_000][round / 2 % 4]));
+        let end = round % 2 == 0;
+        let len = rng.usize(..[200, 5000, 30_000, 100_000][round / 2 % 4]);
         let mut data = skewed(rng, len, [9, 60, 120, 255, 255][round % 5]);
         if round % 3 != 0 {
             // Runs, short or long, and bytes that follow from the one before.
@@ -224,7 +239,8 @@ fn whole_calls_stay_inside_their_buffers_on_sound_and_corrupt_input() {
         );
 
         let options = DecodeOptions::new().backend(kernels.backend()).paper_strategy(paper::Strategy::Staged);
-        let (mut decoder, back) = (Decoder::with_options(options).unwrap(), output.hold(&vec![0; len], end));
+        let mut decoder = Decoder::with_options(options).unwrap();
+        let back = output.hold(&vec![0; len], end);
         assert!(decoder.decompress_into(input.hold(&packed, end), back) == Ok(len) && *back == data);
         // Without its end record, the last payload touches the fence.
         packed.truncate(packed.len() - usize::from(packed[packed.len() - 1]));

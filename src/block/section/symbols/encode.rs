@@ -5,8 +5,8 @@ use crate::block::section::{Effort, Method, SPARE, Settings, lead_byte, sample};
 use crate::coder::bytes::encode::{self as bytes, ByteEncoder};
 use crate::coder::choice::Coder;
 use crate::coder::contexts::encode::{self as contexts, ContextEncoder};
+use crate::coder::lanes;
 use crate::coder::lanes::encode::LaneEncoder;
-use crate::coder::lanes::{self};
 use crate::coder::paper::encode::{Divisor, PaperEncoder};
 use crate::coder::params::Params;
 use crate::coder::stream;
@@ -123,7 +123,8 @@ impl SymbolEncoder {
         data: &[u8],
     ) -> Method {
         let occurring = Present::new(counts);
-        let (symbols, present) = (occurring.symbols(), occurring.symbols().len());
+        let symbols = occurring.symbols();
+        let present = occurring.symbols().len();
         let bits = paper.unwrap_or(Params::LANES).digit_bits();
         if present == 1 {
             return Method::Run;

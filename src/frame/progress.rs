@@ -36,7 +36,7 @@ pub(crate) fn index_size(blocks: u64) -> u64 {
 }
 
 #[derive(Default)]
-pub(crate) struct Ledger {
+pub(crate) struct FrameProgress {
     pub(crate) format: Format,
     pub(crate) key: u32,
     /// The frame so far.
@@ -44,7 +44,7 @@ pub(crate) struct Ledger {
     entries: Vec<[[u8; 8]; 2]>,
 }
 
-impl Ledger {
+impl FrameProgress {
     /// Begins a frame.
     pub(crate) fn open(&mut self, format: Format, key: u32) {
         self.format = format;
