@@ -72,6 +72,12 @@ pub fn reframed(file: &[u8]) -> Option<Vec<u8>> {
     Some(framed(tag & 15, len, rest.get(checks..end)?))
 }
 
+/// The bytes of `seed` over and over. From the second time on they are picked at random, so that long data is no cycle.
+pub fn stretched(seed: &[u8]) -> impl Iterator<Item = u8> + Clone {
+    let mut rng = fastrand::Rng::with_seed(seed.len() as u64);
+    seed.iter().copied().chain(std::iter::from_fn(move || rng.choice(seed).copied()))
+}
+
 /// Splits off up to `N` bytes to steer by. Missing ones are 0.
 pub fn steer<const N: usize>(data: &[u8]) -> ([u8; N], &[u8]) {
     (std::array::from_fn(|i| data.get(i).copied().unwrap_or(0)), data.get(N..).unwrap_or_default())

@@ -3,7 +3,7 @@
 #![no_main]
 
 use bemr::paper::{Codec, Params, Strategy};
-use bemr::{Backend, EncodeOptions, Encoder, Frequencies, Model, reference};
+use bemr::{Backend, Coder, EncodeOptions, Encoder, Frequencies, Model, reference};
 use bemr_fuzz::{decompress, steer};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -24,7 +24,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let bits = pair.iter().rev().fold(0, |bits, &digit| bits << 12 | u32::from(digit));
         expected.extend(&bits.to_le_bytes()[..=pair.len()]);
     }
-    let (fine, frame) = (Frequencies::from_sample(&message, 16).unwrap(), bemr::compress(&message));
+    let coder = [Coder::Auto, Coder::Lanes, Coder::Paper(Params::PAPER)][usize::from(extra) % 3];
+    let compress = |backend| {
+        Encoder::with_options(EncodeOptions::new().coder(coder).backend(backend)).unwrap().compress(&message)
+    };
+    let frame = compress(Backend::Portable);
+    let fine = Frequencies::from_sample(&message, 16).unwrap();
     let paper = reference::encode(Params::PAPER, 1, &fine, &symbols).unwrap();
     assert_eq!(decompress(&frame).unwrap(), message);
 
@@ -34,9 +39,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             model.encode(&message).unwrap() == expected
                 && model.decode(&expected, message.len()).unwrap() == message
         );
-        assert!(
-            Encoder::with_options(EncodeOptions::new().backend(backend)).unwrap().compress(&message) == frame
-        );
+        assert!(compress(backend) == frame);
         let codec = Codec::new(Params::PAPER, &fine)
             .unwrap()
             .with_backend(backend)

@@ -25,6 +25,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let read = Reader::with_decoder(file, decoder(Backend::best())).read_to_end(&mut streamed);
         let whole = decompress(file).ok();
         assert_eq!(whole, read.ok().map(|_| streamed));
-        assert_eq!(whole, pushed(file, 1 + data.len() % 40).ok());
+        let mut copied = Vec::new();
+        let copy = decoder(Backend::best()).decompress_stream(file, &mut copied);
+        assert_eq!(whole, copy.ok().map(|_| copied));
+        assert_eq!(whole, pushed(file, 1 + data.len() % 40 * (data.len() % 7)).ok());
     }
 });

@@ -4,30 +4,32 @@
 #![no_main]
 
 use bemr::{Backend, EncodeOptions, Encoder};
-use bemr_fuzz::{damage, decoder, decompress, steer};
+use bemr_fuzz::{damage, decoder, decompress, steer, stretched};
 
 /// Makes about `len` bytes of some shape from `seed`.
 fn shaped(shape: u8, seed: &[u8], len: usize) -> Vec<u8> {
-    let bytes = seed.iter().copied().cycle().take(len);
-    let sums = bytes.clone().scan(0i32, |sum, byte| {
-        *sum += i32::from(byte as i8);
-        Some(*sum)
-    });
+    let bytes = stretched(seed).take(len);
+    // Each byte follows from the one before and a few bits, in an alphabet of this many.
+    let chain = |alphabet: u32, bits: u32| {
+        bytes.clone().scan(0, move |before, byte| {
+            *before = (*before * *before / 3 + *before * 7 + (u32::from(byte) >> (8 - bits))) % alphabet;
+            Some(*before as u8)
+        })
+    };
+    let repeated = |times: fn(u8) -> u8| move |byte: u8| std::iter::repeat_n(byte, times(byte).into());
     match shape % 8 {
         0 => bytes.collect(),
-        1 => bytes
-            .flat_map(|byte| vec![byte; if byte % 16 == 0 { usize::from(byte) + 1 } else { 1 }])
-            .take(len)
+        1 => bytes.flat_map(repeated(|byte| if byte % 16 == 0 { byte + 1 } else { 1 })).take(len).collect(),
+        2 => bytes.flat_map(|byte| std::iter::repeat_n(0, byte.into()).chain([byte])).take(len).collect(),
+        3 => bytes.flat_map(repeated(|byte| byte)).map(|byte| byte % 7).take(len).collect(),
+        4 => chain(251, 5).collect(),
+        5 => chain(61, 4).collect(),
+        6 => chain(23, 2).flat_map(repeated(|byte| if byte == 3 { 40 } else { 1 })).take(len).collect(),
+        // The statistics drift a little, and then the bytes stay the same.
+        _ => bytes
+            .enumerate()
+            .map(|(index, byte)| byte >> (index / 8192 % 10).min(7) >> (index / 65_536 % 2))
             .collect(),
-        2 => bytes.flat_map(|byte| [vec![0; byte.into()], vec![byte]].concat()).take(len).collect(),
-        3 => bytes.flat_map(|byte| vec![byte % 7; byte.into()]).take(len).collect(),
-        4 => sums
-            .flat_map(|sum| if sum % 9 == 0 { f64::NAN } else { f64::from(sum) / 100.0 }.to_le_bytes())
-            .take(len)
-            .collect(),
-        5 => sums.flat_map(|sum| (sum as f32 * 0.37).to_be_bytes()).take(len).collect(),
-        6 => sums.flat_map(|sum| sum.to_le_bytes().into_iter().take(3)).take(len).collect(),
-        _ => sums.flat_map(|sum| (sum as u64 % 300).wrapping_pow(23).to_le_bytes()).take(len).collect(),
     }
 }
 
@@ -36,9 +38,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (changes, seed) = steer::<9>(rest);
     // Long inputs are slow, so few sizes name them. They have cuts, and 64 or 128 lanes.
     let len = match size {
-        255 => 150_000,
-        253..255 => 30_000,
-        245..253 => 9000,
+        252.. => 150_000,
+        246.. => 40_000,
+        236.. => 12_000,
         _ => usize::from(size) * 8,
     };
     let len = len + usize::from(extra);

@@ -3,7 +3,7 @@
 #![no_main]
 
 use bemr::{Backend, EncodeOptions, Encoder, NumberType as T};
-use bemr_fuzz::{damage, decoder, decompress, steer};
+use bemr_fuzz::{damage, decoder, decompress, steer, stretched};
 
 const TYPES: [(T, usize); 8] =
     [(T::U8, 1), (T::I16, 2), (T::Bf16, 2), (T::I24, 3), (T::U32, 4), (T::F32, 4), (T::I64, 8), (T::F64, 8)];
@@ -13,7 +13,7 @@ fn integers(shape: u8, seed: &[u8], count: usize) -> Vec<Option<i64>> {
     let lag = 1 + usize::from(shape >> 4);
     let mut values = vec![0i64; 2 * lag];
     let mut column = Vec::new();
-    for (index, &byte) in seed.iter().cycle().take(count).enumerate() {
+    for (index, byte) in stretched(seed).take(count).enumerate() {
         let small = i64::from(byte as i8);
         let before = values[values.len() - lag];
         let value = match shape % 8 {
@@ -47,10 +47,10 @@ fn bytes(number: T, gain: f64, value: Option<i64>) -> [u8; 8] {
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let ([kind, shape, flags, size, channels], rest) = steer(data);
     let (changes, seed) = steer::<9>(rest);
+    let count = if size >= 250 { 26_000 } else { usize::from(size).pow(2) / 24 };
     let (number, width) = TYPES[usize::from(kind) % 8];
     let gain = [1.0, 0.01, 0.37, 1.0 / 255.0, 1e-9, 3e20, 0.125, 1e-310][usize::from(kind) / 8 % 8];
     let big_endian = flags & 1 != 0;
-    let count = if size == 255 { 26_000 } else { usize::from(size) * 8 };
 
     // The seed stands as it is in front, where it is a header or any bits at all.
     let mut content = seed[..if flags & 2 == 0 { 0 } else { seed.len() }].to_vec();
