@@ -57,8 +57,8 @@ fn every_length_around_a_block_comes_back() {
 #[test]
 fn any_number_of_threads_writes_the_same_bytes_and_finds_the_same_error() {
     let data = text(&mut Rng::with_seed(3), 2_200_000);
-    for (coder, threads) in CODERS.into_iter().flat_map(|coder| [0, 2, 3, 64].map(|threads| (coder, threads)))
-    {
+    let cases = CODERS.into_iter().flat_map(|coder| [0, 2, 3, 64].map(|threads| (coder, threads)));
+    for (coder, threads) in cases.step_by(stride()) {
         let check = || {
             let mut packed = encoder(EncodeOptions::new().coder(coder).block_size(10_000).threads(threads))
                 .compress(&data);

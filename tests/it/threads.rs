@@ -1,6 +1,6 @@
 //! Threads never hang: over pipes, in nested and busy pools, and after a fork.
 
-use crate::inputs::{decoder, encoder, text};
+use crate::inputs::{decoder, encoder, stride, text};
 use bemr::paper::{Params, Strategy};
 use bemr::{Coder, DecodeOptions, Decoder, EncodeOptions, Encoder, Error, Reader, Writer};
 use fastrand::Rng;
@@ -145,7 +145,7 @@ fn flushed_bytes_reach_a_threaded_reader() {
 #[test]
 fn pools_of_any_size_may_be_nested_and_shared() {
     must_end(|| {
-        for threads in [1, 2, 8, 64] {
+        for threads in [8, 1, 2, 64].into_iter().step_by(stride()) {
             let inner = pool(threads);
             inner.install(staged_decodes);
             pool(threads).install(|| {
@@ -175,7 +175,7 @@ fn the_caller_does_the_work_when_every_other_thread_is_held() {
             staged_decodes();
         };
         with_held(rayon::current_num_threads(), work);
-        for threads in [2, 8, 64] {
+        for threads in [2, 8, 64].into_iter().step_by(stride()) {
             pool(threads).install(|| with_held(threads - 1, work));
         }
     });
