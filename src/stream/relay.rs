@@ -52,14 +52,13 @@ struct Relay<'a, S, Read, Coded> {
     changed: Condvar,
 }
 
-/// Stops the other threads if this one panics.
+/// Stops the other threads when it is dropped, which only a panic does. `thread::panicking` cannot
+/// tell that, since it also holds in a `Drop` or a hook that is called during an earlier panic.
 struct StopOnPanic<'r, 'a, S, Read, Coded>(&'r Relay<'a, S, Read, Coded>);
 
 impl<S, Read, Coded> Drop for StopOnPanic<'_, '_, S, Read, Coded> {
     fn drop(&mut self) {
-        if std::thread::panicking() {
-            self.0.fail(io::Error::other("a thread panicked"));
-        }
+        self.0.fail(io::Error::other("a thread panicked"));
     }
 }
 
@@ -104,16 +103,21 @@ impl<'a, S, Read, Coded> Relay<'a, S, Read, Coded> {
         sink.write = Some(write);
     }
 
+    /// Does one block, unless the input has ended or the work has failed.
+    fn do_block(&self) -> Option<()> {
+        let slot = self.free_slot()?;
+        let (number, block) = self.read(slot)?;
+        let block = block.and_then(|block| (self.code)(slot, block));
+        self.deliver(number, slot, block);
+        Some(())
+    }
+
     /// Does up to `blocks` blocks. Returns whether there may be more.
     fn work(&self, blocks: usize) -> bool {
-        let _stop = StopOnPanic(self);
-        for _ in 0..blocks {
-            let Some(slot) = self.free_slot() else { return false };
-            let Some((number, block)) = self.read(slot) else { return false };
-            let block = block.and_then(|block| (self.code)(slot, block));
-            self.deliver(number, slot, block);
-        }
-        true
+        let stop = StopOnPanic(self);
+        let more = (0..blocks).all(|_| self.do_block().is_some());
+        core::mem::forget(stop);
+        more
     }
 }
 

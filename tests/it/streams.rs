@@ -245,3 +245,27 @@ fn a_writer_may_use_the_pool_or_panic() {
     };
     assert_eq!((run(NEVER), run(50)), (Some(packed.len() as u64), None));
 }
+
+#[test]
+fn streams_work_in_a_drop_during_a_panic() {
+    struct SavesOnDrop<'a>(&'a [u8], &'a mut Vec<io::Result<Vec<u8>>>);
+    impl Drop for SavesOnDrop<'_> {
+        fn drop(&mut self) {
+            for threads in [1, 0] {
+                let (mut encoder, mut decoder) = coders(threads);
+                let (mut packed, mut content) = (Vec::new(), Vec::new());
+                let saved = encoder.compress_stream(self.0, &mut packed);
+                let loaded = saved.and_then(|_| decoder.decompress_stream(&packed[..], &mut content));
+                self.1.push(loaded.map(|_| content));
+            }
+        }
+    }
+    let (data, _) = sample(100_000);
+    let mut results = Vec::new();
+    let panicked = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        let _saves = SavesOnDrop(&data, &mut results);
+        std::panic::resume_unwind(Box::new(()));
+    }));
+    assert!(panicked.is_err() && results.len() == 2);
+    assert!(results.into_iter().all(|content| content.unwrap() == data));
+}
