@@ -1,5 +1,6 @@
 //! Removes the unfinished output when a signal ends the command.
 
+use std::fmt::Display;
 use std::io;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
@@ -30,12 +31,18 @@ pub fn watch() {
     });
 }
 
-/// Ends the process as a closed pipe ends other commands: quietly, and where there are signals, by SIGPIPE.
-pub fn end_for_closed_pipe() -> ! {
+/// Ends the process as a closed pipe ends other commands: quietly, and where there are signals, by
+/// SIGPIPE. If the caller ignores or blocks that, it says `message` and fails.
+pub fn end_for_closed_pipe(message: impl Display) -> ! {
+    if cfg!(windows) {
+        std::process::exit(141);
+    }
     #[cfg(unix)]
-    crate::system::die_of(libc::SIGPIPE);
-    #[cfg(windows)]
-    std::process::exit(141)
+    if !crate::system::started_ignoring_sigpipe() {
+        crate::system::die_of(libc::SIGPIPE);
+    }
+    crate::say(message);
+    std::process::exit(1)
 }
 
 /// The signals that end a process unless it catches them, but for SIGPIPE and those of a crash.
@@ -65,7 +72,11 @@ fn start() -> io::Result<()> {
     // Catching SIGXFSZ is enough: the write then fails like one to a full disk.
     let watcher = move || {
         for signal in signals.forever().filter(|&signal| signal != libc::SIGXFSZ) {
-            clean_up(|| system::die_of(signal));
+            clean_up(|| {
+                system::die_of(signal);
+                // This is the status that a shell would report.
+                std::process::exit(128 + signal);
+            });
         }
     };
     std::thread::Builder::new().stack_size(64 << 10).spawn(watcher)?;

@@ -2,10 +2,9 @@
 
 use crate::input::Input;
 use crate::output::Output;
-use crate::{Context, files, partial, say};
-use bemr::{Decoder, Error};
+use crate::{Context, files, mixed, partial, say};
 use std::fs;
-use std::io::{self, Read};
+use std::io;
 
 pub fn run(Context { args, encoder, decoder }: &mut Context<'_>, input: &mut Input<'_>) -> io::Result<()> {
     if args.test {
@@ -25,7 +24,7 @@ pub fn run(Context { args, encoder, decoder }: &mut Context<'_>, input: &mut Inp
     }
     let written = match args.range {
         Some(range) => partial::range(args, range, input, &mut output)?,
-        None if args.passes_plain_files() => decompress_or_copy(decoder, input, &mut output, args.limit)?,
+        None if args.passes_plain_files() => mixed::decompress_or_copy(args, &mut *input, &mut output)?,
         None if args.decompress => decoder.decompress_stream(&mut *input, &mut output)?,
         None => encoder.compress_stream(&mut *input, &mut output)?,
     };
@@ -37,27 +36,6 @@ pub fn run(Context { args, encoder, decoder }: &mut Context<'_>, input: &mut Inp
         say(format_args!("{}: {read}{written} bytes, to {name}", input.name()));
     }
     if args.rm { remove(input, on_disk) } else { Ok(()) }
-}
-
-/// Decompresses an input that starts as a frame does, and copies any other.
-fn decompress_or_copy(
-    decoder: &mut Decoder,
-    input: &mut Input<'_>,
-    output: &mut Output,
-    limit: Option<u64>,
-) -> io::Result<u64> {
-    const MAGIC_SIZE: usize = 4;
-    let mut start = Vec::new();
-    input.take(MAGIC_SIZE as u64).read_to_end(&mut start)?;
-    let plain = start.len() < MAGIC_SIZE || bemr::decompressed_size(&start) == Err(Error::NotBemr);
-    // A stream that has ended is not read again.
-    let rest = input.take(if start.len() < MAGIC_SIZE { 0 } else { u64::MAX });
-    let whole = start.chain(rest);
-    if plain {
-        partial::copy_within(&mut io::BufReader::with_capacity(128 << 10, whole), output, u64::MAX, limit)
-    } else {
-        decoder.decompress_stream(whole, output)
-    }
 }
 
 /// Deletes the input, if the output holds all that it holds.

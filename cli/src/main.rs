@@ -8,6 +8,7 @@ mod interrupt;
 mod job;
 mod level;
 mod list;
+mod mixed;
 mod names;
 mod output;
 mod partial;
@@ -19,6 +20,7 @@ mod walk;
 use args::Args;
 use bemr::{Backend, Decoder, Encoder, Error};
 use clap::{CommandFactory, Parser};
+use output::blame;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -71,7 +73,9 @@ fn generate(what: &str) -> io::Result<()> {
 fn status(result: io::Result<()>, subject: impl Display) -> u8 {
     match result {
         Ok(()) => 0,
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => interrupt::end_for_closed_pipe(),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+            interrupt::end_for_closed_pipe(blame("standard output", error))
+        }
         Err(error) => {
             say(format_args!("{subject}: {error}"));
             1

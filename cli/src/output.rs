@@ -31,7 +31,7 @@ fn destination(args: &Args, input: Option<&Path>) -> io::Result<Option<PathBuf>>
 }
 
 /// Names the output in an error, since the message that it goes into names the input.
-fn blame(name: &str, error: io::Error) -> io::Error {
+pub fn blame(name: &str, error: io::Error) -> io::Error {
     match error.kind() {
         ErrorKind::AlreadyExists => io::Error::other(format!("{name} already exists; use -f to replace it")),
         kind => io::Error::new(kind, format!("cannot write {name}: {error}")),
@@ -129,7 +129,7 @@ impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.file.write(bytes).map_err(|error| match error.kind() {
             // At once, since another thread may be waiting for input. A pipe has no temporary file.
-            ErrorKind::BrokenPipe => interrupt::end_for_closed_pipe(),
+            ErrorKind::BrokenPipe => interrupt::end_for_closed_pipe(blame(&self.name, error)),
             _ => blame(&self.name, error),
         })
     }

@@ -8,7 +8,7 @@ use bemr::{Decoder, Reader, SalvageReport, SeekReader};
 use std::io::{self, BufRead, Seek, SeekFrom, Write};
 
 /// Copies up to `len` bytes, and returns how many there were.
-fn copy(reader: &mut impl BufRead, writer: &mut impl Write, len: u64) -> io::Result<u64> {
+pub fn copy(reader: &mut impl BufRead, writer: &mut impl Write, len: u64) -> io::Result<u64> {
     let mut left = len;
     while left != 0 {
         let block = reader.fill_buf()?;
@@ -23,12 +23,13 @@ fn copy(reader: &mut impl BufRead, writer: &mut impl Write, len: u64) -> io::Res
     Ok(len - left)
 }
 
-fn too_long(limit: u64) -> io::Error {
+/// The error for output beyond `--limit`.
+pub fn too_long(limit: u64) -> io::Error {
     io::Error::other(format!("the output would pass the limit of {limit} bytes"))
 }
 
 /// As [`copy`], and fails if that would write more than `limit` bytes.
-pub fn copy_within(
+fn copy_within(
     reader: &mut impl BufRead,
     writer: &mut impl Write,
     len: u64,

@@ -1,5 +1,4 @@
-//! Bindings to the three Unix calls that the standard library lacks. They are the command's only
-//! unsafe code.
+//! Bindings to the Unix calls that the standard library lacks. They are the command's only unsafe code.
 
 #![allow(unsafe_code)]
 
@@ -8,6 +7,26 @@ use std::fs::File;
 use std::io;
 use std::mem::MaybeUninit;
 use std::os::fd::IntoRawFd;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static STARTED_IGNORING_SIGPIPE: AtomicBool = AtomicBool::new(false);
+
+/// Rust's runtime ignores SIGPIPE before `main` starts, so the loader calls this to look earlier.
+// SAFETY: the section holds pointers to C functions. This one needs nothing of the runtime.
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+#[used]
+static BEFORE_MAIN: extern "C" fn() = {
+    extern "C" fn look() {
+        STARTED_IGNORING_SIGPIPE.store(is_ignored(libc::SIGPIPE), Relaxed);
+    }
+    look
+};
+
+/// Whether the caller had SIGPIPE ignored, as service managers do.
+pub fn started_ignoring_sigpipe() -> bool {
+    STARTED_IGNORING_SIGPIPE.load(Relaxed)
+}
 
 /// Whether the process ignores `signal`, as it does SIGHUP under nohup.
 pub fn is_ignored(signal: c_int) -> bool {
@@ -20,15 +39,13 @@ pub fn is_ignored(signal: c_int) -> bool {
     }
 }
 
-/// Ends the process by `signal`, so that its parent sees that as the cause.
-pub fn die_of(signal: c_int) -> ! {
+/// Ends the process by `signal`, so that its parent sees that as the cause. It returns if the signal is blocked.
+pub fn die_of(signal: c_int) {
     // SAFETY: the default action runs no code of this process.
     unsafe {
         libc::signal(signal, libc::SIG_DFL);
         libc::raise(signal);
     }
-    // The signal is blocked. This is the status that a shell would report.
-    std::process::exit(128 + signal)
 }
 
 /// Closes `file`. On a network or FUSE filesystem, that may be where a failed write first shows.

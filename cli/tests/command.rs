@@ -142,6 +142,19 @@ fn a_closed_pipe_ends_it_by_sigpipe_so_that_tar_can_stop_early() {
 }
 
 #[test]
+fn a_closed_pipe_is_an_error_where_sigpipe_is_ignored() {
+    let scene = Scene::new();
+    scene.ok("bemr a");
+    for arguments in ["-dc a.bemr", "-c a", "-dcf a", "-l a.bemr", "--generate man"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = scene.shell(&format!("trap '' PIPE; bemr {arguments}")).stdout(writer).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && said.contains("Broken pipe"), "{arguments}: {said}");
+    }
+}
+
+#[test]
 fn folders_are_walked_without_following_links() {
     let scene = Scene::new();
     scene
@@ -167,6 +180,21 @@ fn the_habits_of_gzip_work() {
     scene.fails("bemr -dc a", "not in bemr format");
     scene.fails("bemr -dcf cut", "truncated");
     scene.fails("bemr -dcf --limit 1K a", "limit of 1024 bytes");
+}
+
+#[test]
+fn plain_data_after_frames_passes_through_when_forced() {
+    let scene = Scene::new();
+    scene.ok("bemr a; printf x >short; : | bemr >none.bemr; cat a a.bemr >plain; head -c 9999 a.bemr >cut");
+    for tail in ["short", "a", "plain"] {
+        scene.ok(&format!("cat a.bemr none.bemr a.bemr {tail} >mixed; cat a a {tail} >expected"));
+        scene.ok("bemr -dcf mixed | cmp - expected; cat mixed | bemr -T1 -df | cmp - expected");
+        scene.fails("bemr -dc mixed", "trailing bytes");
+    }
+    scene.fails("cat a.bemr cut | bemr -dcf", "truncated");
+    scene.fails("cat cut a | bemr -dcf", "corrupt data in block 0");
+    scene.ok("cat a.bemr short | bemr -dcf --limit 600001");
+    scene.fails("cat a.bemr short | bemr -dcf --limit 600000", "limit of 600000 bytes");
 }
 
 #[test]
