@@ -10,12 +10,13 @@ import numpy as np
 import pytest
 import zarr
 from conftest import walk
+from zarr.codecs.numcodecs import Delta, Shuffle
 
 import bemr
 from bemr.numcodecs import Bemr
 from bemr.zarr import BemrCodec
 
-pytestmark = pytest.mark.filterwarnings("ignore:The data type")
+pytestmark = pytest.mark.filterwarnings("ignore:The data type", "ignore:this view has gaps")
 
 
 def python(*arguments):
@@ -68,6 +69,19 @@ def test_zarr_chunks_are_steered_by_dtype_and_shape():
     store = {}
     zarr.create_array(store, data=grid, chunks=grid.shape, compressors=BemrCodec())
     assert store["c/0/0"].to_bytes() == bemr.compress(grid)
+
+
+@pytest.mark.filterwarnings("ignore:Numcodecs")
+@pytest.mark.parametrize("data", [walk((300, 400)).astype("i4"), walk(100_000) / 100, walk(900).astype("i4")])
+def test_zarr_chunks_are_searched_where_the_dtype_misleads(data):
+    def chunk(before=(), **options):
+        store = {}
+        zarr.create_array(store, data=data, chunks=data.shape, compressors=[*before, BemrCodec()], **options)
+        return store["c" + "/0" * data.ndim].to_bytes()
+
+    assert len(chunk(serializer=zarr.codecs.BytesCodec(endian="big"))) < 1.01 * len(chunk())
+    for packed in [chunk([Shuffle(elementsize=data.itemsize)]), chunk(filters=[Delta(dtype=data.dtype.str)])]:
+        assert len(packed) < 1.03 * len(bemr.compress(bemr.decompress(packed)))
 
 
 def test_zarr_works_with_shards_strings_and_other_byte_orders():

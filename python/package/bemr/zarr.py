@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
+import numpy as np
 from zarr.abc.codec import BytesBytesCodec
 
 from ._buffers import Hint, hint_for
@@ -14,6 +15,7 @@ from ._frames import compress, decompress
 from ._settings import DEFAULT_LEVEL, checked_level
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
     from zarr.core.array_spec import ArraySpec
     from zarr.core.buffer import Buffer
     from zarr.core.common import JSON
@@ -21,13 +23,40 @@ if TYPE_CHECKING:
 __all__ = ["BemrCodec"]
 
 
-def _hint(chunk_spec: ArraySpec, size: int) -> Hint:
-    """What a chunk's `size` bytes are, if they are its plain values."""
+# The trial of a type takes this many pieces from across a chunk, since a shuffle makes its parts unlike.
+_PIECES = 4
+# Bytes in each: 128 of the widest values, which is enough to tell types apart.
+_PIECE = 1024
+# Another type must be this much smaller than the dtype's, which is more than a sample errs by.
+_MARGIN = 0.97
+
+
+def _sample(data: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Pieces of `data` that start at whole values."""
+    if data.size <= _PIECES * _PIECE:
+        return data
+    pieces = data[: data.size - data.size % _PIECE].reshape(-1, _PIECE)
+    return pieces[len(pieces) * (2 * np.arange(_PIECES) + 1) // (2 * _PIECES)].ravel()
+
+
+def _hints(chunk_spec: ArraySpec, data: NDArray[np.uint8]) -> list[Hint]:
+    """What a chunk's bytes may be.
+
+    Zarr does not tell a codec which others ran before it. They may have swapped, shuffled or filtered the
+    values, so the dtype is tried against its other byte order and against a search.
+    """
     dtype = chunk_spec.dtype.to_native_dtype()
-    if dtype.hasobject or size != dtype.itemsize * math.prod(chunk_spec.shape):
-        return Hint()
-    # Zarr writes little-endian values unless it is told otherwise, which would only cost size.
-    return hint_for(dtype.newbyteorder("<"), chunk_spec.shape)
+    if dtype.hasobject or data.size != dtype.itemsize * math.prod(chunk_spec.shape):
+        return [Hint()]
+    plain = hint_for(dtype.newbyteorder("<"), chunk_spec.shape)
+    if plain.type is None:
+        return [plain]
+    sample = _sample(data)
+    sizes = {name: len(compress(sample, type=name)) for name in (plain.type, f"{plain.type}be", "auto")}
+    best = min(sizes, key=sizes.__getitem__)
+    if sizes[best] >= _MARGIN * sizes[plain.type]:
+        return [plain]
+    return [plain._replace(type=name) for name in dict.fromkeys([best, "auto"])]
 
 
 @dataclass(frozen=True)
@@ -62,10 +91,10 @@ class BemrCodec(BytesBytesCodec):
         raise NotImplementedError
 
     def _encode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
-        hint = _hint(chunk_spec, len(chunk_bytes))
-        frame = compress(
-            chunk_bytes.as_numpy_array(), level=self.level, type=hint.type, channels=hint.channels
-        )
+        data = chunk_bytes.as_numpy_array().view(np.uint8)
+        hints = _hints(chunk_spec, data)
+        frames = (compress(data, level=self.level, type=hint.type, channels=hint.channels) for hint in hints)
+        frame = min(frames, key=len)
         return chunk_spec.prototype.buffer.from_bytes(frame)
 
     def _decode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
