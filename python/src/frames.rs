@@ -34,7 +34,7 @@ pub(crate) fn compress<'py>(data: &Bound<'py, PyAny>, settings: Settings) -> PyR
     let buffer = Buffer::of(data)?;
     let input = buffer.bytes();
     if input.len() > STRETCH {
-        return compress_long(py, input, &settings);
+        return compress_long(py, &[], input, &settings);
     }
     let mut kept = KEPT.take().unwrap_or_default();
     let Kept { encoder, room } = &mut *kept;
@@ -48,15 +48,33 @@ pub(crate) fn compress<'py>(data: &Bound<'py, PyAny>, settings: Settings) -> PyR
     frame
 }
 
-fn compress_long<'py>(py: Python<'py>, input: &[u8], settings: &Settings) -> PyResult<Bytes<'py>> {
+/// One frame of `head` and then `data`, which starts a block.
+#[pyfunction]
+pub(crate) fn compress_after<'py>(
+    head: &[u8],
+    data: &Bound<'py, PyAny>,
+    settings: Settings,
+) -> PyResult<Bytes<'py>> {
+    compress_long(data.py(), head, Buffer::of(data)?.bytes(), &settings)
+}
+
+fn compress_long<'py>(
+    py: Python<'py>,
+    head: &[u8],
+    input: &[u8],
+    settings: &Settings,
+) -> PyResult<Bytes<'py>> {
     let mut encoder = run(py, || Ok(PushEncoder::with_encoder(Encoder::with_options(settings.options()?)?)))?;
     let mut frame = Vec::new();
-    for mut stretch in input.chunks(STRETCH) {
+    for (index, mut stretch) in [head].into_iter().chain(input.chunks(STRETCH)).enumerate() {
         run(py, || {
             while !stretch.is_empty() {
                 stretch = &stretch[encoder.feed(stretch)..];
                 append(&mut frame, encoder.ready())?;
                 encoder.consume(encoder.ready().len());
+            }
+            if index == 0 {
+                encoder.flush();
             }
             Ok(())
         })?;
@@ -80,6 +98,13 @@ fn compress_long<'py>(py: Python<'py>, input: &[u8], settings: &Settings) -> PyR
 pub(crate) fn decompressed_size(data: &Bound<'_, PyAny>) -> PyResult<u64> {
     let buffer = Buffer::of(data)?;
     content_size(data.py(), buffer.bytes(), u64::MAX)
+}
+
+/// As `decompressed_size`, for content that is about to be allocated.
+#[pyfunction]
+pub(crate) fn allowed_size(data: &Bound<'_, PyAny>, limit: Option<u64>) -> PyResult<u64> {
+    let buffer = Buffer::of(data)?;
+    content_size(data.py(), buffer.bytes(), allowed(buffer.bytes(), limit))
 }
 
 /// The length of the content of `input`, unless that is above `limit`.

@@ -3,9 +3,10 @@
 mod buffer;
 mod frames;
 mod models;
+mod reader;
 mod settings;
-mod streams;
 mod work;
+mod writer;
 
 use pyo3::pymodule;
 
@@ -13,14 +14,17 @@ use pyo3::pymodule;
 mod _native {
     #[pymodule_export]
     use super::frames::{
-        compress, decompress, decompress_into, decompress_range, decompressed_size, salvage,
+        allowed_size, compress, compress_after, decompress, decompress_into, decompress_range,
+        decompressed_size, salvage,
     };
     #[pymodule_export]
     use super::models::{MessageDecoder, Model, Models, table_from_counts, table_from_probabilities};
     #[pymodule_export]
-    use super::streams::{Compressor, Decompressor, SeekReader};
+    use super::reader::{Decompressor, SeekReader};
     #[pymodule_export]
     use super::work::Error;
+    #[pymodule_export]
+    use super::writer::Writer;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -29,9 +33,9 @@ mod _native {
 // Python aligns its objects to no more than a pointer or two.
 const _: () = {
     type Classes = (
-        streams::Compressor,
-        streams::Decompressor,
-        streams::SeekReader,
+        writer::Writer,
+        reader::Decompressor,
+        reader::SeekReader,
         models::Model,
         models::Models,
         models::MessageDecoder,

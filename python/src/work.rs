@@ -1,6 +1,6 @@
 //! Runs the library without the GIL, and turns its errors into exceptions.
 
-use pyo3::exceptions::{PyException, PyMemoryError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyValueError};
 use pyo3::prelude::*;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pyo3::create_exception!(
     bemr,
     Error,
-    PyException,
+    PyOSError,
     "Compressed data is damaged, cut short, too large, or not bemr's."
 );
 
@@ -38,9 +38,17 @@ impl From<io::Error> for Failure {
     }
 }
 
-/// Runs `work` while other Python threads run.
+/// Lets Python handle signals, and then runs `work` while other Python threads run.
 pub(crate) fn run<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Failure> + Send) -> PyResult<T> {
     py.check_signals()?;
+    run_deaf(py, work)
+}
+
+/// As [`run`], for work that a signal must not prevent.
+pub(crate) fn run_deaf<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T, Failure> + Send,
+) -> PyResult<T> {
     match py.detach(|| catch_unwind(AssertUnwindSafe(work))) {
         Ok(result) => result.map_err(|Failure(error)| error),
         Err(_) => Err(Error::new_err("a buffer changed while it was in use, or this is a bug in bemr")),

@@ -1,7 +1,9 @@
 import io
 import os
 import tarfile
+import tracemalloc
 
+import nibabel
 import numpy as np
 import pandas as pd
 import pytest
@@ -170,3 +172,21 @@ def test_pandas_and_tar_work_through_it(tmp_path):
         tar.add(tmp_path / "a", "a")
     with bemr.open(tmp_path / "b") as file, tarfile.open(fileobj=file) as tar:
         assert tar.extractfile("a").read() == (tmp_path / "a").read_bytes()
+
+
+def test_nibabel_works_through_it(tmp_path):
+    volume = walk((20, 30, 40)).astype("i2")
+    with bemr.open(tmp_path / "a", "wb") as file:
+        nibabel.Nifti1Image(volume, np.eye(4)).to_stream(file)
+    image = nibabel.Nifti1Image.from_bytes(bemr.decompress((tmp_path / "a").read_bytes()))
+    assert np.array_equal(image.dataobj, volume)
+
+
+def test_a_whole_read_needs_little_more_than_its_result(text):
+    data = text * 100
+    beneath = io.BytesIO(bemr.compress(data))
+    tracemalloc.start()
+    content = bemr.open(beneath).read()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert content == data and peak < 1.3 * len(data)

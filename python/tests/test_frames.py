@@ -13,6 +13,7 @@ from conftest import walk
 import bemr
 
 
+@pytest.mark.filterwarnings("ignore:this view has gaps")
 @pytest.mark.parametrize("level", [1, 3, 9])
 def test_any_array_comes_back_in_memory_order(array, level):
     packed = bemr.compress(array, level=level)

@@ -1,6 +1,7 @@
 """Threads, forks and signals."""
 
 import multiprocessing
+import random
 import signal
 import subprocess
 import sys
@@ -70,6 +71,25 @@ def test_a_signal_is_heard_during_a_long_call(call):
             getattr(bemr, call)(data)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+@pytest.mark.parametrize(("mode", "size"), [("wb", 1000), ("wb", 700_000), ("wt", 1000)])
+def test_ctrl_c_loses_no_write_that_returned(tmp_path, text, mode, size):
+    piece = text[:size].decode() if mode == "wt" else text[:size]
+    rng = random.Random(1)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for _ in range(100):
+            accepted = 0
+            with bemr.open(tmp_path / "a", mode) as file, pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, rng.uniform(0.0005, 0.005))
+                while True:
+                    accepted += file.write(piece)
+            content = bemr.decompress((tmp_path / "a").read_bytes())
+            assert accepted <= len(content) <= accepted + size
+            assert content == (text[:size] * (accepted // size + 1))[: len(content)]
+    finally:
         signal.signal(signal.SIGALRM, previous)
 
 

@@ -1,10 +1,12 @@
 """A SIMD entropy coder for arrays, model weights and codecs.
 
-`compress` and `decompress` work on any buffer, and `open` on files. `bemr.models` codes bare messages, and
-`bemr.numcodecs` and `bemr.zarr` hold the codecs that those libraries find by the name "bemr".
+`compress_array` and `decompress_array` work on NumPy's arrays, `compress` and `decompress` on any buffer, and
+`open` on files. `bemr.models` codes bare messages, and `bemr.numcodecs` and `bemr.zarr` hold the codecs that
+those libraries find by the name "bemr".
 """
 
-from ._file import BemrFile, open
+from ._arrays import compress_array, decompress_array
+from ._file import BemrFile
 from ._frames import (
     Salvaged,
     SalvagedRange,
@@ -16,6 +18,7 @@ from ._frames import (
 )
 from ._native import VERSION as __version__
 from ._native import Error
+from ._open import open
 
 __all__ = [
     "BemrFile",
@@ -24,7 +27,9 @@ __all__ = [
     "SalvagedRange",
     "__version__",
     "compress",
+    "compress_array",
     "decompress",
+    "decompress_array",
     "decompress_range",
     "decompressed_size",
     "open",

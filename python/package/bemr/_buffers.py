@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import sys
+import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
 
 if TYPE_CHECKING:
     import numpy as np
@@ -23,6 +24,7 @@ class _HasArray(Protocol):
 
 
 Buffer: TypeAlias = _HasBuffer | _HasArray
+Order: TypeAlias = Literal["C", "F", "A"]
 
 # Rows of up to this many values are found from the data.
 _SHORT_ROW = 16
@@ -60,40 +62,84 @@ def hint_for(dtype: np.dtype[Any], shape: Sequence[int]) -> Hint:
     return _hint(kind, dtype.itemsize, dtype.str.startswith(">"), shape)
 
 
-def _flat(data: object, *, copy: bool) -> tuple[memoryview, Hint]:
-    """The bytes of `data` in memory order, or if it has gaps and `copy` allows, a copy in C order."""
-    numpy = sys.modules.get("numpy")
-    if numpy is not None and isinstance(data, numpy.ndarray):
-        array = numpy.asarray(data)
-        if array.dtype.hasobject or array.dtype.kind == "T":
-            raise TypeError(f"an array of dtype {array.dtype} holds pointers, and not its values")
-        if array.flags.f_contiguous and not array.flags.c_contiguous:
-            array = array.T
-        if not (copy or array.flags.c_contiguous):
-            raise ValueError("the output buffer is not contiguous")
-        # Some dtypes, such as datetime64, cannot be exported as a buffer. Their bytes can.
-        flat = array.ravel().view("u1") if array.nbytes else bytearray()
-        return memoryview(flat), hint_for(array.dtype, array.shape)
+def is_in_c_order(shape: Sequence[int], strides: Sequence[int]) -> bool:
+    """Whether no axis of a view takes longer steps than the one before it."""
+    steps = [abs(stride) for length, stride in zip(shape, strides, strict=True) if length > 1]
+    return steps == sorted(steps, reverse=True)
 
-    view = memoryview(data)  # type: ignore[arg-type]
+
+def _warn_of_order(shape: Sequence[int], strides: Sequence[int]) -> None:
+    """Warns if a view with gaps is laid out otherwise than the C order in which it is read."""
+    if not is_in_c_order(shape, strides):
+        warnings.warn(
+            "this view has gaps, so its bytes are taken in C order, but np.empty_like would lay it out in "
+            "another; use compress_array, or pass the same order= to compress and decompress",
+            RuntimeWarning,
+            stacklevel=5,
+        )
+
+
+def _flat_array(array: np.ndarray[Any, Any], order: Order | None, *, copy: bool) -> tuple[memoryview, Hint]:
+    if array.dtype.hasobject or array.dtype.kind == "T":
+        raise TypeError(f"an array of dtype {array.dtype} holds pointers, and not its values")
+    is_fortran = array.flags.f_contiguous and not array.flags.c_contiguous
+    if order == "F" or (is_fortran and order != "C"):
+        array = array.T
+    if not array.flags.c_contiguous:
+        if not copy:
+            raise ValueError("the output buffer is not contiguous")
+        if order is None:
+            _warn_of_order(array.shape, array.strides)
+    # Some dtypes, such as datetime64, cannot be exported as a buffer. Their bytes can.
+    flat = array.ravel().view("u1").data if array.nbytes else memoryview(bytearray())
+    return flat, hint_for(array.dtype, array.shape)
+
+
+def _flat_view(view: memoryview, order: Order | None, *, copy: bool) -> tuple[memoryview, Hint]:
     if "O" in re.sub(":[^:]*:", "", view.format):
         raise TypeError("a buffer of Python objects holds pointers, and not its values")
     shape = view.shape or ()
-    order, code = view.format[:-1], view.format[-1:]
-    big_endian = order in (">", "!") or (order != "<" and sys.byteorder == "big")
-    is_fortran = view.f_contiguous and not view.c_contiguous
-    kind = _STRUCT_KINDS.get(code, "V") if order in ("", "@", "=", "<", ">", "!") else "V"
+    prefix, code = view.format[:-1], view.format[-1:]
+    big_endian = prefix in (">", "!") or (prefix != "<" and sys.byteorder == "big")
+    is_fortran = order == "F" or (view.f_contiguous and not view.c_contiguous and order != "C")
+    kind = _STRUCT_KINDS.get(code, "V") if prefix in ("", "@", "=", "<", ">", "!") else "V"
     hint = _hint(kind, view.itemsize, big_endian, shape[::-1] if is_fortran else shape)
-    if not (copy or view.contiguous):
-        raise ValueError("the output buffer is not contiguous")
-    return view if view.contiguous else memoryview(view.tobytes()), hint
+    if view.f_contiguous if is_fortran else view.c_contiguous:
+        return view, hint
+    if not copy:
+        raise ValueError("the output buffer is not contiguous" + (f" in {order} order" if order else ""))
+    if order is None:
+        _warn_of_order(shape, view.strides or ())
+    return memoryview(view.tobytes("F" if is_fortran else "C")), hint
 
 
-def readable(data: Buffer) -> tuple[Buffer, Hint]:
-    """A contiguous buffer with the bytes of `data`, and their hint. Only a buffer with gaps is copied."""
-    return (data, Hint()) if type(data) is bytes else _flat(data, copy=True)
+def as_array(data: object) -> np.ndarray[Any, Any] | None:
+    """`data` as a plain array, if it is one of NumPy's. This never imports NumPy."""
+    numpy = sys.modules.get("numpy")
+    return numpy.asarray(data) if numpy is not None and isinstance(data, numpy.ndarray) else None
 
 
-def writable(out: Buffer) -> memoryview:
-    """The memory of `out`, which must be contiguous."""
-    return _flat(out, copy=False)[0]
+def checked_order(order: Order | None) -> Order | None:
+    """`order`, if it is one."""
+    if order not in (None, "C", "F", "A"):
+        raise ValueError(f"order must be 'C', 'F', 'A' or None, not {order!r}")
+    return order
+
+
+def readable(data: Buffer, order: Order | None = None) -> tuple[Buffer, Hint]:
+    """A contiguous buffer with the bytes of `data.tobytes(order or "A")`, and their hint.
+
+    They are copied only if they do not lie in that order.
+    """
+    if type(data) is bytes:
+        return data, Hint()
+    if (array := as_array(data)) is not None:
+        return _flat_array(array, order, copy=True)
+    return _flat_view(memoryview(data), order, copy=True)  # type: ignore[arg-type]
+
+
+def writable(out: Buffer, order: Order | None = None) -> memoryview:
+    """The memory of `out`, which must be contiguous, and in `order` if that is given."""
+    if (array := as_array(out)) is not None:
+        return _flat_array(array, order, copy=False)[0]
+    return _flat_view(memoryview(out), order, copy=False)[0]  # type: ignore[arg-type]

@@ -4,21 +4,33 @@ from __future__ import annotations
 
 import builtins
 import io
+import operator
 import os
+import sys
 import threading
-from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack, overload
+import traceback
+import warnings
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from . import _native
 from ._buffers import Buffer, Hint, readable
-from ._reader import Reader
+from ._descriptor import ADVICE, Watch, can_watch
+from ._reader import STEP, Reader
 from ._settings import DEFAULT_LEVEL, settings
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-_File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
-_BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"]
-_TextMode: TypeAlias = Literal["rt", "wt", "at", "xt"]
+File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
+
+
+def _is_zipfile_asking() -> bool:
+    """Whether the caller is a new ZipFile, as in `np.savez`.
+
+    It tries a seek to the current place, and if that works, it later seeks back, which cannot work.
+    """
+    stack = traceback.walk_stack(sys._getframe())
+    return any(frame.f_code.co_qualname == "ZipFile.__init__" for frame, _ in stack)
 
 
 class BemrFile(io.BufferedIOBase):
@@ -36,7 +48,7 @@ class BemrFile(io.BufferedIOBase):
 
     def __init__(
         self,
-        filename: _File,
+        filename: File,
         mode: str = "rb",
         *,
         level: int = DEFAULT_LEVEL,
@@ -48,18 +60,21 @@ class BemrFile(io.BufferedIOBase):
     ) -> None:
         self._lock = threading.RLock()
         self._reader: io.BufferedReader[Reader] | None = None
-        self._compressor: _native.Compressor | None = None
-        self._written = 0
+        self._writer: _native.Writer | None = None
+        self._watch: Watch | None = None
+        # Whether a write has returned, so that the caller counts on its bytes.
+        self._has_accepted = False
         if mode not in ("r", "rb", "w", "wb", "a", "ab", "x", "xb"):
             raise ValueError(f"invalid mode: {mode!r}")
         self.mode = "rb" if mode[0] == "r" else "wb"
         # A bad option must not cost the file its content, so this comes before it is opened.
         checked = settings(Hint(), level, threads, block_size, checksum, type, channels)
-        compressor = None if self.mode == "rb" else _native.Compressor(checked)
+        writer = None if self.mode == "rb" else _native.Writer(checked, self._lock)
 
         if isinstance(filename, str | bytes | os.PathLike):
-            file: IO[bytes] = builtins.open(filename, mode[0] + "b")  # noqa: SIM115
-        elif hasattr(filename, "read" if compressor is None else "write"):
+            # With no buffer beneath, an interrupted write is known to have taken nothing.
+            file: IO[bytes] = builtins.open(filename, mode[0] + "b", buffering=0)  # noqa: SIM115
+        elif hasattr(filename, "read" if writer is None else "write"):
             file = filename
         else:
             raise TypeError("filename must be a path, or a binary file that suits the mode")
@@ -67,9 +82,11 @@ class BemrFile(io.BufferedIOBase):
         self._file = file
         name = getattr(file, "name", "")
         self.name = name if isinstance(name, str | bytes) else ""
-        self._compressor = compressor
-        if compressor is None:
+        if writer is None:
             self._reader = io.BufferedReader(Reader(file, checked.threads))
+        else:
+            writer.start(file)
+            self._writer = writer
 
     def __repr__(self) -> str:
         return f"<bemr.BemrFile name={getattr(self, 'name', '')!r} mode={getattr(self, 'mode', '')!r}>"
@@ -85,21 +102,30 @@ class BemrFile(io.BufferedIOBase):
             raise io.UnsupportedOperation("the file is not open for reading")
         return self._reader
 
-    def _writing(self) -> _native.Compressor:
+    def _writing(self) -> _native.Writer:
         self._open_file()
-        if self.mode != "wb":
+        if self._writer is None:
             raise io.UnsupportedOperation("the file is not open for writing")
-        if self._compressor is None:
-            raise OSError("an earlier write failed, so the file is cut short")
-        return self._compressor
+        return self._writer
 
-    def _send(self, packed: bytes) -> None:
-        """Writes all of `packed`, of which a raw file may take only some at a time."""
-        while packed:
-            count = self._open_file().write(packed)
-            if count is None and isinstance(self._file, io.RawIOBase):
-                raise BlockingIOError("the file beneath does not block")
-            packed = b"" if count is None else packed[count:]
+    def _has_nothing_to_lose(self, writer: _native.Writer) -> bool:
+        """Whether every write has failed, and the caller has been told so."""
+        return writer.is_broken and not self._has_accepted and self._watch is None
+
+    def _as_text(
+        self, encoding: str, errors: str | None, newline: str | None, *, is_continued: bool
+    ) -> io.TextIOWrapper[Any]:
+        """A text file over this one. One that `is_continued` gets no second byte order mark."""
+        # A new wrapper asks these two once: whether `tell` may be called, and whether it is at the start.
+        vars(self).update(seekable=lambda: True, tell=lambda: int(is_continued))
+        text = io.TextIOWrapper(self, encoding, errors, newline)
+        del vars(self)["seekable"], vars(self)["tell"]
+        if self._writer is not None:
+            # The wrapper gathers writes, and drops them if an interrupt comes on their way here.
+            # So that way has no Python code.
+            vars(self)["write"] = self._writer.write
+            self._has_accepted = True
+        return text
 
     @property
     def closed(self) -> bool:
@@ -116,16 +142,41 @@ class BemrFile(io.BufferedIOBase):
         return not self.readable()
 
     def seekable(self) -> bool:
-        """Whether it was opened for reading. Over a pipe, it only seeks forward."""
-        return self.readable()
+        """False if it is read from a pipe. There, and while writing, `seek` only goes forward."""
+        return self.writable() or self._reading().raw.can_rewind
 
     def fileno(self) -> int:
-        """The descriptor of the compressed file beneath."""
-        return self._open_file().fileno()
+        """The descriptor of the compressed file beneath, for calls such as `os.fsync` and `os.fstat`.
+
+        What is read or written through it goes around the compression. A file that was written so raises
+        OSError, at the latest on `close`. Where that cannot be seen, as in reading, this gives a
+        RuntimeWarning.
+        """
+        with self._lock:
+            file = self._open_file()
+            descriptor = file.fileno()
+            if self._writer is None or not can_watch(descriptor):
+                message = f"fileno() is the descriptor of the compressed bytes, not of the content; {ADVICE}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+                return descriptor
+            if self._watch is None:
+                watch = Watch(file, has_begun=self._writer.position > 0)
+                self._writer.watch(watch)
+                self._watch = watch
+            self._watch.lend()
+            return descriptor
 
     def read(self, size: int | None = -1, /) -> bytes:
         """Read `size` bytes, or fewer at the end, or all."""
-        return self._reading().read(size)
+        reader = self._reading()
+        if size is not None and size != -1:
+            return reader.read(size)
+        # This grows in place and gives up its memory as the result, where a join would need both.
+        content = io.BytesIO()
+        with self._lock:
+            while piece := reader.read1(STEP):
+                content.write(piece)
+        return content.getvalue()
 
     def read1(self, size: int = -1, /) -> bytes:
         """Read up to `size` bytes, decoding one block at most."""
@@ -144,97 +195,62 @@ class BemrFile(io.BufferedIOBase):
         return self._reading().peek(size)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        """Move within the content. The next read decodes only its own block, however far away that is."""
-        return self._reading().seek(offset, whence)
+        """Move within the content.
+
+        The next read decodes only its own block, however far away that is, unless the file is cut or
+        unfinished. While writing, it only moves forward, and fills the gap with zeros.
+        """
+        if self.readable():
+            return self._reading().seek(offset, whence)
+        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
+            raise ValueError(f"invalid whence: {whence}")
+        with self._lock:
+            gap = operator.index(offset) - (self.tell() if whence == io.SEEK_SET else 0)
+            if gap < 0 or (gap == 0 and _is_zipfile_asking()):
+                raise io.UnsupportedOperation("a file that is being written cannot seek back")
+            if gap > 0 and self._watch is not None:
+                self._watch.check_before_seek()
+            for left in range(gap, 0, -STEP):
+                self.write(bytes(min(left, STEP)))
+            return self.tell()
+
+    def rewind(self) -> None:
+        """Go back to the start of a file that is being read."""
+        self._reading().seek(0)
 
     def tell(self) -> int:
         """The position in the content."""
-        return self._reading().tell() if self.readable() else self._written
+        return self._reading().tell() if self.readable() else self._writing().position
 
     def write(self, data: Buffer, /) -> int:
-        """Compress all of `data`, and return its length in bytes."""
-        buffer, _ = readable(data)
-        size = memoryview(buffer).nbytes  # type: ignore[arg-type]
-        with self._lock:
-            compressor = self._writing()
-            # If this fails midway, the frame stays unfinished, so that no reader takes it for whole.
-            self._compressor = None
-            done = 0
-            while done < size:
-                done, packed = compressor.feed(buffer, done)
-                self._send(packed)
-            self._compressor = compressor
-            self._written += size
+        """Compress all of `data`, and return its length in bytes. If Ctrl-C stops it, it has taken a part."""
+        size = self._writing().write(readable(data)[0])
+        self._has_accepted |= size > 0
         return size
 
     def flush(self) -> None:
         """End the current block, so that all bytes so far can be read."""
         with self._lock:
             file = self._open_file()
-            compressor, self._compressor = self._compressor, None
-            if compressor is not None:
-                self._send(compressor.flush())
-                self._compressor = compressor
+            if self._writer is not None and not self._has_nothing_to_lose(self._writer):
+                self._writer.flush()
                 getattr(file, "flush", bool)()
 
     def close(self) -> None:
-        """End the frame, and close the file if it was opened by its name."""
+        """End the frame, and close the file if it was opened by its name.
+
+        Raises:
+            OSError: The file lacks bytes that `write` had accepted.
+        """
         with self._lock:
             file = self._file
             if file is None:
                 return
             try:
-                if self._compressor is not None:
-                    self._send(self._compressor.finish())
+                if self._writer is not None and not self._has_nothing_to_lose(self._writer):
+                    self._writer.finish()
             finally:
-                self._file = self._reader = self._compressor = None
+                self._file = self._reader = self._writer = self._watch = None
+                vars(self).pop("write", None)
                 if self._owns_file:
                     file.close()
-
-
-class _Options(TypedDict, total=False):
-    level: int
-    threads: int
-    type: str | None
-    channels: int | None
-    block_size: int | None
-    checksum: bool
-
-
-@overload
-def open(filename: _File, mode: _BinaryMode = "rb", **options: Unpack[_Options]) -> BemrFile: ...
-@overload
-def open(
-    filename: _File,
-    mode: _TextMode,
-    *,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    **options: Unpack[_Options],
-) -> io.TextIOWrapper[Any]: ...
-def open(
-    filename: _File,
-    mode: str = "rb",
-    *,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    **options: Unpack[_Options],
-) -> BemrFile | io.TextIOWrapper[Any]:
-    """Open a compressed file, as `gzip.open` does.
-
-    Args:
-        filename: A path, or a binary file, which is left open.
-        mode: "r", "w", "x", or "a" to add a frame; with "b", the default, or "t" for text.
-        encoding: As in `io.TextIOWrapper`, and only for text. So are `errors` and `newline`.
-        options: Those of `compress`. Numbers are looked for in each block unless `type` says otherwise.
-    """
-    if mode not in ("rt", "wt", "at", "xt"):
-        if (encoding, errors, newline) != (None, None, None):
-            raise ValueError("encoding, errors and newline are for text mode")
-        return BemrFile(filename, mode, **options)
-    encoding = io.text_encoding(encoding)
-    # This checks the three before a file is lost to them.
-    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    return io.TextIOWrapper(BemrFile(filename, mode[0], **options), encoding, errors, newline)

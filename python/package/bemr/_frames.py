@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeVar, overload
 
 from . import _native
-from ._buffers import Buffer, readable, writable
+from ._buffers import Buffer, Order, as_array, checked_order, readable, writable
 from ._settings import DEFAULT_LEVEL, checked_threads, settings, whole
 
 _Out = TypeVar("_Out", bound=Buffer)
@@ -19,11 +19,12 @@ def compress(
     channels: int | None = None,
     block_size: int | None = None,
     checksum: bool = True,
+    order: Order | None = None,
 ) -> bytes:
     """Compress any buffer into one frame, which the `bemr` command reads too.
 
     The frame holds the buffer's bytes in memory order, as `tobytes(order="A")` gives them, and neither its
-    dtype nor its shape. Only a view with gaps is copied first.
+    dtype nor its shape: `compress_array` keeps those. Only a view with gaps is copied first.
 
     Args:
         data: Bytes, a NumPy array, or any other buffer. Its dtype and shape steer the coding of numbers.
@@ -34,17 +35,28 @@ def compress(
         channels: The values in a row, in place of the shape. Up to 16 are found without it.
         block_size: The bytes in a block, from 256 to 4 MiB. A range is read a block at a time.
         checksum: Whether each block has one.
+        order: "C", "F" or "A", to take the bytes that `tobytes(order)` gives. Without it, a view with gaps
+            is taken in C order, with a RuntimeWarning if `np.empty_like` would lay it out in another.
     """
-    buffer, hint = readable(data)
+    buffer, hint = readable(data, checked_order(order))
     return _native.compress(buffer, settings(hint, level, threads, block_size, checksum, type, channels))
 
 
 @overload
-def decompress(data: Buffer, *, out: None = None, threads: int = 1, limit: int | None = None) -> bytes: ...
-@overload
-def decompress(data: Buffer, *, out: _Out, threads: int = 1, limit: int | None = None) -> _Out: ...
 def decompress(
-    data: Buffer, *, out: Buffer | None = None, threads: int = 1, limit: int | None = None
+    data: Buffer, *, out: None = None, threads: int = 1, limit: int | None = None, order: Order | None = None
+) -> bytes: ...
+@overload
+def decompress(
+    data: Buffer, *, out: _Out, threads: int = 1, limit: int | None = None, order: Order | None = None
+) -> _Out: ...
+def decompress(
+    data: Buffer,
+    *,
+    out: Buffer | None = None,
+    threads: int = 1,
+    limit: int | None = None,
+    order: Order | None = None,
 ) -> Buffer:
     """Decompress one or more frames, and return their content as `bytes`, or `out`.
 
@@ -54,6 +66,8 @@ def decompress(
         threads: The most threads to use, or 0 for one a core.
         limit: The most content to accept. Without `out`, the default is 4 GiB or 256 times the input,
             whichever is more.
+        order: The order that `compress` was given. An array `out` is then filled in that order, however
+            it lies in memory.
 
     Raises:
         Error: The data is damaged, cut short, above the limit, or not bemr's.
@@ -61,9 +75,16 @@ def decompress(
     buffer, _ = readable(data)
     threads = checked_threads(threads)
     limit = None if limit is None else whole("limit", limit)
+    order = checked_order(order)
     if out is None:
         return _native.decompress(buffer, threads, limit)
-    _native.decompress_into(buffer, writable(out), threads, limit)
+    array = None if order is None else as_array(out)
+    if array is None or (array.flags.forc if order == "A" else array.flags["F" if order == "F" else "C"]):
+        _native.decompress_into(buffer, writable(out, order), threads, limit)
+        return out
+    ordered = array.copy(order or "C")
+    _native.decompress_into(buffer, writable(ordered), threads, limit)
+    array[...] = ordered
     return out
 
 

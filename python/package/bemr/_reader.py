@@ -2,37 +2,46 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
+import math
 from typing import IO, TYPE_CHECKING
 
 from . import _native
+from ._source import Source
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-# Compressed bytes that are read at a time: enough blocks for a few threads.
-_CHUNK = 2 << 20
+# Content that is moved at a time: a block of the default size.
+STEP = 256 << 10
 
 
 class Reader(io.RawIOBase):
-    """Reads straight through, so that pipes and cut files work, until the first seek opens the index."""
+    """Reads straight through, so that pipes and cut files work, until a seek opens the index.
+
+    A file that is cut or still being written has no index. A seek there decodes up to its place.
+    """
 
     def __init__(self, file: IO[bytes], threads: int) -> None:
-        self._file = file
-        # `read1` returns what a pipe has, and does not wait for more.
-        self._read = getattr(file, "read1", file.read)
-        can_seek = getattr(file, "seekable", bool)()
-        self._start = file.tell() if can_seek else None
-        self._decompressor = _native.Decompressor(threads)
-        self._unread = memoryview(b"")
-        self._is_empty = True
-        self._index: _native.SeekReader | None = None
+        self._source = Source(file)
+        self._threads = threads
         self._position = 0
+        # At most one of these two is in use, since both move the file.
+        self._stream: _native.Decompressor | None = _native.Decompressor(threads)
+        self._index: _native.SeekReader | None = None
+        # Where the file ended when the index was last looked for.
+        self._end = self._source.start
+
+    @property
+    def can_rewind(self) -> bool:
+        return self._source.start is not None
 
     def readable(self) -> bool:
         return True
 
     def seekable(self) -> bool:
+        # Otherwise `io.BufferedReader` would refuse to seek forward in a pipe.
         return True
 
     def tell(self) -> int:
@@ -42,64 +51,68 @@ class Reader(io.RawIOBase):
         with memoryview(buffer) as out:
             if out.nbytes == 0:
                 return 0
-            count = self._read_on(out) if self._index is None else self._index.read_at(self._position, out)
+            if self._index is not None and self._position >= self._index.size:
+                self._update_index()
+            if self._index is None:
+                count = self._read_on(self._stream_at(self._position), out)
+            else:
+                count = self._index.read_at(self._position, out)
         self._position += count
         return count
 
-    def readall(self) -> bytes:
-        return b"".join(iter(lambda: self.read(256 << 10), b""))
+    def _read_on(self, stream: _native.Decompressor, out: memoryview) -> int:
+        while not (count := stream.read_into(out)):
+            if not (piece := self._source.read()):
+                stream.finish()
+                break
+            stream.give(piece)
+        return count
 
-    def _read_on(self, out: memoryview) -> int:
-        while True:
-            taken, written = self._decompressor.step(self._unread, out)
-            self._unread = self._unread[taken:]
-            if written:
-                return written
-            if self._unread:
-                continue
-            self._unread = memoryview(self._read(_CHUNK))
-            if self._unread:
-                self._is_empty = False
-                continue
-            # As with gzip, an empty file has no content.
-            if not self._is_empty:
-                self._decompressor.finish()
-            return 0
+    def _stream_at(self, position: float) -> _native.Decompressor:
+        """The stream, moved to `position` or to the content's end."""
+        if self._stream is None or self._stream.position > position:
+            if self.can_rewind:
+                self._stream = None
+            self._source.rewind()
+            self._stream = _native.Decompressor(self._threads)
+        while (left := position - self._stream.position) > 0:
+            if not self._read_on(self._stream, memoryview(bytearray(int(min(left, STEP))))):
+                break
+        return self._stream
 
-    def _open_index(self) -> _native.SeekReader | None:
-        """The reader for any position, unless the file cannot seek or is empty."""
-        if self._index is None and self._start is not None:
-            position = self._file.tell()
-            try:
-                self._file.seek(0, io.SEEK_END)
-                if self._file.tell() > self._start:
-                    self._index = _native.SeekReader(self._file, self._start)
-            finally:
-                self._file.seek(position)
-        return self._index
+    def _update_index(self) -> None:
+        """Opens the index if the file can seek and ends with a frame, unless it ends where it did before."""
+        file, start = self._source.file, self._source.start
+        if start is None:
+            return
+        position = file.tell()
+        stream, self._stream = self._stream, None
+        file.seek(0, io.SEEK_END)
+        end = file.tell()
+        if end != self._end:
+            self._index = None
+            with contextlib.suppress(_native.Error):
+                self._index = _native.SeekReader(file, start)
+            self._end = end
+        if self._index is None:
+            file.seek(position)
+            self._stream = stream
 
-    def _skip(self, end: float) -> None:
-        while self._position < end and self.read(int(min(end - self._position, 256 << 10))):
-            pass
+    def _reach(self, position: float) -> int:
+        """`position`, or the content's length if that is less."""
+        if self._index is None or position > self._index.size:
+            self._update_index()
+        if self._index is None:
+            return self._stream_at(position).position
+        return int(min(position, self._index.size))
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         if whence == io.SEEK_END:
-            index = self._open_index()
-            if index is None:
-                self._skip(float("inf"))
-            offset += self._position if index is None else index.size
+            offset += self._reach(math.inf)
         elif whence == io.SEEK_CUR:
             offset += self._position
         elif whence != io.SEEK_SET:
             raise ValueError(f"invalid whence: {whence}")
-        offset = max(offset, 0)
-        if offset == self._position:
-            return offset
-        index = self._open_index()
-        if index is not None:
-            self._position = min(offset, index.size)
-        elif offset > self._position:
-            self._skip(offset)
-        else:
-            raise io.UnsupportedOperation("the file beneath cannot seek back")
+        if offset != self._position:
+            self._position = self._reach(max(offset, 0))
         return self._position
