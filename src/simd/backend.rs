@@ -64,17 +64,6 @@ impl fmt::Display for Backend {
 
 #[cfg(bemr_avx2)]
 cpufeatures::new!(cpu_avx2, "avx2", "bmi1", "bmi2", "popcnt");
-#[cfg(bemr_avx512)]
-cpufeatures::new!(
-    cpu_avx512,
-    "avx512f",
-    "avx512bw",
-    "avx512vl",
-    "avx512vbmi",
-    "avx512vbmi2",
-    "avx512bitalg",
-    "fma"
-);
 
 /// The back ends that were compiled.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,7 +88,9 @@ impl Kernels {
             #[cfg(bemr_avx2)]
             Backend::Avx2 if cpu_avx2::get() => Some(Isa::Avx2),
             #[cfg(bemr_avx512)]
-            Backend::Avx512 if cpu_avx2::get() && cpu_avx512::get() => Some(Isa::Avx512),
+            Backend::Avx512 if cpu_avx2::get() && super::avx512::instructions::are_present() => {
+                Some(Isa::Avx512)
+            }
             #[cfg(bemr_neon)]
             Backend::Neon => Some(Isa::Neon),
             _ => None,

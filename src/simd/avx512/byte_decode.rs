@@ -1,11 +1,11 @@
 //! The byte decoder: 64 states a vector, and one permute for each table by rank.
 
-use super::{EVEN, even_bytes, look_up_256, odd_bytes, pinned};
+use super::instructions::*;
+use super::{EVEN, even_bytes, look_up_256, odd_bytes};
 use crate::error::Damage;
 use crate::model::tier::Tier;
 use crate::simd::byte_coder::{DecodeCursor, DecodeJob};
 use bytemuck::{cast, pod_read_unaligned};
-use core::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
 struct Tables {

@@ -1,10 +1,10 @@
 //! The byte encoder: 64 states a vector, and division by a high multiply.
 
-use super::{EVEN, even_bytes, look_up_256, odd_bytes, opaque, pinned};
+use super::instructions::*;
+use super::{EVEN, even_bytes, look_up_256, odd_bytes};
 use crate::model::tier::Tier;
 use crate::simd::byte_coder::EncodeCursor;
 use bytemuck::{cast, pod_read_unaligned};
-use core::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
 struct Tables {

@@ -1,11 +1,11 @@
 //! The context decoder: tables are picked in registers, and entries are loaded one by one.
 
+use super::instructions::*;
 use super::lane_decode::update;
 use super::{look_up_256, split_words};
 use crate::simd::context_coder::load_each;
 use crate::simd::{ContextSlots, SLACK};
 use bytemuck::cast;
-use core::arch::x86_64::*;
 
 /// The indexes of the entries for 32 contexts, which are words, and their digits.
 #[inline]

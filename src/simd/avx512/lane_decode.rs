@@ -1,11 +1,9 @@
 //! The lane decoder: ranks by bit counting, then 32 states a vector.
 
+use super::instructions::*;
 use super::lane_tables::{Ranks, SpanPlanes};
-use super::opaque;
 use crate::simd::{DecodeTables, SLACK};
 use bytemuck::{cast, cast_slice, cast_slice_mut};
-use core::arch::asm;
-use core::arch::x86_64::*;
 
 /// The rank of each of 64 digits: its bucket's middle rank, plus or minus the starts between.
 #[inline]
@@ -57,16 +55,11 @@ pub(in crate::simd) fn look_up(tables: &DecodeTables, digits: &[u16], symbols: &
 }
 
 /// The carry out of `a + b`, which is the top bit of their average. A comparison would put a slow
-/// mask on the states' chain, and the intrinsic for the average compiles to a dozen instructions.
+/// mask on the states' chain.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 fn carry(a: __m512i, b: __m512i) -> __m512i {
-    let mean;
-    // SAFETY: the instruction touches only these registers, and is part of AVX-512BW.
-    unsafe {
-        asm!("vpavgw {}, {}, {}", lateout(zmm_reg) mean, in(zmm_reg) a, in(zmm_reg) b, options(pure, nomem, nostack, preserves_flags))
-    };
-    _mm512_srli_epi16::<15>(mean)
+    _mm512_srli_epi16::<15>(average(a, b))
 }
 
 /// `x = f·x + offset` on 32 lanes. Returns the digits that they push, and how many.

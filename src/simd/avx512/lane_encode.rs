@@ -1,11 +1,11 @@
 //! The lane encoder: 32 states a vector, with the division in `f32`.
 
+use super::instructions::*;
 use super::lane_tables::SpanPlanes;
-use super::{opaque, split_words};
+use super::split_words;
 use crate::simd::portable::lane_encode::LOW_ONE;
 use crate::simd::{EncodeTables, PAIRS, SLACK};
 use bytemuck::cast;
-use core::arch::x86_64::*;
 
 const TOWARD_ZERO: i32 = _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC;
 

@@ -1,8 +1,8 @@
 //! Packing the lane coder's digits. Each returns how many items it did.
 
+use super::instructions::*;
 use alloc::vec::Vec;
 use bytemuck::cast;
-use core::arch::x86_64::*;
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn pack(digits: &[u16], out: &mut Vec<u8>) -> usize {

@@ -1,8 +1,8 @@
 //! Tables of 256 bytes, and 64 look-ups in one at a time.
 
+use super::instructions::*;
 use crate::model::table::Table;
 use bytemuck::cast;
-use core::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]

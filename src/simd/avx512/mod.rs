@@ -34,7 +34,7 @@ macro_rules! sized {
     };
 }
 
-/// One step on each of some vectors, kept together by [`pinned`]. Whole chains one
+/// One step on each of some vectors, kept together by [`pinned`](instructions::pinned). Whole chains one
 /// after another would clog the CPU's scheduler.
 macro_rules! each {
     ($count:expr, |$i:ident| $value:expr) => {{
@@ -61,6 +61,7 @@ macro_rules! flagged {
 pub(super) mod byte_decode;
 pub(super) mod byte_encode;
 pub(super) mod context_decode;
+pub(super) mod instructions;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;
@@ -68,7 +69,7 @@ pub(super) mod lane_tables;
 pub(super) mod paper_look_up;
 pub(super) mod scan;
 
-use core::arch::x86_64::*;
+use instructions::*;
 
 /// The mask of each word's low byte.
 const EVEN: u64 = 0x5555_5555_5555_5555;
@@ -77,36 +78,6 @@ const EVEN: u64 = 0x5555_5555_5555_5555;
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(super) fn with_cpu_features<R>(work: impl FnOnce() -> R) -> R {
     work()
-}
-
-/// Hides a value from the optimiser, which rewrites masked arithmetic on what it can see through
-/// into longer sequences.
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn opaque(mut value: __m512i) -> __m512i {
-    // SAFETY: the template is a comment.
-    unsafe {
-        core::arch::asm!("/* {} */", inout(zmm_reg) value, options(pure, nomem, nostack, preserves_flags))
-    };
-    value
-}
-
-/// As [`opaque`], and keeps the value's instruction in its place among others that are pinned.
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn pinned(mut value: __m512i) -> __m512i {
-    // SAFETY: the template is a comment.
-    unsafe { core::arch::asm!("/* {} */", inout(zmm_reg) value, options(nomem, nostack, preserves_flags)) };
-    value
-}
-
-/// As [`opaque`], for a mask.
-#[inline]
-#[target_feature(enable = "avx512bw")]
-fn opaque_mask(mut mask: u64) -> u64 {
-    // SAFETY: the template is a comment.
-    unsafe { core::arch::asm!("/* {} */", inout(kreg) mask, options(pure, nomem, nostack, preserves_flags)) };
-    mask
 }
 
 /// Looks up 64 bytes in a table of 256.

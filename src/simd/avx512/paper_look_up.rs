@@ -1,8 +1,8 @@
 //! The paper decoder's look-up: a gather for the symbols, then permutes for their spans.
 
+use super::instructions::*;
 use crate::simd::DigitTables;
 use bytemuck::cast;
-use core::arch::x86_64::*;
 
 #[inline(never)]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]

@@ -1,8 +1,8 @@
 //! Scanning for bytes outside a set. It returns how many bytes it did.
 
+use super::instructions::*;
 use crate::simd::ByteSet;
 use bytemuck::cast;
-use core::arch::x86_64::*;
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) fn count_outside(set: &ByteSet, data: &[u8], counts: &mut [u32; 256]) -> usize {
