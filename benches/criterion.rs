@@ -13,8 +13,7 @@ use std::time::{Duration, Instant};
 /// Times both directions inside a pool of pinned threads.
 fn both_ways(criterion: &mut Criterion, id: &str, threads: usize, len: usize, entrant: Entrant<'_>) {
     let pool = pinned_pool(threads);
-    let encode = entrant.encode.map(|run| ("encode", run));
-    for (direction, mut run) in encode.into_iter().chain([("decode", entrant.decode)]) {
+    for (direction, mut run) in [("encode", entrant.encode), ("decode", entrant.decode)] {
         let mut timed = |iterations| {
             let start = Instant::now();
             (0..iterations).for_each(|_| run());

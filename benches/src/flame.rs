@@ -3,7 +3,6 @@
 use crate::Result;
 use crate::entrants::{bare_paper, encoded, framed, frames, options, rans};
 use crate::inputs::{Input, SPEED_SET, named, tiled};
-use crate::race::Entrant;
 use bemr::paper::{Params, Strategy};
 use bemr::{Backend, Coder, EncodeOptions};
 use std::path::Path;
@@ -56,15 +55,14 @@ pub fn run(inputs: &[Input], folder: &Path) -> Result {
     let bytes = |threads| framed("", data, Coder::Bytes, threads);
     let lanes = || framed("", data, Coder::Lanes, 1);
     let smallest = || encoded("", &named(inputs, &SPEED_SET)[0].data, EncodeOptions::new().level(9));
-    let encoder = Entrant::into_encoder;
     let mut subjects = vec![
         ("byte-decoder", "The byte decoder", bytes(1).decode),
         ("byte-decoder-threads", "The byte decoder on every core", bytes(0).decode),
-        ("byte-encoder", "The byte encoder", encoder(bytes(1))),
+        ("byte-encoder", "The byte encoder", bytes(1).encode),
         ("context-decoder", "The decoder at level 9", smallest().decode),
-        ("context-encoder", "The encoder at level 9", encoder(smallest())),
+        ("context-encoder", "The encoder at level 9", smallest().encode),
         ("lane-decoder", "The lane decoder", lanes().decode),
-        ("lane-encoder", "The lane encoder", encoder(lanes())),
+        ("lane-encoder", "The lane encoder", lanes().encode),
         ("paper-fused", "The paper's decoder, fused", paper(Strategy::Fused)),
         ("paper-staged", "The paper's decoder, staged", paper(Strategy::Staged)),
         (
@@ -78,7 +76,7 @@ pub fn run(inputs: &[Input], folder: &Path) -> Result {
     if Backend::Avx2.is_supported() {
         let avx2 = || frames("", data, usize::MAX, options(Backend::Avx2, 1));
         subjects.push(("byte-decoder-avx2", "The byte decoder on AVX2", avx2().decode));
-        subjects.push(("byte-encoder-avx2", "The byte encoder on AVX2", encoder(avx2())));
+        subjects.push(("byte-encoder-avx2", "The byte encoder on AVX2", avx2().encode));
     }
     for (name, title, mut subject) in subjects {
         let sampler = Sampler::start()?;

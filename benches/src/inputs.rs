@@ -56,6 +56,20 @@ pub fn named<'a>(inputs: &'a [Input], names: &[&str]) -> Vec<&'a Input> {
 pub const SPEED_SET: [&str; 7] =
     ["book1", "book2", "news", "pic", "minilm.bf16-exp", "minilm.int8", "camera.resid.u8"];
 
+/// The speed set and the sequencing qualities: every kind of symbols, from 0.6 to 7 bits each.
+pub const SYMBOL_SET: [&str; 10] = [
+    "book1",
+    "book2",
+    "news",
+    "pic",
+    "minilm.bf16-exp",
+    "minilm.int8",
+    "camera.resid.u8",
+    "q4.raw",
+    "q8.raw",
+    "q40+dir.raw",
+];
+
 /// The files over which sizes are summed.
 pub const SIZE_SET: [&str; 14] = [
     "book1",

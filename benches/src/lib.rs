@@ -6,6 +6,7 @@ pub mod features;
 #[cfg(unix)]
 pub mod flame;
 pub mod inputs;
+pub mod kinds;
 pub mod nested;
 #[cfg(feature = "peers")]
 pub mod peers;

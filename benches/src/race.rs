@@ -17,8 +17,8 @@ pub struct Entrant<'a> {
     pub name: String,
     /// The bytes that it made.
     pub size: usize,
-    /// Encodes the input once, unless only the decoder is timed.
-    pub encode: Option<Run<'a>>,
+    /// Encodes the input once.
+    pub encode: Run<'a>,
     /// Decodes it once.
     pub decode: Run<'a>,
 }
@@ -41,19 +41,9 @@ impl<'a> Entrant<'a> {
         Self {
             name,
             size,
-            encode: Some(Box::new(move || _ = black_box(encode(black_box(data), &mut scratch)))),
+            encode: Box::new(move || _ = black_box(encode(black_box(data), &mut scratch))),
             decode: Box::new(move || decode(black_box(&packed), black_box(&mut back))),
         }
-    }
-
-    /// A coder whose encoder is not timed. The caller has checked its round trip.
-    pub fn decoder_only(name: impl Into<String>, size: usize, decode: Run<'a>) -> Self {
-        Self { name: name.into(), size, encode: None, decode }
-    }
-
-    /// The encoder's run, of a coder that has one.
-    pub fn into_encoder(self) -> Run<'a> {
-        self.encode.expect("the encoder is timed")
     }
 
     /// A coder from buffer to buffer, given `data` in separate pieces of this many bytes.
@@ -88,7 +78,7 @@ pub struct Score {
     pub name: String,
     /// The bytes that it made.
     pub size: usize,
-    /// MB/s of input, or NaN if only the decoder was timed.
+    /// MB/s of input.
     pub encode: f64,
     /// MB/s of output.
     pub decode: f64,
@@ -117,14 +107,11 @@ pub fn times(mut runs: Vec<Run<'_>>) -> Vec<f64> {
 /// Races `entrants` on an input of `len` bytes. Neighbours that share a name are tunings of one
 /// coder, and it gets the best of their speeds.
 pub fn race(entrants: Vec<Entrant<'_>>, len: usize) -> Vec<Score> {
-    let labels: Vec<_> = entrants.iter().map(|e| (e.name.clone(), e.size, e.encode.is_some())).collect();
-    let runs = entrants.into_iter().flat_map(|e| e.encode.into_iter().chain([e.decode])).collect();
+    let labels: Vec<_> = entrants.iter().map(|e| (e.name.clone(), e.size)).collect();
+    let runs = entrants.into_iter().flat_map(|e| [e.encode, e.decode]).collect();
     let mut speeds = times(runs).into_iter().map(|time| len as f64 / time / 1e6);
     let mut next_speed = || speeds.next().expect("each run has a time");
-    let score = |(name, size, encodes)| {
-        let encode = if encodes { next_speed() } else { f64::NAN };
-        Score { name, size, encode, decode: next_speed() }
-    };
+    let score = |(name, size)| Score { name, size, encode: next_speed(), decode: next_speed() };
     let mut scores: Vec<Score> = labels.into_iter().map(score).collect();
     scores.dedup_by(|other, kept| {
         let same = other.name == kept.name;

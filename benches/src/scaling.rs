@@ -26,12 +26,12 @@ pub fn run(inputs: &[Input]) {
         entrants.push(Entrant {
             name: "copy".into(),
             size: data.len(),
-            encode: Some(Box::new(move || {
+            encode: Box::new(move || {
                 first
                     .chunks_mut(BLOCK)
                     .zip(data.chunks(BLOCK))
                     .for_each(|(to, from)| to.copy_from_slice(from))
-            })),
+            }),
             decode: Box::new(move || {
                 second
                     .par_chunks_mut(BLOCK)

@@ -1,6 +1,6 @@
 //! Files of bytes.
 
-use super::pivco::pivco;
+use super::openzl::pivco;
 use super::{c, levels};
 use crate::entrants::{encoded, framed, frames, options, rans};
 use crate::inputs::{Input, SIZE_SET, SPEED_SET, named};
@@ -91,7 +91,7 @@ fn print(title: &str, inputs: &[&Input], races: &[Vec<Score>]) {
     for (i, mean) in means.iter().enumerate() {
         sheet.row(
             &mean.name,
-            races.iter().map(|race| format!("{} / {:.0}", fixed(race[i].encode, 0), race[i].decode)),
+            races.iter().map(|race| format!("{:.0} / {:.0}", race[i].encode, race[i].decode)),
         );
     }
     sheet.print();
@@ -144,7 +144,7 @@ pub fn allocating(inputs: &[Input]) {
         let allocating = Entrant {
             name: "compress, decompress".into(),
             size: packed.len(),
-            encode: Some(Box::new(|| _ = std::hint::black_box(bemr::compress(data)))),
+            encode: Box::new(|| _ = std::hint::black_box(bemr::compress(data))),
             decode: Box::new(|| _ = std::hint::black_box(bemr::decompress(&packed))),
         };
         race(

@@ -5,7 +5,8 @@ mod bytes;
 mod c;
 mod levels;
 mod numeric;
-mod pivco;
+mod openzl;
+mod rival;
 mod wide;
 
 use crate::Result;
@@ -17,6 +18,8 @@ use std::path::PathBuf;
 pub enum Part {
     /// Whole files
     Speed,
+    /// Each file, and made-up kinds of symbols, beside PivCo
+    Rival,
     /// Inputs of 4 KiB
     Small,
     /// `compress` and `decompress` beside their `_into` forms
@@ -51,6 +54,7 @@ pub fn run(inputs: &[Input], options: &Options) -> Result {
     for part in <Part as clap::ValueEnum>::value_variants().iter().filter(wanted) {
         match part {
             Part::Speed => bytes::speed(inputs, options.svg.as_deref())?,
+            Part::Rival => rival::run(inputs),
             Part::Small => bytes::small(inputs),
             Part::Allocating => bytes::allocating(inputs),
             Part::Size => bytes::size(inputs),
