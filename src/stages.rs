@@ -1,10 +1,11 @@
 //! Each stage of the coders on its own, for this repository's benchmarks. Not part of the API.
 
 use crate::block::section::sample;
+use crate::coder::bytes::choose::{Form, Forms};
 use crate::coder::bytes::decode::ByteDecoder;
-use crate::coder::bytes::direct::DirectTiers;
+use crate::coder::bytes::direct::DirectStage;
 use crate::coder::bytes::encode::{self as bytes, ByteEncoder};
-use crate::coder::bytes::layout::Tiers;
+use crate::coder::bytes::layout::Chain;
 use crate::coder::lanes::encode::LaneEncoder;
 use crate::coder::paper::decode as paper;
 use crate::error::Error;
@@ -14,6 +15,7 @@ use crate::model::table::Table;
 use crate::paper::{Codec, Params};
 use crate::simd::{Backend, DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
 use crate::wire::buffer::{Output, Scratch};
+use crate::wire::format::Format;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -32,42 +34,31 @@ fn aligned(digits: &[u16]) -> Scratch<u16> {
 pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Error> {
     let kernels = Kernels::new(backend)?;
     let sample = bytes::sample(kernels, block);
-    let tier = bytes::fit(kernels, &sample, block).tier;
+    let first = Form::choose(kernels, Forms::All, &sample, block);
     let mut encoder = ByteEncoder::default();
-    let mut head = Vec::new();
-    if !encoder.encode(kernels, &tier, &mut sample.clone(), block, &mut head) {
+    if !encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block) {
         return Err(Error::InvalidParameter("the block must be compressible"));
     }
     let body = encoder.body().to_vec();
-    let [parsed_body, counted_body] = [body.clone(), body.clone()];
-    let fitted_sample = sample.clone();
+    let counted_body = body.clone();
+    let chosen_sample = sample.clone();
     let mut decoder = ByteDecoder::default();
     let mut out = vec![0; block.len()];
     let len = block.len();
-    fn parse(body: &[u8], len: usize) -> Tiers<'_> {
-        Tiers::parse(black_box(body), len).expect("the body is sound")
-    }
+    let sampling = move || _ = black_box(bytes::sample(kernels, block));
+    let choosing = move || _ = black_box(Form::choose(kernels, Forms::All, &chosen_sample, block));
+    let encoding = move || _ = encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block);
+    let decoding = move || {
+        _ = black_box(decoder.decode(kernels, Chain::new(Format::NEWEST, &body), Output::Fill(&mut out)))
+    };
+    let counting =
+        move || _ = black_box(DirectStage::new(kernels, Chain::new(Format::NEWEST, &counted_body), len));
     Ok(vec![
-        ("sample", len, Box::new(move || _ = black_box(bytes::sample(kernels, block)))),
-        ("fit", len, Box::new(move || _ = black_box(bytes::fit(kernels, &fitted_sample, block)))),
-        (
-            "encode tiers",
-            len,
-            Box::new(move || _ = encoder.encode(kernels, &tier, &mut sample.clone(), block, &mut head)),
-        ),
-        ("read tables", len, Box::new(move || _ = black_box(parse(&parsed_body, len)))),
-        (
-            "decode tiers",
-            len,
-            Box::new(move || {
-                _ = black_box(decoder.decode(kernels, &parse(&body, len), Output::Fill(&mut out)))
-            }),
-        ),
-        (
-            "count escapes",
-            len,
-            Box::new(move || _ = black_box(DirectTiers::new(kernels, &parse(&counted_body, len)))),
-        ),
+        ("sample", len, Box::new(sampling)),
+        ("choose", len, Box::new(choosing)),
+        ("encode", len, Box::new(encoding)),
+        ("decode", len, Box::new(decoding)),
+        ("count escapes", len, Box::new(counting)),
     ])
 }
 

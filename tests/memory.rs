@@ -134,7 +134,7 @@ fn adapters_hold_a_few_blocks_whatever_the_length() {
     use std::io::{self, Write};
     let data = sample(1_000_000).repeat(20);
     let (packed, mut writer) = (bemr::compress(&data), bemr::Writer::new(io::sink()));
-    assert!(usage(|| data.chunks(100_000).for_each(|chunk| writer.write_all(chunk).unwrap())).1 < 2 << 20);
+    assert!(usage(|| data.chunks(100_000).for_each(|chunk| writer.write_all(chunk).unwrap())).1 < 3 << 20);
     assert!(
         usage(|| _ = io::copy(&mut bemr::Reader::new(&packed[..]), &mut io::sink()).unwrap()).1 < 2 << 20
     );

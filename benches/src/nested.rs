@@ -10,9 +10,10 @@ use std::path::Path;
 
 const PAPER: u8 = 3;
 const NUMBERS: u8 = 4;
-const TIERS: u8 = 5;
+const CHAIN: u8 = 5;
 const RUNS: u8 = 6;
 const PARTS: u8 = 9;
+const GROUPS_OF_2: u8 = 20;
 
 fn varint(mut value: usize) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -39,64 +40,92 @@ fn inner(method: u8, body: &[u8]) -> Vec<u8> {
     [&[method][..], &varint(body.len()), body].concat()
 }
 
-/// Four tiers for `len` times `symbol`, which escapes from all but the last.
-fn tiers(symbol: u8, mut len: usize) -> Vec<u8> {
-    let mut body = Vec::new();
-    let mut first_digits = Vec::new();
-    for depth in 0..4 {
-        let coded = (len / 32 - 1) * 32;
-        let (escape_freq, start, escapes) = if depth < 3 { (255, 0, coded) } else { (1, 1, 0) };
-        let mut queue = std::collections::VecDeque::from(vec![symbol; len - coded]);
-        let mut states = [1u32; 32];
-        for index in (0..coded).rev() {
-            let state = &mut states[index % 32];
-            if *state < 255 {
-                *state = *state << 8 | u32::from(queue.pop_back().expect("the tail is a row"));
-            }
-            queue.push_front((start + *state % 255) as u8);
-            *state /= 255;
+/// The head, the digits and the escapes of a tier of `len` times `symbol`, which escapes unless it `is_last`.
+fn tier(symbol: u8, len: usize, is_last: bool) -> (Vec<u8>, Vec<u8>, usize) {
+    let coded = (len / 32 - 1) * 32;
+    let (escape_freq, start, escapes) = if is_last { (1, 1, 0) } else { (255, 0, coded) };
+    let mut queue = std::collections::VecDeque::from(vec![symbol; len - coded]);
+    let mut states = [1u32; 32];
+    for index in (0..coded).rev() {
+        let state = &mut states[index % 32];
+        if *state < 255 {
+            *state = *state << 8 | u32::from(queue.pop_back().expect("the tail is a row"));
         }
-        body.extend([5, escape_freq]);
-        body.extend(table(symbol, &[256 - u32::from(escape_freq)]));
-        body.extend(varint(escapes));
-        body.extend(states.map(|state| state as u8));
-        if depth == 0 {
-            first_digits = queue.into();
-        } else {
-            body.extend(varint(queue.len()));
-            body.extend(queue);
-        }
-        len = coded;
+        queue.push_front((start + *state % 255) as u8);
+        *state /= 255;
     }
-    inner(TIERS, &[body, first_digits].concat())
+    let table = table(symbol, &[256 - u32::from(escape_freq)]);
+    let head =
+        [vec![5, escape_freq], table, varint(escapes), states.map(|state| state as u8).into()].concat();
+    (head, queue.into(), escapes)
 }
 
-/// A plane of `len` times `symbol`: parts of runs, each of one literal, whose bins and literals are tiers.
-fn plane(symbol: u8, len: usize) -> Vec<u8> {
-    const PART: usize = 2048;
-    let runs =
-        [&[0][..], &varint(PART), &varint(PART), &[2, 0], &tiers(0, PART), &tiers(symbol, PART)].concat();
-    inner(PARTS, &[varint(PART), inner(RUNS, &runs)].concat().repeat(len / PART))
+/// How deep a format lets chains go.
+#[derive(Clone, Copy)]
+struct Depth {
+    version: u8,
+    stages: usize,
+    /// How many chains may lie inside a section's own.
+    inner_chains: usize,
+    /// The shortest part whose chains leave the block no larger than its content.
+    part: usize,
 }
 
-/// A frame of one block of numbers, with no checksum.
-fn frame(len: usize, payload: &[u8]) -> Vec<u8> {
-    let checked = |record: Vec<u8>| [&record[..], &crc32fast::hash(&record).to_le_bytes()].concat();
-    let header = checked([vec![0xC0 + NUMBERS, 0], varint(len), varint(payload.len())].concat());
-    let start = [&b"\xB3EMR\x02\0\0\0\0"[..], &header, payload].concat();
-    let end = checked([vec![0xBF], varint(len), vec![1], varint(start.len())].concat());
-    [&start[..], &end, &[end.len() as u8 + 1]].concat()
-}
+const FORMAT_2: Depth = Depth { version: 2, stages: 4, inner_chains: 0, part: 2048 };
+const FORMAT_3: Depth = Depth { version: 3, stages: 6, inner_chains: 2, part: 16_384 };
 
-/// `count` zeros of 8 bytes, with a filler, a scale, an exception for each, and differences of order 7.
-fn deepest(count: usize) -> Vec<u8> {
-    let head = 2048;
-    let mut payload = [&[7, 3][..], &[1; 8], &[0xC0; 8], &[0; 2]].concat();
-    payload.extend([varint(count), plane(1, count)].concat());
-    payload.extend([varint(count), plane(0, count).repeat(8), plane(0x80, count)].concat());
-    payload.extend([vec![7], varint(head - 6 * 5), vec![5, 0xC1], vec![3; 16]].concat());
-    payload.extend([plane(0, head).repeat(8), plane(0, count - head).repeat(8)].concat());
-    frame(8 * count, &payload)
+impl Depth {
+    /// A chain for `len` times `symbol`, which escapes from all stages but the last. It has all the groups that it may.
+    fn chain(self, symbol: u8, mut len: usize) -> Vec<u8> {
+        let mut body = Vec::new();
+        let mut first_payload = Vec::new();
+        for stage in 0..self.stages {
+            let (head, payload, escapes) = if stage < 2 && self.inner_chains != 0 {
+                let groups = Self { inner_chains: self.inner_chains - 1, ..self }.chain(0, len / 2);
+                ([vec![GROUPS_OF_2], varint(len), vec![1, 0]].concat(), groups, len)
+            } else {
+                tier(symbol, len, stage + 1 == self.stages)
+            };
+            body.extend(head);
+            if stage == 0 {
+                first_payload = payload;
+            } else {
+                body.extend(varint(payload.len()));
+                body.extend(payload);
+            }
+            len = escapes;
+        }
+        [body, first_payload].concat()
+    }
+
+    /// A plane of `len` times `symbol`: parts of runs, each of one literal, whose bins and literals are chains.
+    fn plane(self, symbol: u8, len: usize) -> Vec<u8> {
+        let part = varint(self.part);
+        let [bins, literals] = [0, symbol].map(|symbol| inner(CHAIN, &self.chain(symbol, self.part)));
+        let runs = [&[0][..], &part, &part, &[2, 0], &bins, &literals].concat();
+        inner(PARTS, &[part, inner(RUNS, &runs)].concat().repeat(len / self.part))
+    }
+
+    /// A frame of one block of numbers, with no checksum.
+    fn frame(self, len: usize, payload: &[u8]) -> Vec<u8> {
+        let checked = |record: Vec<u8>| [&record[..], &crc32fast::hash(&record).to_le_bytes()].concat();
+        let tag = 0x80 + 32 * self.version + NUMBERS;
+        let header = checked([vec![tag, 0], varint(len), varint(payload.len())].concat());
+        let start = [&b"\xB3EMR"[..], &[self.version, 0, 0, 0, 0], &header, payload].concat();
+        let end = checked([vec![0xBF], varint(len), vec![1], varint(start.len())].concat());
+        [&start[..], &end, &[end.len() as u8 + 1]].concat()
+    }
+
+    /// `count` zeros of 8 bytes, with a filler, a scale, an exception for each, and differences of order 7.
+    fn deepest(self, count: usize) -> Vec<u8> {
+        let head = self.part;
+        let mut payload = [&[7, 3][..], &[1; 8], &[0xC0; 8], &[0; 2]].concat();
+        payload.extend([varint(count), self.plane(1, count)].concat());
+        payload.extend([varint(count), self.plane(0, count).repeat(8), self.plane(0x80, count)].concat());
+        payload.extend([vec![7], varint(head - 6 * 5), vec![5, 0xC1], vec![3; 16]].concat());
+        payload.extend([self.plane(0, head).repeat(8), self.plane(0, count - head).repeat(8)].concat());
+        self.frame(8 * count, &payload)
+    }
 }
 
 /// The shortest block that has room for eight planes with tables of 16 bits, each of which a decoder lays out.
@@ -107,14 +136,14 @@ fn most_tables() -> Result<Vec<u8>> {
         reference::encode(Params::new(16, 1, 16)?, 1, &Frequencies::from_exact(&freqs)?, &[0; COUNT])?;
     let words = [coded.states[0] as u16].into_iter().chain(coded.digits).flat_map(u16::to_le_bytes);
     let plane = inner(PAPER, &[vec![15, 1, 16], table(0, &freqs), words.collect()].concat());
-    Ok(frame(8 * COUNT, &[&[7, 0, 0, 0][..], &plane.repeat(8)].concat()))
+    Ok(FORMAT_2.frame(8 * COUNT, &[&[7, 0, 0, 0][..], &plane.repeat(8)].concat()))
 }
 
 /// Times each file, and writes the small deep one to `out` if there is one.
 pub fn run(out: Option<&Path>) -> Result {
     let files = [
-        ("every level of nesting, 32 KiB", deepest(4096)),
-        ("every level of nesting, 4 MiB", deepest(512 << 10)),
+        ("every level of format 2, 32 KiB", FORMAT_2.deepest(4096)),
+        ("every level of format 3, 4 MiB", FORMAT_3.deepest(512 << 10)),
         ("the most tables, in tiny blocks", most_tables()?.repeat(1000)),
     ];
     out.map_or(Ok(()), |path| std::fs::write(path, &files[0].1))?;

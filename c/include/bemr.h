@@ -42,7 +42,7 @@
 // The numbers in a row: interleaved channels, or a grid. Up to 16 are found without it. The default is 0.
 #define BEMR_OPTION_CHANNELS 7
 
-// The version of the format that an encoder writes: 2, or 1 for readers that have not upgraded.
+// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded.
 #define BEMR_OPTION_FORMAT 8
 
 // The most content that a decoder accepts in one call, or between two resets. There is none by default.

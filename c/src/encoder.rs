@@ -19,7 +19,7 @@ pub const BEMR_OPTION_TYPE: c_int = 5;
 pub const BEMR_OPTION_BIG_ENDIAN: c_int = 6;
 /// The numbers in a row: interleaved channels, or a grid. Up to 16 are found without it. The default is 0.
 pub const BEMR_OPTION_CHANNELS: c_int = 7;
-/// The version of the format that an encoder writes: 2, or 1 for readers that have not upgraded.
+/// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded.
 pub const BEMR_OPTION_FORMAT: c_int = 8;
 /// The most content that a decoder accepts in one call, or between two resets. There is none by default.
 pub const BEMR_OPTION_OUTPUT_LIMIT: c_int = 9;

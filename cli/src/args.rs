@@ -120,8 +120,8 @@ pub struct Args {
     #[arg(long, value_name = "n,v,T", value_parser = params, help_heading = "Compression")]
     pub params: Option<Params>,
 
-    /// Write this version of the format; 1 is for readers that have not upgraded [default: 2]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=2), help_heading = "Compression")]
+    /// Write this version of the format; 1 and 2 are for readers that have not upgraded [default: 3]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=3), help_heading = "Compression")]
     pub format: Option<u8>,
 
     /// Bytes in a block, from 256 to 4M [default: 256K, or 1M from -7]

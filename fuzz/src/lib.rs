@@ -44,7 +44,7 @@ fn write_varint(mut value: usize, out: &mut Vec<u8>) {
 
 /// A frame of one block with this payload, so that a mutation need not mend the sizes around it.
 pub fn framed(kind: u8, len: usize, payload: &[u8]) -> Vec<u8> {
-    let mut file = vec![0xB3, b'E', b'M', b'R', 2, 0, 0, 0, 0, 0xC0 + kind];
+    let mut file = vec![0xB3, b'E', b'M', b'R', 3, 0, 0, 0, 0, 0xE0 + kind];
     [0, len, payload.len()].into_iter().for_each(|field| write_varint(field, &mut file));
     file.extend([0; 4].iter().chain(payload));
     let position = file.len();

@@ -7,12 +7,13 @@ use bemr::{Archive, Backend, Coder, EncodeOptions, Encoder};
 use bemr_fuzz::{damage, decoder, decompress, steer, stretched};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let ([size, extra, skew], rest) = steer(data);
+    let ([size, extra, skew, noise], rest) = steer(data);
     let (changes, seed) = steer::<9>(rest);
-    // Lengths with 32, 64 and 128 lanes.
+    // Lengths with 32, 64 and 128 lanes. Skew makes groups of the longer ones, and noise makes raw bits.
     let len = [0, 100, 1000, 4000, 12_300, 98_400][usize::from(size) / 48] + usize::from(extra);
-    let pick = |(index, byte): (usize, u8)| if (index * 157 % 256) < usize::from(skew) { 0 } else { byte };
-    let content = Vec::from_iter(stretched(seed).take(len).enumerate().map(pick));
+    let mut rng = fastrand::Rng::with_seed(1);
+    let pick = |byte: u8| (byte * u8::from(rng.u8(..) >= skew)) ^ (rng.u8(..16) >> (noise % 8));
+    let content = Vec::from_iter(stretched(seed).take(len).map(pick));
     let compress = |backend| {
         Encoder::with_options(EncodeOptions::new().coder(Coder::Bytes).backend(backend))
             .unwrap()

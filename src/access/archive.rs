@@ -93,7 +93,7 @@ impl Block<'_> {
 /// The section that is a block's payload, unless the block holds numbers.
 fn section_of<'a>(header: &BlockHeader, payload: &'a [u8]) -> Result<Option<Section<'a>>, Damage> {
     match header.kind {
-        Kind::Bytes(method) => Section::parse(method, payload, header.len).map(Some),
+        Kind::Bytes(method) => Section::parse(header.format, method, payload).map(Some),
         Kind::Numbers => Ok(None),
     }
 }
@@ -158,7 +158,9 @@ impl<'a> Archive<'a> {
         let verified = check && self.decoder.verify(&header, payload).map_err(corrupt)?;
         let section = section_of(&header, payload).map_err(corrupt)?;
         let part = section
-            .map(|section| DirectPart::new(self.decoder.payloads.sections.kernels, &section, header.len));
+            .map(|section| DirectPart::new(self.decoder.payloads.sections.kernels, &section, header.len))
+            .transpose()
+            .map_err(corrupt)?;
         let start = located.range().start;
         let direct = start..start + part.as_ref().map_or(0, DirectPart::len) as u64;
         Ok(Block { located, payload, part, direct, verified })

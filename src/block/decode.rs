@@ -32,7 +32,7 @@ impl PayloadDecoder {
     ) -> Result<(), Damage> {
         let len = out.len();
         match kind {
-            Kind::Bytes(method) => self.sections.decode(&Section::parse(method, payload, len)?, len, out),
+            Kind::Bytes(method) => self.sections.decode(&Section::parse(format, method, payload)?, len, out),
             Kind::Numbers => self.numbers.decode(&mut self.sections, format, payload, out.into_slice()),
         }
     }
@@ -48,8 +48,8 @@ impl PayloadDecoder {
     ) -> Result<usize, Damage> {
         match kind {
             Kind::Bytes(method) => {
-                let section = Section::parse(method, payload, out.len())?;
-                let direct = DirectPart::new(self.sections.kernels, &section, out.len());
+                let section = Section::parse(format, method, payload)?;
+                let direct = DirectPart::new(self.sections.kernels, &section, out.len())?;
                 direct.read(0, &mut out[..direct.len()]);
                 Ok(direct.len())
             }

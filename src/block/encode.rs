@@ -37,7 +37,7 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     fn settings(self, kernels: Kernels) -> Settings {
-        Settings { kernels, coder: self.coder, effort: self.effort }
+        Settings { kernels, format: self.format, coder: self.coder, effort: self.effort }
     }
 }
 

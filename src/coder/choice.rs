@@ -18,7 +18,7 @@ pub enum Coder {
     /// runs and order 1 as the level allows. The choice never depends on the CPU. In format 1 it is always the lane coder.
     #[default]
     Auto,
-    /// The SIMD byte coder, with 8-bit probabilities in tiers. It is the fastest, and needs format 2.
+    /// The SIMD byte coder, with 8-bit probabilities. It is the fastest, and needs format 2 or later.
     Bytes,
     /// The SIMD lane coder, with 12-bit probabilities.
     Lanes,

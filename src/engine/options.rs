@@ -147,9 +147,11 @@ impl EncodeOptions {
         Self { channels, ..self }
     }
 
-    /// Writes this version of the format, 1 or 2. Format 1 is for readers that have not upgraded. It
-    /// lacks the byte coder, and so is about half as fast. Its numbers are little-endian, of 16, 32 or
-    /// 64 bits, and it has neither [`detect_numbers`](Self::detect_numbers) nor [`channels`](Self::channels).
+    /// Writes this version of the format, from 1 to 3. The older ones are for readers that have not upgraded.
+    ///
+    /// Format 2, which bemr 0.2 reads, lacks groups and raw bits, and so is slower on skewed and on flat data.
+    /// Format 1 lacks the byte coder, and so is about half as fast again. Its numbers are little-endian, of 16, 32
+    /// or 64 bits, and it has neither [`detect_numbers`](Self::detect_numbers) nor [`channels`](Self::channels).
     ///
     /// ```
     /// use bemr::{EncodeOptions, Encoder};
@@ -218,7 +220,7 @@ impl EncodeOptions {
             return Err(Error::InvalidParameter("the block size must be from 256 bytes to 4 MiB"));
         }
         match (Format::from_version(self.version), self.coder) {
-            (Err(_), _) => return Err(Error::InvalidParameter("the format must be 1 or 2")),
+            (Err(_), _) => return Err(Error::InvalidParameter("the format must be from 1 to 3")),
             (Ok(Format::One), Coder::Bytes) => {
                 return Err(Error::InvalidParameter("format 1 lacks the byte coder"));
             }

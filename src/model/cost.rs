@@ -64,6 +64,7 @@ impl Cost {
     }
 
     /// The entropy of symbols that occur `counts` times.
+    #[inline]
     pub(crate) fn of_counts(counts: &[u32]) -> Self {
         let whole = log2(counts.iter().sum());
         Self(counts.iter().map(|&count| u64::from(count) * (whole - log2(count))).sum())
@@ -125,6 +126,16 @@ impl Cost {
     /// The cost of `len` symbols, if this is the cost of `counted` like them.
     pub(crate) fn scaled(self, counted: u32, len: usize) -> Self {
         Self(self.0 / u64::from(counted) * len as u64)
+    }
+
+    /// What is left of it without `part`.
+    pub(crate) fn less(self, part: Self) -> Self {
+        Self(self.0.saturating_sub(part.0))
+    }
+
+    /// The hundredths of a bit for each symbol, if this is the cost of `counted`.
+    pub(crate) fn centibits(self, counted: u32) -> u32 {
+        ((self.0 * 100 / u64::from(counted)) >> FRACTION) as u32
     }
 
     pub(crate) fn bytes(self) -> usize {

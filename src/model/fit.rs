@@ -8,7 +8,7 @@ use super::sample::Sample;
 use super::tier::{DIGITS, MAX_RANKS, Tier};
 
 /// Back ends whose shuffle picks from 16 bytes pay for each 16 ranks.
-const ROW: usize = 16;
+pub(crate) const ROW: usize = 16;
 
 /// The symbols that get a rank, and their counts. Place 0 is the escape's.
 pub(crate) struct Selection {
@@ -23,6 +23,13 @@ pub(crate) struct Selection {
 pub(crate) struct Fit {
     pub(crate) tier: Tier,
     pub(crate) weights: [u32; MAX_RANKS],
+}
+
+impl Fit {
+    /// How many of the sample's bytes escape.
+    pub(crate) fn escaped(&self) -> u32 {
+        if self.tier.has_escape() { self.weights[0] } else { 0 }
+    }
 }
 
 /// How many of the counts are `least` or more.
@@ -79,9 +86,22 @@ impl Selection {
         let ranks = worthy + 1;
         let trimmed = if ranks > ROW && ranks % ROW <= 3 { ranks - ranks % ROW } else { ranks };
         let wanted = if all_fit { worthy } else { trimmed.min(MAX_RANKS) - 1 };
-        let chosen =
-            if wanted == worthy { marks(&sample.counts, least) } else { highest(sample, least, wanted) };
+        Self::of(
+            sample,
+            if wanted == worthy { marks(&sample.counts, least) } else { highest(sample, least, wanted) },
+        )
+    }
 
+    /// Keeps the `wanted` commonest symbols, or all that the sample has.
+    #[inline(always)]
+    pub(crate) fn commonest(sample: &Sample, wanted: usize) -> Self {
+        let all_fit = reaching(&sample.counts, 1) <= wanted;
+        Self::of(sample, if all_fit { marks(&sample.counts, 1) } else { highest(sample, 1, wanted) })
+    }
+
+    /// Keeps the symbols that have a bit in `chosen`.
+    #[inline(always)]
+    fn of(sample: &Sample, chosen: [u64; 4]) -> Self {
         let mut selection =
             Self { symbols: [0; MAX_RANKS + 1], weights: [0; MAX_RANKS + 1], kept: 0, total: sample.total };
         let mut escaped = sample.total;
@@ -96,7 +116,7 @@ impl Selection {
                 word &= word - 1;
             }
         }
-        selection.kept = wanted;
+        selection.kept = place - 1;
         selection.weights[0] = escaped;
         selection
     }
@@ -104,6 +124,11 @@ impl Selection {
     /// The symbols that get a rank, in rising order.
     pub(crate) fn kept(&self) -> &[u8] {
         &self.symbols[1..=self.kept]
+    }
+
+    /// How often the sample had the escape, and then each of those.
+    pub(crate) fn weights(&self) -> &[u32] {
+        &self.weights[..=self.kept]
     }
 
     /// How many of the sample's bytes escape.

@@ -1,5 +1,7 @@
 //! Counts → frequencies → stored tables.
 
+pub(crate) mod alphabet;
+pub(crate) mod buckets;
 pub(crate) mod clusters;
 pub(crate) mod context_table;
 pub(crate) mod cost;

@@ -39,6 +39,12 @@ impl Sample {
         Self { counts, total: counts.iter().sum(), exact: divisor == 1 }
     }
 
+    /// How many different bytes it has.
+    #[inline(always)]
+    pub(crate) fn values(&self) -> usize {
+        self.counts.iter().map(|&count| u32::from(count != 0)).sum::<u32>() as usize
+    }
+
     /// The byte that makes up `parts` in `whole` of it or more, which is over half.
     pub(crate) fn majority(&self, parts: u32, whole: u32) -> Option<u8> {
         let least = (self.total * parts).div_ceil(whole);
@@ -51,6 +57,14 @@ impl Sample {
     pub(crate) fn remove(&mut self, kept: &[u8]) {
         for &symbol in kept {
             self.total -= core::mem::take(&mut self.counts[usize::from(symbol)]);
+        }
+    }
+
+    /// Clears the low `bits` of each symbol.
+    #[inline]
+    pub(crate) fn clear_low_bits(&mut self, bits: usize) {
+        for counts in self.counts.chunks_mut(1 << bits) {
+            counts[0] = counts.iter_mut().map(core::mem::take).sum();
         }
     }
 

@@ -10,10 +10,14 @@ use super::avx512;
 use super::backend::{Isa, Kernels};
 #[cfg(bemr_neon)]
 use super::neon;
-use super::{MAX_LANES, SLACK, assert_whole_rows, portable};
+use super::{MAX_LANES, SLACK, assert_whole_rows, portable, write_output};
 use crate::error::{Damage, ensure};
 use crate::model::tier::Tier;
 use crate::wire::buffer::Output;
+
+/// An escape that owns this many digits is in every other 32 symbols. Filling all vectors then beats a search.
+#[cfg(any(bemr_avx2, bemr_neon))]
+pub(super) const COMMON_ESCAPE: u8 = 6;
 
 /// What a tier is decoded from.
 #[derive(Clone, Copy)]
@@ -183,25 +187,17 @@ impl Kernels {
         self,
         input: TierInput<'_>,
         states: &mut [u8],
-        mut out: Output<'_>,
+        out: Output<'_>,
     ) -> Result<usize, Damage> {
         let len = out.len();
         assert_whole_rows(states.len(), input.coded);
         assert!(input.coded <= len && input.escaped.len() >= input.coded + SLACK);
-        let start = match &mut out {
-            Output::Fill(slice) => slice.as_mut_ptr(),
-            Output::Append(vector, _) => {
-                vector.reserve(len);
-                vector.spare_capacity_mut().as_mut_ptr().cast()
-            }
+        let decode = |out| {
+            let job = &DecodeJob { input, lanes: states.len(), out, len };
+            dispatch!(self, byte_decode::decode_tier(input.tier, states, job))
         };
-        let job = &DecodeJob { input, lanes: states.len(), out: start, len };
-        let escapes = dispatch!(self, byte_decode::decode_tier(input.tier, states, job))?;
-        if let Output::Append(vector, _) = out {
-            // SAFETY: the bytes were reserved, and a job that succeeds has written them all.
-            unsafe { vector.set_len(vector.len() + len) };
-        }
-        Ok(escapes)
+        // SAFETY: a job that succeeds has written every byte.
+        unsafe { write_output(out, decode) }
     }
 
     /// Encodes whole rows of `symbols`. After their places, `queue` holds a tail of one row or more
@@ -217,6 +213,7 @@ impl Kernels {
     ) -> (usize, usize) {
         assert_whole_rows(states.len(), symbols.len());
         assert!(escaped.len() >= symbols.len() + 2 * SLACK && queue.len() >= symbols.len() + SLACK);
+        let tier = &tier.by_symbol();
         let front = queue.len() - SLACK;
         assert!(symbols.is_empty() || front >= symbols.len() + states.len());
         let queue = queue.as_mut_ptr();

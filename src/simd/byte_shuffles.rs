@@ -1,6 +1,7 @@
 //! The byte coder's tables for the back ends whose shuffles are too short for a table of 256 bytes,
 //! and that cannot close up lanes in one instruction.
 
+use crate::model::alphabet::{Alphabet, MAX_ENTRIES};
 use crate::model::tier::Tier;
 
 /// A set of bytes, from which a byte's rank follows: it is the number of members below the byte.
@@ -40,6 +41,44 @@ impl Ranking {
     }
 }
 
+/// Set in a [`Windows`] entry that belongs to a kept symbol.
+pub(super) const KEPT: u8 = 0x80;
+
+/// An alphabet's kept symbols, in ranges of 16 bytes. Most alphabets lie in one or two.
+pub(super) struct Windows {
+    /// A range's first byte, and for each of its bytes [`KEPT`] and the field, or else 0.
+    all: [(u8, [u8; 16]); MAX_ENTRIES],
+    count: usize,
+}
+
+impl Windows {
+    #[inline]
+    pub(super) fn new(alphabet: &Alphabet) -> Self {
+        let mut windows = Self { all: [(0, [0; 16]); MAX_ENTRIES], count: 0 };
+        // Counting starts opposite a symbol, so that small values of either sign share a range.
+        let origin = alphabet.kept()[0] ^ 128;
+        let heights =
+            alphabet.fields().map(|(field, symbol)| (field, usize::from(symbol.wrapping_sub(origin))));
+        let mut covered = 0;
+        while let Some(first) =
+            heights.clone().map(|(_, height)| height).filter(|&height| height >= covered).min()
+        {
+            let (start, entries) = &mut windows.all[windows.count];
+            *start = origin.wrapping_add(first as u8);
+            covered = first + 16;
+            for (field, height) in heights.clone().filter(|(_, height)| (first..covered).contains(height)) {
+                entries[height - first] = KEPT | field;
+            }
+            windows.count += 1;
+        }
+        windows
+    }
+
+    pub(super) fn as_slice(&self) -> &[(u8, [u8; 16])] {
+        &self.all[..self.count]
+    }
+}
+
 /// For each mask of 8 bytes in 16, the shuffle that drops the bytes whose bit is clear and keeps the
 /// order of all others. The first table is for the lower 8 bytes, and the second for the upper.
 #[repr(align(64))]
@@ -64,6 +103,29 @@ pub(super) static CLOSERS: Closers = {
         entry += 1;
     }
     Closers(tables)
+};
+
+/// For each mask of 8 lanes, the shuffle that takes the first bytes, in order, to the lanes whose bit is clear.
+/// The others get their top bit set. The upper 8 bytes all say how many it takes.
+#[repr(align(64))]
+pub(super) struct Spreaders(pub(super) [[u8; 16]; 256]);
+
+/// One entry, plus the lower half of another moved up, spreads 16 bytes.
+pub(super) static SPREADERS: Spreaders = {
+    let mut table = [[0; 16]; 256];
+    let mut mask = 0;
+    while mask < 256 {
+        let mut taken = 0;
+        let mut lane = 0;
+        while lane < 16 {
+            let is_set = mask >> lane & 1 == 1;
+            table[mask][lane] = if is_set { 0x80 } else { taken };
+            taken += (lane < 8 && !is_set) as u8;
+            lane += 1;
+        }
+        mask += 1;
+    }
+    Spreaders(table)
 };
 
 /// Times this, four bytes of 0 or 255 become the running counts of those that are 255. It is

@@ -32,20 +32,3 @@ macro_rules! dispatch {
         }
     };
 }
-
-/// The instance of a kernel for a tier's rows of 16 ranks, and for whether it has an escape.
-#[cfg(any(bemr_avx2, bemr_neon))]
-macro_rules! by_rows {
-    ($kernel:ident[$tier:expr]) => {
-        match ($tier.ranks.div_ceil(16), $tier.has_escape()) {
-            (1, false) => $kernel::<1, false>,
-            (1, true) => $kernel::<1, true>,
-            (2, false) => $kernel::<2, false>,
-            (2, true) => $kernel::<2, true>,
-            (3, false) => $kernel::<3, false>,
-            (3, true) => $kernel::<3, true>,
-            (_, false) => $kernel::<4, false>,
-            (_, true) => $kernel::<4, true>,
-        }
-    };
-}

@@ -18,6 +18,7 @@ mod byte_coder;
 mod byte_shuffles;
 pub(crate) mod columns;
 mod context_coder;
+mod groups;
 #[cfg(any(bemr_avx2, bemr_neon))]
 mod lane_shuffles;
 pub(crate) mod marks;
@@ -25,17 +26,20 @@ pub(crate) mod marks;
 mod neon;
 pub(crate) mod paper_states;
 mod portable;
+pub(crate) mod raw_bits;
 pub(crate) mod slices;
 mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
 
+use crate::wire::buffer::Output;
 use alloc::vec::Vec;
 pub use backend::Backend;
 use backend::Isa;
 pub(crate) use backend::Kernels;
 pub(crate) use byte_coder::TierInput;
 pub(crate) use context_coder::{ContextSlots, PAIRS};
+pub(crate) use groups::GROUP_SLACK;
 pub(crate) use tables::{ByteSet, DecodeTables, DigitTables, EncodeTables};
 
 /// Items that a queue needs beyond its digits, since kernels load and store whole vectors.
@@ -44,6 +48,24 @@ pub(crate) const SLACK: usize = 64;
 /// The lane counts that the kernels take. Fewer lanes do not fill a vector.
 pub(crate) const MIN_LANES: usize = 32;
 pub(crate) const MAX_LANES: usize = 128;
+
+/// Has `write` fill `out`, which it gets as a pointer to bytes that need not be initialised.
+///
+/// # Safety
+/// If `write` succeeds, it must have written every byte.
+#[inline(always)]
+unsafe fn write_output<R, E>(out: Output<'_>, write: impl FnOnce(*mut u8) -> Result<R, E>) -> Result<R, E> {
+    match out {
+        Output::Fill(slice) => write(slice.as_mut_ptr()),
+        Output::Append(vector, len) => {
+            vector.reserve(len);
+            let result = write(vector.spare_capacity_mut().as_mut_ptr().cast())?;
+            // SAFETY: the bytes were reserved, and have been written.
+            unsafe { vector.set_len(vector.len() + len) };
+            Ok(result)
+        }
+    }
+}
 
 fn assert_whole_rows(lanes: usize, len: usize) {
     assert!(lanes.is_power_of_two() && (MIN_LANES..=MAX_LANES).contains(&lanes) && len & (lanes - 1) == 0);

@@ -60,6 +60,17 @@ impl<'a> Output<'a> {
         }
     }
 
+    /// The bytes, after a decoder has written them through [`reborrow`](Self::reborrow).
+    pub(crate) fn into_written(self) -> &'a mut [u8] {
+        match self {
+            Self::Fill(slice) => slice,
+            Self::Append(vector, len) => {
+                let start = vector.len() - len;
+                &mut vector[start..]
+            }
+        }
+    }
+
     /// Writes the first of `bytes`.
     pub(crate) fn copy_from(self, bytes: &[u8]) {
         match self {

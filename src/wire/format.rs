@@ -7,12 +7,14 @@ use crate::error::Error;
 pub(crate) enum Format {
     One = 1,
     /// Adds the byte coder.
-    #[default]
     Two = 2,
+    /// Adds groups, raw bits and tiers in any order to the byte coder.
+    #[default]
+    Three = 3,
 }
 
 impl Format {
-    pub(crate) const NEWEST: Self = Self::Two;
+    pub(crate) const NEWEST: Self = Self::Three;
 
     /// The format that the byte after a magic number names.
     pub(crate) fn from_version(version: u8) -> Result<Self, Error> {
@@ -20,6 +22,7 @@ impl Format {
             0 => Err(Error::NotBemr),
             1 => Ok(Self::One),
             2 => Ok(Self::Two),
+            3 => Ok(Self::Three),
             _ => Err(Error::NewerVersion { version }),
         }
     }

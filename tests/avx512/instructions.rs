@@ -113,6 +113,8 @@ by_lane! {
         (i32::from(a[0]) * i32::from(b[0])).wrapping_add(i32::from(a[1]) * i32::from(b[1]));
     _mm512_maddubs_epi16(a: V as [u8; 2], b: V as [i8; 2]) -> V =
         (i16::from(a[0]) * i16::from(b[0])).saturating_add(i16::from(a[1]) * i16::from(b[1]));
+    _mm512_multishift_epi64_epi8(shifts: V as [u8; 8], a: V as u64) -> V =
+        shifts.map(|shift| a.rotate_right(shift.into()) as u8);
     _mm512_popcnt_epi8(a: V as u8) -> V = a.count_ones() as u8;
     _mm512_slli_epi16<N: u32>(a: V as u16) -> V = a << N;
     _mm512_srli_epi16<N: u32>(a: V as u16) -> V = a >> N;
@@ -141,6 +143,7 @@ by_lane! {
 comparisons! {
     _mm256_cmplt_epu8_mask(a, b: Half as u8) -> u32 = a < b;
     _mm512_cmplt_epu8_mask(a, b: V as u8) -> u64 = a < b;
+    _mm512_cmpeq_epi8_mask(a, b: V as u8) -> u64 = a == b;
     _mm512_cmpge_epu8_mask(a, b: V as u8) -> u64 = a >= b;
     _mm512_test_epi8_mask(a, b: V as u8) -> u64 = a & b != 0;
     _mm512_testn_epi8_mask(a, b: V as u8) -> u64 = a & b == 0;

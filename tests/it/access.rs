@@ -1,8 +1,8 @@
 //! Direct access and ranges, against a full decode.
 
 use crate::inputs::{CODERS, PLAIN_CODERS, blocks, encoder, long_tailed, noise, text, varied};
-use crate::spec;
-use bemr::{Archive, Coder, EncodeOptions, Error, NumberType};
+use crate::{samples, spec};
+use bemr::{Archive, Coder, EncodeOptions, Error, NumberType, Status};
 use fastrand::Rng;
 
 /// Frames of every kind, joined, and their content.
@@ -89,7 +89,7 @@ fn escaped_symbols_among_the_stored_digits_are_direct_too() {
         (long_tailed(rng, 200_000), 3),
         (text(rng, 3000), 1),
     ] {
-        let packed = blocks(&data, 200_000, Coder::Bytes);
+        let packed = encoder(EncodeOptions::new().coder(Coder::Bytes).format(2)).compress(&data);
         let tiers = spec::file(&packed).tiers;
         assert!(tiers.len() >= least_tiers && tiers[0].escapes > 0);
         let block = Archive::new(&packed).unwrap().block(0).unwrap();
@@ -98,5 +98,28 @@ fn escaped_symbols_among_the_stored_digits_are_direct_too() {
         for (at, &byte) in (0..).zip(&data) {
             assert_eq!(block.get(at), block.direct().contains(&at).then_some(byte));
         }
+    }
+}
+
+#[test]
+fn every_stage_is_direct_as_far_as_its_stored_digits_go_and_a_cut_keeps_their_start() {
+    for (name, data, options) in samples::frames_of_format_3() {
+        let packed = encoder(options).compress(&data);
+        let block = Archive::new(&packed).unwrap().block(0).unwrap();
+        let direct = block.direct().end as usize;
+        // A stored digit names a symbol at least, and they are over half of a frame.
+        assert!(direct > packed.len() / 2, "{name}: {direct} of {}", packed.len());
+        for (at, &byte) in (0..).zip(&data) {
+            assert_eq!(block.get(at), block.direct().contains(&at).then_some(byte), "{name}");
+        }
+
+        let end = spec::file(&packed).blocks[0].1[2];
+        let (salvaged, report) = bemr::salvage(&packed[..end - end / 16]).unwrap();
+        let (kept, status) = report.ranges()[0].clone();
+        let kept = if status == Status::Unverified { kept.end as usize } else { 0 };
+        assert!(
+            salvaged[..kept] == data[..kept] && (kept > direct / 2 || name == "equal-groups"),
+            "{name}: {kept} of {direct}"
+        );
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::inputs::{backends, decoder, encoder, mutate, stride};
 use crate::{golden, samples, spec};
-use bemr::{Archive, DecodeOptions, Error, Frequencies, Series, Status};
+use bemr::{Archive, DecodeOptions, EncodeOptions, Error, Frequencies, Series, Status};
 use fastrand::Rng;
 
 fn flips(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
@@ -11,6 +11,11 @@ fn flips(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
         flipped[bit / 8] ^= 1 << (bit % 8);
         flipped
     })
+}
+
+/// The samples of the formats after the first.
+fn later_frames() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
+    [samples::frames_of_format_2(), samples::frames_of_format_3()].concat()
 }
 
 fn read_all(bytes: &[u8]) -> Result<Vec<u8>, Error> {
@@ -30,7 +35,8 @@ fn every_flip_and_every_cut_of_each_kind_of_block_is_caught() {
         assert!((0..file.len()).all(|len| bemr::decompress(&file[..len]) == Err(Error::Truncated)), "{name}");
         assert!((0..file.len()).all(|len| Archive::new(&file[..len]).is_err()), "{name}");
         for flipped in flips(&file) {
-            assert!(bemr::decompress(&flipped).is_err(), "{name}");
+            // A frame of no blocks is alike in every format, so one flip may just change its version.
+            assert!(bemr::decompress(&flipped).is_err() || name == "empty" && flipped[4] == 3, "{name}");
             assert!(
                 file.len() > 2000 || read_all(&flipped).ok().is_none_or(|back| back == content),
                 "{name}"
@@ -55,8 +61,7 @@ fn without_checksums_damage_reaches_the_kernels_and_they_agree() {
     let (rng, mut refused) = (&mut Rng::with_seed(1), 0);
     let mut decoders: Vec<_> =
         backends().into_iter().map(|backend| decoder(DecodeOptions::new().backend(backend))).collect();
-    for (name, content, options) in samples::frames().into_iter().skip(1).chain(samples::frames_of_format_2())
-    {
+    for (name, content, options) in samples::frames().into_iter().skip(1).chain(later_frames()) {
         let file = encoder(options.checksum(false)).compress(&content);
         let [_, start, end] = spec::file(&file).blocks[0].1;
         for _ in 0..200 {
@@ -87,7 +92,7 @@ fn without_checksums_damage_reaches_the_kernels_and_they_agree() {
 #[test]
 fn without_checksums_every_flip_and_cut_of_a_payload_is_refused_or_read_as_the_format_says() {
     let mut refused = 0;
-    for (name, content, options) in samples::frames_of_format_2() {
+    for (name, content, options) in later_frames() {
         let file = encoder(options.checksum(false)).compress(&content);
         let [_, start, end] = spec::file(&file).blocks[0].1;
         // Past its first bytes, a long payload has only digits.

@@ -80,7 +80,7 @@ fn errors_tell_their_causes_apart() {
     let changed =
         |at: usize, byte: u8| bemr::decompress(&[&packed[..at], &[byte], &packed[at + 1..]].concat());
     assert_eq!(changed(0, b'P'), Err(Error::NotBemr));
-    assert!(matches!(changed(4, 3), Err(Error::NewerVersion { version: 3, .. })));
+    assert!(matches!(changed(4, 4), Err(Error::NewerVersion { version: 4, .. })));
     assert!(matches!(changed(4, 1), Err(Error::Corrupt { block: Some(0), .. })));
     assert!(matches!(changed(packed.len() - 1, 0), Err(Error::Corrupt { block: None, .. })));
     assert_eq!(bemr::decompress(&[]), Err(Error::Truncated));
@@ -112,7 +112,7 @@ fn impossible_options_are_refused() {
         ));
     }
     let plain = EncodeOptions::new;
-    for options in [plain().format(0), plain().format(3), plain().format(1).coder(Coder::Bytes)] {
+    for options in [plain().format(0), plain().format(4), plain().format(1).coder(Coder::Bytes)] {
         assert!(matches!(Encoder::with_options(options), Err(Error::InvalidParameter(_))));
     }
     // No CPU has both NEON and AVX2.
@@ -138,13 +138,15 @@ fn the_default_is_the_byte_coder_unless_the_lane_coder_is_clearly_smaller_or_fas
     let sparse = Vec::from_iter((0..200_000).map(|_| u8::from(rng.u32(..2000) == 0)));
     let skewed = Vec::from_iter((0..200_000).map(|_| if rng.u32(..11) == 0 { rng.u8(..4) } else { 9 }));
     let flat = Vec::from_iter((0..200_000).map(|_| rng.u8(..220)));
+    let scattered = Vec::from_iter((0..200_000).map(|_| rng.u8(..190).wrapping_mul(77)));
     let cases = [
         (text(rng, 200_000), BYTES, BYTES),
         (text(rng, 4096), BYTES, BYTES),
         (text(rng, 400), LANES, BYTES),
         (sparse, SPARSE, BYTES),
-        (skewed, LANES, BYTES),
-        (flat, LANES, BYTES),
+        (skewed, BYTES, BYTES),
+        (scattered, LANES, BYTES),
+        (flat, BYTES, BYTES),
         (noise(rng, 200_000), STORED, STORED),
         (vec![3; 200_000], RUN, RUN),
     ];
@@ -163,10 +165,13 @@ fn the_default_is_never_much_larger_than_the_lane_coder() {
         let mut data = varied(rng, [3000, 40_000, 262_100][round / 3 % 3] + round % 4);
         data.iter_mut().filter(|_| rng.u32(..1000) < share).for_each(|byte| *byte = 0);
         let [default, lanes] = [Coder::Auto, Coder::Lanes].map(|coder| blocks(&data, 1 << 18, coder));
-        // A sparse section has two tables and two sets of states, for a few times the speed.
-        let percent = if spec::file(&default).met.contains("sparse") { 103 } else { 101 };
+        // Sparse sections and the stages of format 3 give up a little more, for up to a few times the speed.
+        let met = spec::file(&default).met;
+        let has_groups = met.iter().any(|name| name.starts_with("groups"));
+        let percent = if met.contains("sparse") { 103 } else { 101 + usize::from(!met.is_empty()) };
+        let heads = if has_groups { 300 } else { 60 };
         let [default, lanes] = [default.len(), lanes.len()];
-        assert!(default <= lanes * percent / 100 + 60, "round {round}: {default} against {lanes}");
+        assert!(default <= lanes * percent / 100 + heads, "round {round}: {default} against {lanes}");
     }
 }
 

@@ -1,7 +1,7 @@
 //! Every back end and decoder against the reference coder.
 
 use crate::inputs::{CODERS, awkward, backends, decoder, encoder, mutate, stride, text, varied};
-use crate::spec;
+use crate::{samples, spec};
 use bemr::paper::{Codec, Params, Strategy};
 use bemr::{Coder, DecodeOptions, EncodeOptions, Error, Frequencies, Model, reference};
 use fastrand::Rng;
@@ -53,6 +53,38 @@ fn awkward_inputs_match_the_reference() {
 }
 
 #[test]
+fn every_stage_of_format_3_is_written_and_format_2_has_none() {
+    let mut met = std::collections::BTreeSet::new();
+    for (name, content, options) in samples::frames_of_format_3() {
+        met.extend(spec::file(&check_frame(&content, &options)).met);
+        let older = check_frame(&content, &options.format(2));
+        assert!(older[4] == 2 && spec::file(&older).met.is_empty(), "{name}");
+    }
+    let all = [
+        "listed tier",
+        "groups of 2",
+        "groups of 4",
+        "groups of 8",
+        "groups of groups",
+        "run stage",
+        "2 raw bits",
+        "4 raw bits",
+    ];
+    assert_eq!(met, all.into());
+}
+
+#[test]
+fn a_symbol_that_the_sample_missed_comes_back_from_groups() {
+    let rng = &mut Rng::with_seed(7);
+    for (values, strangers) in [2, 4, 16].into_iter().flat_map(|values| [(values, 1), (values, 3)]) {
+        let mut data =
+            Vec::from_iter((0..100_000).map(|_| if rng.u8(..3) == 0 { rng.u8(..values) } else { 0 }));
+        (0..strangers).for_each(|_| data[rng.usize(..100_000)] = rng.u8(16..));
+        check_frame(&data, &EncodeOptions::new());
+    }
+}
+
+#[test]
 fn every_length_around_a_row_matches_the_reference() {
     let rng = &mut Rng::with_seed(2);
     let sample = varied(rng, 70_000);
@@ -81,8 +113,11 @@ fn random_frames_match_the_reference() {
         let len = rng.usize(..[300, 5000, 5000, 40_000, 150_000][round % 5]);
         let coder = if round % 4 == 0 { Coder::Paper(any_params(rng)) } else { Coder::Lanes };
         let data = varied(rng, len);
-        check_frame(&data, &EncodeOptions::new().coder(coder).format(1 + round as u8 % 2));
-        check_frame(&data, &EncodeOptions::new().coder(CODERS[2 + round % 2]));
+        check_frame(&data, &EncodeOptions::new().coder(coder).format(1 + round as u8 % 3));
+        check_frame(
+            &data,
+            &EncodeOptions::new().coder(CODERS[2 + round % 2]).format(if round % 3 == 0 { 2 } else { 3 }),
+        );
     }
 }
 

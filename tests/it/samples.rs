@@ -151,6 +151,28 @@ pub fn frames_of_format_2() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     ]
 }
 
+/// A name, the content and the options, for a frame of each stage of format 3.
+pub fn frames_of_format_3() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
+    let frame = |name, len, symbol: fn(u32) -> u32| {
+        let content = randoms().take(len).map(|x| symbol(x) as u8).collect();
+        (name, content, EncodeOptions::new().coder(Coder::Bytes))
+    };
+    vec![
+        frame("listed", 33_000, |x| 99 - ((x & 255) * (x >> 8 & 255) * (x >> 24)) / 400_000),
+        frame("groups-of-2", 9001, |x| x.leading_zeros().min(4)),
+        frame("groups-of-4", 9002, |x| x % 2 * 200),
+        frame("groups-of-8", 9003, |x| if x % 11 == 0 { x >> 27 } else { 40 }),
+        (
+            "groups-of-groups",
+            stretched(&skewed(12_000), |byte, x| if byte == 97 { 1 + x % 80 } else { 1 }),
+            EncodeOptions::new().coder(Coder::Bytes),
+        ),
+        ("equal-groups", [5, 9].repeat(4500), EncodeOptions::new().coder(Coder::Bytes)),
+        frame("2-raw-bits", 9005, |x| ((x >> 8) % 5 + (x >> 16) % 9 + 1) * 4 + x % 4),
+        frame("4-raw-bits", 9007, |x| (x >> 29) % 5 * 16 + x % 16),
+    ]
+}
+
 /// The lengths of the bare messages: one for each lane count, and one of two pieces.
 pub const MESSAGES: [usize; 8] = [127, 128, 512, 1024, 2048, 16_384, 65_536, 262_200];
 

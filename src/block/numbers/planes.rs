@@ -72,9 +72,9 @@ impl<'a> PlaneReader<'a, '_> {
         let method = Method::from_code(self.input.byte()?, self.format)?;
         let size = self.input.size()?;
         let body = self.input.take(if self.salvaging { size.min(self.input.0.len()) } else { size })?;
-        let section = Section::parse(method, body, room.len())?;
+        let section = Section::parse(self.format, method, body)?;
         if self.salvaging {
-            let direct = DirectPart::new(self.sections.kernels, &section, room.len());
+            let direct = DirectPart::new(self.sections.kernels, &section, room.len())?;
             direct.read(0, &mut room[..direct.len()]);
             return Ok(&room[..direct.len()]);
         }

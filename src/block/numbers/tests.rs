@@ -57,14 +57,19 @@ fn any_lags_mapping_and_coding_give_back_any_bits() {
         for kernels in all_kernels() {
             let mut payload = Vec::new();
             let sections = &mut SectionEncoder::default();
-            let settings = Settings { kernels, coder: Coder::Auto, effort: Effort::Default };
+            let settings =
+                Settings { kernels, format: Format::NEWEST, coder: Coder::Auto, effort: Effort::Default };
             let writer = &mut PlaneWriter { sections, settings, out: &mut payload };
             assert!(coder.dictionary.count(kernels, Values::little_endian(&values, width)));
             coder.write(writer, &transform, Values::little_endian(&values, width));
 
             let sections = &mut SectionDecoder::new(kernels, Strategy::default());
-            let reader =
-                &mut PlaneReader { input: Cursor(&payload), format: Format::Two, sections, salvaging: false };
+            let reader = &mut PlaneReader {
+                input: Cursor(&payload),
+                format: Format::NEWEST,
+                sections,
+                salvaging: false,
+            };
             let mut back = vec![0; values.len()];
             assert_eq!(coder.read(reader, width, &mut back).ok(), Some(count), "{transform:?}");
             assert!(back == values && reader.input.0.is_empty(), "{transform:?}");

@@ -8,6 +8,7 @@ use crate::error::{Damage, ensure};
 use crate::simd::Kernels;
 use crate::wire::buffer::Output;
 use crate::wire::cursor::Cursor;
+use crate::wire::format::Format;
 
 /// The reusable memory for decoding sections.
 #[derive(Default)]
@@ -31,22 +32,24 @@ impl SectionDecoder {
         out: Output<'_>,
     ) -> Result<(), Damage> {
         match *section {
-            Section::Opaque(Method::Runs, body) => {
-                self.runs.decode_runs(&mut self.symbols, body, out.into_slice())
+            Section::Opaque(format, Method::Runs, body) => {
+                self.runs.decode_runs(&mut self.symbols, format, body, out.into_slice())
             }
-            Section::Opaque(Method::Sparse, body) => self.runs.decode_sparse(&mut self.symbols, body, out),
-            Section::Opaque(Method::Parts, body) => self.decode_parts(body, out.into_slice()),
+            Section::Opaque(format, Method::Sparse, body) => {
+                self.runs.decode_sparse(&mut self.symbols, format, body, out)
+            }
+            Section::Opaque(format, Method::Parts, body) => self.decode_parts(format, body, out.into_slice()),
             _ => self.symbols.decode(section, len, out),
         }
     }
 
-    fn decode_parts(&mut self, body: &[u8], mut out: &mut [u8]) -> Result<(), Damage> {
+    fn decode_parts(&mut self, format: Format, body: &[u8], mut out: &mut [u8]) -> Result<(), Damage> {
         let mut input = Cursor(body);
         while !out.is_empty() {
             let len = input.size()?;
             ensure(len >= super::parts::SHORTEST.min(out.len()))?;
             let part = out.split_off_mut(..len).ok_or(Damage)?;
-            self.decode(&Method::Parts.read_inner(&mut input, len)?, len, Output::Fill(part))?;
+            self.decode(&Method::Parts.read_inner(format, &mut input)?, len, Output::Fill(part))?;
         }
         ensure(input.0.is_empty())
     }

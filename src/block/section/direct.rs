@@ -1,8 +1,9 @@
 //! The symbols of a section that can be read without decoding.
 
 use super::Section;
-use crate::coder::bytes::direct::DirectTiers;
+use crate::coder::bytes::direct::DirectStage;
 use crate::coder::stream::Stream;
+use crate::error::Damage;
 use crate::model::table::Table;
 use crate::simd::Kernels;
 
@@ -13,7 +14,7 @@ enum Source<'a> {
     Stored(&'a [u8]),
     Run(u8),
     Digits(Table, Stream<'a>),
-    Tiers(DirectTiers<'a>),
+    Tiers(DirectStage<'a>),
 }
 
 /// The first symbols of a section, as far as its stored bytes name them.
@@ -25,18 +26,18 @@ pub(crate) struct DirectPart<'a> {
 
 impl<'a> DirectPart<'a> {
     /// The direct part of a section of `len` symbols.
-    pub(crate) fn new(kernels: Kernels, section: &Section<'a>, len: usize) -> Self {
+    pub(crate) fn new(kernels: Kernels, section: &Section<'a>, len: usize) -> Result<Self, Damage> {
         let (named, source) = match section {
             Section::Stored(bytes) => (bytes.len(), Source::Stored(bytes)),
             Section::Opaque(..) => (0, Source::Stored(&[])),
             Section::Run(symbol) => (len, Source::Run(*symbol)),
             Section::Coded { table, stream, .. } => (stream.count, Source::Digits(table.clone(), *stream)),
-            Section::Tiers(tiers) => {
-                let direct = DirectTiers::new(kernels, tiers);
+            Section::Tiers(chain) => {
+                let direct = DirectStage::new(kernels, *chain, len)?;
                 (direct.len(), Source::Tiers(direct))
             }
         };
-        Self { source, len: named.min(len) }
+        Ok(Self { source, len: named.min(len) })
     }
 
     /// How many symbols it has.
@@ -57,6 +58,9 @@ impl<'a> DirectPart<'a> {
 
     /// Fills `out` with the symbols from `first` on.
     pub(crate) fn read(&self, first: usize, out: &mut [u8]) {
-        out.iter_mut().zip(first..).for_each(|(symbol, index)| *symbol = self.get(index));
+        match &self.source {
+            Source::Tiers(tiers) => tiers.read(first, out),
+            _ => out.iter_mut().zip(first..).for_each(|(symbol, index)| *symbol = self.get(index)),
+        }
     }
 }

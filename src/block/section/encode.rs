@@ -34,29 +34,33 @@ impl SectionEncoder {
         if settings.coder != Coder::Auto || histogram::is_constant(data) {
             return self.symbols.encode(settings, data);
         }
-        let is_long = data.len() >= choose::SHORTEST_FOR_BYTES;
-        let sample = || bytes::sample(settings.kernels, data);
         match settings.effort {
-            Effort::Smallest => {
-                // Cuts fall on a grid, so the default's runs may still be smaller.
-                let quick = Settings { effort: Effort::Default, ..settings };
-                let runs = is_long.then(|| self.encode_without_repeats(quick, &sample(), data)).flatten();
-                let method =
-                    self.parts.encode(&mut self.symbols, &mut self.runs, settings, data, &mut self.rival);
-                self.has_body = true;
-                runs.filter(|_| self.body.len() <= self.rival.len()).unwrap_or_else(|| {
-                    core::mem::swap(&mut self.body, &mut self.rival);
-                    method
-                })
-            }
-            Effort::Default if is_long => {
-                let sample = sample();
+            Effort::Smallest => self.encode_smallest(settings, data),
+            Effort::Default if data.len() >= choose::SHORTEST_FOR_BYTES => {
+                let sample = bytes::sample(settings.kernels, data);
                 let method = self.encode_without_repeats(settings, &sample, data);
                 self.has_body = method.is_some();
                 method.unwrap_or_else(|| self.symbols.encode_tiers(settings, sample, data))
             }
             _ => self.symbols.encode(settings, data),
         }
+    }
+
+    /// Cuts fall on a grid, and groups catch what neighbours share. So the default's body may still be smaller
+    /// than any in parts, and is tried too.
+    fn encode_smallest(&mut self, settings: Settings, data: &[u8]) -> Method {
+        let quick = self.encode(Settings { effort: Effort::Default, ..settings }, data);
+        if !self.has_body {
+            self.body.clear();
+            self.body.extend_from_slice(self.symbols.body(quick, data));
+            self.has_body = true;
+        }
+        let method = self.parts.encode(&mut self.symbols, &mut self.runs, settings, data, &mut self.rival);
+        if self.body.len() <= self.rival.len() {
+            return quick;
+        }
+        core::mem::swap(&mut self.body, &mut self.rival);
+        method
     }
 
     /// As [`encode`](Self::encode), for a plane of numbers. Many of those are noise, which a small
@@ -80,7 +84,7 @@ impl SectionEncoder {
         let kernels = settings.kernels;
         let entropy = || Cost::of_counts(&sample.counts).scaled(sample.total, data.len()).bytes();
         let mut best = None;
-        // Beside so common a symbol the byte coder is too coarse, and the lane coder is slow.
+        // Beside so common a symbol, gaps are smaller than groups, and no slower.
         let try_runs = if let Some(filler) = sample.majority(15, 16) {
             let is_clustered = self.runs.take_filler(kernels, filler, data, &mut self.body);
             self.runs.finish(&mut self.symbols, settings, &mut self.body);

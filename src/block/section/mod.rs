@@ -9,7 +9,7 @@ pub(crate) mod runs;
 pub(crate) mod sample;
 mod symbols;
 
-use crate::coder::bytes::layout::Tiers;
+use crate::coder::bytes::layout::Chain;
 use crate::coder::choice::Coder;
 use crate::coder::lanes;
 use crate::coder::params::Params;
@@ -39,6 +39,7 @@ pub(crate) enum Effort {
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
     pub(crate) kernels: Kernels,
+    pub(crate) format: Format,
     pub(crate) coder: Coder,
     /// It counts only with [`Coder::Auto`].
     pub(crate) effort: Effort,
@@ -72,11 +73,11 @@ impl Method {
             (1, _) => Ok(Self::Run),
             (2, _) => Ok(Self::Lanes),
             (3, _) => Ok(Self::Paper),
-            (5, Format::Two) => Ok(Self::Tiers),
-            (6, Format::Two) => Ok(Self::Runs),
-            (7, Format::Two) => Ok(Self::Sparse),
-            (8, Format::Two) => Ok(Self::Contexts),
-            (9, Format::Two) => Ok(Self::Parts),
+            (5, Format::Two | Format::Three) => Ok(Self::Tiers),
+            (6, Format::Two | Format::Three) => Ok(Self::Runs),
+            (7, Format::Two | Format::Three) => Ok(Self::Sparse),
+            (8, Format::Two | Format::Three) => Ok(Self::Contexts),
+            (9, Format::Two | Format::Three) => Ok(Self::Parts),
             _ => Err(Damage),
         }
     }
@@ -97,17 +98,18 @@ impl Method {
         out.extend_from_slice(body);
     }
 
-    /// Reads a section of `len` symbols inside one of this method.
-    fn read_inner<'a>(self, input: &mut Cursor<'a>, len: usize) -> Result<Section<'a>, Damage> {
-        let method = Self::from_code(input.byte()?, Format::Two)?;
+    /// Reads a section inside one of this method.
+    fn read_inner<'a>(self, format: Format, input: &mut Cursor<'a>) -> Result<Section<'a>, Damage> {
+        let method = Self::from_code(input.byte()?, format)?;
         ensure(method.rank() < self.rank())?;
         let size = input.size()?;
-        Section::parse(method, input.take(size)?, len)
+        Section::parse(format, method, input.take(size)?)
     }
 }
 
 /// A section with its table read. It need not be whole: decoding checks that.
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "a box would allocate for every section")]
 pub(crate) enum Section<'a> {
     Stored(&'a [u8]),
     Run(u8),
@@ -116,23 +118,23 @@ pub(crate) enum Section<'a> {
         table: Table,
         stream: Stream<'a>,
     },
-    Tiers(Tiers<'a>),
+    Tiers(Chain<'a>),
     /// A method that has no direct part, and is read only as it is decoded.
-    Opaque(Method, &'a [u8]),
+    Opaque(Format, Method, &'a [u8]),
 }
 
 impl<'a> Section<'a> {
-    /// Reads the body of a section of `len` symbols.
+    /// Reads the body of a section.
     #[inline]
-    pub(crate) fn parse(method: Method, body: &'a [u8], len: usize) -> Result<Self, Damage> {
+    pub(crate) fn parse(format: Format, method: Method, body: &'a [u8]) -> Result<Self, Damage> {
         let mut input = Cursor(body);
         let (params, lanes, padding) = match (method, body) {
             (Method::Stored, _) => return Ok(Self::Stored(body)),
             (Method::Run, &[symbol]) => return Ok(Self::Run(symbol)),
             (Method::Run, _) => return Err(Damage),
-            (Method::Tiers, _) => return Tiers::parse(body, len).map(Self::Tiers),
+            (Method::Tiers, _) => return Ok(Self::Tiers(Chain::new(format, body))),
             (Method::Runs | Method::Sparse | Method::Contexts | Method::Parts, _) => {
-                return Ok(Self::Opaque(method, body));
+                return Ok(Self::Opaque(format, method, body));
             }
             (Method::Lanes, _) => {
                 let (bits, log_lanes) = nibbles(input.byte()?);

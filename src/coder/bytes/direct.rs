@@ -1,103 +1,212 @@
 //! Reads symbols from stored digits, without decoding.
 //!
-//! A digit names its symbol, or names the escape. An escape's symbol is in the next tier, at the
-//! number of escapes before it. So each tier keeps a running count of them. Where the next tier's
-//! stored digits do not reach that far, the later tiers are decoded once, and the first never is.
+//! A digit names its symbol or its group, or names the escape. An escape's symbol is in the next stage, at the
+//! number of escapes before it. So each stage keeps a running count of them. Where the next stage's stored
+//! digits do not reach that far, the later stages are decoded once, and the first never is.
 
+use super::coded_len;
 use super::decode::ByteDecoder;
-use super::layout::{TierStream, Tiers};
-use crate::simd::Kernels;
+use super::layout::{Chain, Head};
+use crate::error::Damage;
+use crate::model::alphabet::Alphabet;
+use crate::model::tier::Tier;
+use crate::simd::{Kernels, raw_bits};
 use crate::wire::buffer::Output;
 use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-/// Digits between two running counts. A count of up to 128 fits the byte lanes of a vector.
+/// Digits or groups between two running counts. A count of up to 128 fits the byte lanes of a vector.
 const STRIDE: usize = 128;
 
-/// How many of `digits`, at most [`STRIDE`], are escapes.
-#[inline]
-fn count_escapes(digits: &[u8], escape_freq: u8) -> usize {
-    digits.iter().map(|&digit| u8::from(digit < escape_freq)).sum::<u8>().into()
-}
-
-/// A tier, and the escapes before every [`STRIDE`] of its stored digits.
+/// What names the symbols of a stage.
 #[derive(Clone)]
-struct CountedTier<'a> {
-    stream: TierStream<'a>,
-    coded: usize,
-    escapes_before: Vec<u32>,
+enum Source<'a> {
+    Stored(Cow<'a, [u8]>),
+    Run(u8),
+    /// Each digit's symbol, and how many digits are not the tail.
+    Tier {
+        symbols: Box<[u8; 256]>,
+        escape_freq: u8,
+        digits: &'a [u8],
+        coded: usize,
+    },
+    /// Groups that have no escapes.
+    Groups(Alphabet, Box<DirectStage<'a>>),
+    /// Groups that have, and how many each has.
+    MarkedGroups {
+        alphabet: Alphabet,
+        groups: Vec<u8>,
+        escapes: Box<[u8; 256]>,
+    },
+    RawBits {
+        bits: usize,
+        raw: &'a [u8],
+        len: usize,
+    },
 }
 
-impl<'a> CountedTier<'a> {
-    /// Counts the escapes of `stream`, whose next tier has `known` direct symbols. Returns how many
-    /// direct symbols that gives this one.
-    fn new(stream: &TierStream<'a>, known: usize) -> (Self, usize) {
-        let escape_freq = stream.tier.escape_freq;
-        let mut counted =
-            Self { stream: stream.clone(), coded: stream.coded_len(), escapes_before: Vec::new() };
-        let stored = stream.digits.len().min(stream.len);
-        if escape_freq == 0 {
-            return (counted, stored);
-        }
-        let digits = &stream.digits[..stored.min(counted.coded)];
-        counted.escapes_before.reserve_exact(digits.len().div_ceil(STRIDE));
-        let mut before = 0;
-        for (index, digits) in digits.chunks(STRIDE).enumerate() {
-            counted.escapes_before.push(before as u32);
-            let count = count_escapes(digits, escape_freq);
-            if before + count > known {
-                let mut escapes = (0..digits.len()).filter(|&at| digits[at] < escape_freq);
-                return (counted, index * STRIDE + escapes.nth(known - before).unwrap_or(0));
-            }
-            before += count;
-        }
-        (counted, stored)
-    }
-}
-
-/// The first symbols of a section, as far as stored digits name them.
+/// The first symbols of a stage, as far as stored digits name them.
 #[derive(Clone)]
-pub(crate) struct DirectTiers<'a> {
-    /// The last tier comes first.
-    tiers: Vec<CountedTier<'a>>,
-    /// The symbols that escape from that one.
-    stored: Cow<'a, [u8]>,
+pub(crate) struct DirectStage<'a> {
+    source: Source<'a>,
     len: usize,
+    /// The escapes before every [`STRIDE`] digits or groups, and last all of them.
+    escapes_before: Vec<u32>,
+    next: Option<Box<Self>>,
 }
 
-impl<'a> DirectTiers<'a> {
-    /// Counts the escapes among the stored digits of `tiers`. All of the first tier's are then direct,
-    /// unless there is damage.
-    pub(crate) fn new(kernels: Kernels, tiers: &Tiers<'a>) -> Self {
-        let direct = Self::count(tiers.streams().rev().map(|(_, stream)| stream), tiers.stored.into());
-        let mut streams = tiers.streams().map(|(_, stream)| stream);
-        let (Some(first), Some(_)) = (streams.next(), streams.next()) else { return direct };
-        if direct.len >= first.digits.len() {
-            return direct;
-        }
-        let mut escaped = Vec::new();
-        match ByteDecoder::default().decode(
-            kernels,
-            &tiers.later(),
-            Output::Append(&mut escaped, first.escapes),
-        ) {
-            Ok(()) => Self::count([first].into_iter(), escaped.into()),
-            Err(_) => direct,
+fn symbols_by_digit(tier: &Tier) -> Box<[u8; 256]> {
+    let mut symbols = Box::new([0; 256]);
+    for rank in 0..tier.ranks {
+        symbols[tier.starts[rank].into()..=tier.lasts[rank].into()].fill(tier.symbols[rank]);
+    }
+    symbols
+}
+
+fn is_marker(alphabet: &Alphabet, group: u8, place: usize) -> bool {
+    alphabet.entry(group, place) == alphabet.entries[0]
+}
+
+impl<'a> Source<'a> {
+    /// The source for a stage of `len` symbols, and how many it names if the next stage has enough.
+    fn new(
+        kernels: Kernels,
+        head: &Head<'a>,
+        chain: &Chain<'a>,
+        payload: &'a [u8],
+        len: usize,
+    ) -> Result<(Self, usize), Damage> {
+        Ok(match *head {
+            Head::Stored => (Self::Stored(payload.into()), payload.len()),
+            Head::Run(symbol) => (Self::Run(symbol), len),
+            Head::Tier { ref tier, states } => {
+                let symbols = symbols_by_digit(tier);
+                let coded = coded_len(len, states.len());
+                (Self::Tier { symbols, escape_freq: tier.escape_freq, digits: payload, coded }, payload.len())
+            }
+            Head::Groups(alphabet) => {
+                let inner =
+                    DirectStage::new(kernels, chain.inner(payload), len.div_ceil(alphabet.group_len()))?;
+                let named = inner.len * alphabet.group_len();
+                if !alphabet.has_marker {
+                    return Ok((Self::Groups(alphabet, Box::new(inner)), named));
+                }
+                let mut groups = alloc::vec![0; inner.len];
+                inner.read(0, &mut groups);
+                let markers = |group| {
+                    (0..alphabet.group_len()).filter(|&place| is_marker(&alphabet, group, place)).count()
+                };
+                let escapes = Box::new(core::array::from_fn(|group| markers(group as u8) as u8));
+                (Self::MarkedGroups { alphabet, groups, escapes }, named)
+            }
+            Head::RawBits(bits) => {
+                (Self::RawBits { bits, raw: payload, len }, raw_bits::covered(bits, len, payload.len()))
+            }
+        })
+    }
+
+    /// The symbols that [`STRIDE`] digits or groups stand for, if it has escapes.
+    fn stride(&self) -> Option<usize> {
+        match self {
+            Self::Tier { escape_freq: 1.., .. } => Some(STRIDE),
+            Self::MarkedGroups { alphabet, .. } => Some(STRIDE * alphabet.group_len()),
+            _ => None,
         }
     }
 
-    /// Counts the escapes of `streams`, the last tier first.
-    fn count<'b>(streams: impl Iterator<Item = &'b TierStream<'a>>, stored: Cow<'a, [u8]>) -> Self
-    where
-        'a: 'b,
-    {
-        let mut direct = Self { tiers: Vec::new(), len: stored.len(), stored };
-        for stream in streams {
-            let (counted, len) = CountedTier::new(stream, direct.len);
-            direct.tiers.push(counted);
-            direct.len = len;
+    /// The escapes from `start`, which is a multiple of the stride, up to `end`, which is a stride on at most.
+    #[inline]
+    fn escapes_between(&self, start: usize, end: usize) -> usize {
+        match self {
+            Self::Tier { escape_freq, digits, coded, .. } => {
+                let digits = &digits[start.min(*coded)..end.min(*coded)];
+                digits.iter().map(|digit| u8::from(digit < escape_freq)).sum::<u8>().into()
+            }
+            Self::MarkedGroups { alphabet, groups, escapes } => {
+                let last = end / alphabet.group_len();
+                let whole = groups[start / alphabet.group_len()..last].iter();
+                let within =
+                    (0..end % alphabet.group_len()).filter(|&place| is_marker(alphabet, groups[last], place));
+                whole.map(|&group| usize::from(escapes[usize::from(group)])).sum::<usize>() + within.count()
+            }
+            _ => 0,
         }
-        direct
+    }
+}
+
+impl<'a> DirectStage<'a> {
+    /// The direct part of a `chain` of `len` symbols. It has all that the first stage's stored digits name,
+    /// unless there is damage.
+    pub(crate) fn new(kernels: Kernels, mut chain: Chain<'a>, len: usize) -> Result<Self, Damage> {
+        Self::read_stage(kernels, &mut chain, len, true)
+    }
+
+    /// Reads a stage and those after it. One that is `outermost` may have them decoded.
+    fn read_stage(
+        kernels: Kernels,
+        chain: &mut Chain<'a>,
+        len: usize,
+        outermost: bool,
+    ) -> Result<Self, Damage> {
+        let stage = chain.read(len)?;
+        let later = *chain;
+        let is_raw = matches!(stage.head, Head::RawBits(_));
+        let mut next = None;
+        if stage.handed != 0 {
+            next = Some(Box::new(Self::read_stage(kernels, chain, stage.handed, outermost && is_raw)?));
+        }
+        let (source, named) =
+            Source::new(kernels, &stage.head, chain, stage.payload.unwrap_or(chain.rest), len)?;
+        let mut direct = Self { source, len: named.min(len), escapes_before: Vec::new(), next };
+        let mut known = direct.next.as_ref().map_or(0, |next| next.len);
+        if is_raw {
+            direct.len = direct.len.min(known);
+        }
+        let Some(stride) = direct.source.stride() else { return Ok(direct) };
+        let needed = direct.count_escapes(stride);
+        if outermost && known < needed.min(stage.handed) {
+            let mut escaped = Vec::new();
+            if ByteDecoder::default()
+                .decode(kernels, later, Output::Append(&mut escaped, stage.handed))
+                .is_ok()
+            {
+                known = escaped.len();
+                let source = Source::Stored(escaped.into());
+                direct.next =
+                    Some(Box::new(Self { source, len: known, escapes_before: Vec::new(), next: None }));
+            }
+        }
+        if known < needed {
+            direct.len = direct.place_of_escape(stride, known);
+        }
+        Ok(direct)
+    }
+
+    /// Fills the running counts, and returns the last.
+    fn count_escapes(&mut self, stride: usize) -> usize {
+        let mut before = 0;
+        self.escapes_before.reserve_exact(self.len.div_ceil(stride) + 1);
+        for start in (0..self.len).step_by(stride) {
+            self.escapes_before.push(before as u32);
+            before += self.source.escapes_between(start, self.len.min(start + stride));
+        }
+        self.escapes_before.push(before as u32);
+        before
+    }
+
+    /// The place of the escape that has `count` before it. There is one.
+    fn place_of_escape(&self, stride: usize, count: usize) -> usize {
+        let start = stride * (self.escapes_before.partition_point(|&before| before as usize <= count) - 1);
+        (start..self.len).find(|&place| self.escapes_up_to(place + 1) > count).unwrap_or(start)
+    }
+
+    /// The escapes before `index`.
+    #[inline]
+    fn escapes_up_to(&self, index: usize) -> usize {
+        let Some(stride) = self.source.stride() else { return 0 };
+        let start = index & !(stride - 1);
+        self.escapes_before[index >> stride.ilog2()] as usize + self.source.escapes_between(start, index)
     }
 
     /// How many symbols are direct.
@@ -105,22 +214,47 @@ impl<'a> DirectTiers<'a> {
         self.len
     }
 
+    /// The symbol at `index`, or `None` if that escapes.
+    #[inline]
+    fn own(&self, index: usize) -> Option<u8> {
+        match &self.source {
+            Source::Stored(symbols) => Some(symbols[index]),
+            Source::Run(symbol) => Some(*symbol),
+            Source::Tier { digits, coded, .. } if index >= *coded => Some(digits[index]),
+            Source::Tier { symbols, escape_freq, digits, .. } => {
+                (digits[index] >= *escape_freq).then(|| symbols[usize::from(digits[index])])
+            }
+            Source::Groups(alphabet, inner) => {
+                Some(alphabet.entry(inner.get(index * alphabet.bits / 8), index & (alphabet.group_len() - 1)))
+            }
+            Source::MarkedGroups { alphabet, groups, .. } => {
+                let entry =
+                    alphabet.entry(groups[index * alphabet.bits / 8], index & (alphabet.group_len() - 1));
+                (entry != alphabet.entries[0]).then_some(entry)
+            }
+            Source::RawBits { bits, raw, len } => {
+                let (byte, shift) = raw_bits::place(*bits, *len, index);
+                Some(self.handed(index) | raw[byte] >> shift & ((1 << bits) - 1))
+            }
+        }
+    }
+
+    /// The next stage's symbol at `index`.
+    fn handed(&self, index: usize) -> u8 {
+        self.next.as_ref().map_or(0, |next| next.get(index))
+    }
+
     /// The symbol at `index`, which is below [`len`](Self::len).
     #[inline]
-    pub(crate) fn get(&self, mut index: usize) -> u8 {
-        for CountedTier { stream: TierStream { tier, digits, .. }, coded, escapes_before } in
-            self.tiers.iter().rev()
-        {
-            let digit = digits[index];
-            if index >= *coded {
-                return digit;
-            }
-            if digit >= tier.escape_freq {
-                return tier.symbols[tier.rank_of_digit(digit)];
-            }
-            let since = count_escapes(&digits[index - index % STRIDE..index], tier.escape_freq);
-            index = escapes_before[index / STRIDE] as usize + since;
+    pub(crate) fn get(&self, index: usize) -> u8 {
+        self.own(index).unwrap_or_else(|| self.handed(self.escapes_up_to(index)))
+    }
+
+    /// Fills `out` with the symbols from `first` on.
+    pub(crate) fn read(&self, first: usize, out: &mut [u8]) {
+        let mut escapes = self.escapes_up_to(first)..;
+        for (symbol, index) in out.iter_mut().zip(first..) {
+            *symbol = self.own(index).unwrap_or_else(|| self.handed(escapes.next().unwrap_or(0)));
         }
-        self.stored[index]
     }
 }

@@ -1,15 +1,19 @@
-//! Fits and encodes one tier after another, while that pays.
+//! Encodes one stage after another, while that pays.
 
-use super::layout::{STORED, write_head};
-use super::{MAX_TIERS, START_STATE, coded_len};
+use super::choose::{Form, Forms};
+use super::layout::Head;
+use super::{GROUPING_STAGES, MAX_NESTING, START_STATE, coded_len, max_stages};
+use crate::model::alphabet::Alphabet;
 use crate::model::cost::Cost;
 use crate::model::fit::{Fit, Selection};
+use crate::model::histogram;
 use crate::model::sample::Sample;
-use crate::model::tier::Tier;
-use crate::simd::{ByteSet, Kernels, MAX_LANES, SLACK};
+use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, SLACK, raw_bits};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::varint;
+use crate::wire::format::Format;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 /// Fewer escaped symbols than this never pay for a table and states.
 const SHORTEST_TIER: usize = 256;
@@ -26,23 +30,6 @@ pub(crate) fn lanes_for(len: usize) -> usize {
     }
 }
 
-/// Fits a tier to `symbols`, of which `sample` has one at least.
-pub(crate) fn fit(kernels: Kernels, sample: &Sample, symbols: &[u8]) -> Fit {
-    kernels.with_cpu_features(
-        #[inline(always)]
-        || {
-            // A symbol that escapes from a short tier is likely to be stored, which costs more than
-            // another tier would. So there, rarer symbols are kept.
-            let least_share = if symbols.len() < 8192 { 80 } else { 192 };
-            let selection = Selection::new(sample, least_share);
-            let escapes = selection.escaped() != 0
-                || selection.kept().len() == 1
-                || !sample.exact && kernels.any_outside(&ByteSet::of(selection.kept()), symbols);
-            selection.fit(escapes)
-        },
-    )
-}
-
 /// Samples `symbols`.
 #[inline(never)]
 pub(crate) fn sample(kernels: Kernels, symbols: &[u8]) -> Sample {
@@ -54,7 +41,7 @@ pub(crate) fn sample(kernels: Kernels, symbols: &[u8]) -> Sample {
 
 /// Whether a tier, and any that follow it, would take fewer bytes than its `len` symbols.
 fn pays(fit: &Fit, sample: &Sample, len: usize, lanes: usize) -> bool {
-    let escaped = if fit.tier.has_escape() { fit.weights[0] } else { 0 };
+    let escaped = fit.escaped();
     let head = fit.tier.ranks / 2 + lanes;
     let bytes = |cost: Cost| cost.scaled(sample.total, len).bytes();
     if head + bytes(Cost::of_tier(&fit.weights, &fit.tier) + Cost::of_bits(8 * escaped)) < len {
@@ -64,112 +51,214 @@ fn pays(fit: &Fit, sample: &Sample, len: usize, lanes: usize) -> bool {
     len >= 8 * SHORTEST_TIER && 3 * head + len / 128 + bytes(Cost::of_counts(&sample.counts)) < len
 }
 
-/// What a tier's kernel left in the buffers.
+/// Where a stage left its results.
 struct Coded {
-    states: [u8; MAX_LANES],
-    lanes: usize,
-    digits: usize,
-    escapes: usize,
+    /// The size of its payload, which starts the buffer for that.
+    size: usize,
+    /// The symbols for the next stage, in the buffer for those.
+    handed: Range<usize>,
 }
 
-impl Coded {
-    /// Encodes `symbols`. The digits start `queue`, and the escaped symbols end [`SLACK`] bytes before
-    /// `escaped` does.
-    fn new(
-        kernels: Kernels,
-        tier: &Tier,
-        lanes: usize,
-        symbols: &[u8],
-        queue: &mut [u8],
-        escaped: &mut [u8],
-    ) -> Self {
-        let (rows, tail) = symbols.split_at(coded_len(symbols.len(), lanes));
-        queue[rows.len()..symbols.len()].copy_from_slice(tail);
-        let mut states = [START_STATE; MAX_LANES];
-        let queue = &mut queue[..symbols.len() + SLACK];
-        let (digits, escapes) = kernels.encode_tier(tier, rows, &mut states[..lanes], queue, escaped);
-        Self { states, lanes, digits, escapes }
-    }
-
-    fn write_head(&self, tier: &Tier, out: &mut Vec<u8>) {
-        write_head(tier, self.escapes, &self.states[..self.lanes], out);
-    }
+/// The memory for one chain.
+#[derive(Default)]
+struct Buffers {
+    /// The later stages' payload, then the first stage's. At the end, the rest of the chain is put just
+    /// before the first payload, so that this is never copied.
+    payloads: Scratch<u8>,
+    /// A later stage reads its symbols from one of these, and hands some on in the other.
+    handed: [Scratch<u8>; 2],
+    groups: Scratch<u8>,
+    /// All of the chain but the first payload.
+    front: Vec<u8>,
+    /// Where the last chain lies in `payloads`.
+    chain: Range<usize>,
 }
 
 /// The byte encoder's reusable memory.
 #[derive(Default)]
-pub(crate) struct ByteEncoder {
-    /// The later tiers' queue, then the first tier's. At the end, the rest of the body is put just
-    /// before the first tier's digits, so that those are never copied.
-    queues: Scratch<u8>,
-    escaped: Scratch<u8>,
-    /// Where the last body lies in `queues`.
-    body: core::ops::Range<usize>,
-}
+pub(crate) struct ByteEncoder([Buffers; MAX_NESTING]);
 
 impl ByteEncoder {
-    /// Encodes `symbols` with `first` as the first tier, and `head` as working memory. Returns
-    /// whether the body is shorter than they are.
+    /// Encodes `symbols` with a `first` stage that was chosen from `sample`. Returns whether the body is
+    /// shorter than they are.
     pub(crate) fn encode(
         &mut self,
         kernels: Kernels,
-        first: &Tier,
+        forms: Forms,
+        first: &Form,
         sample: &mut Sample,
         symbols: &[u8],
-        head: &mut Vec<u8>,
     ) -> bool {
-        let room = (symbols.len() + SLACK).next_multiple_of(64);
-        let (later_queue, first_queue) = self.queues.take(2 * room).split_at_mut(room);
-        let escaped = self.escaped.take(room + SLACK);
-        head.clear();
-        head.reserve(symbols.len() + 2 * HEAD_ROOM);
-
-        let coded = Coded::new(kernels, first, lanes_for(symbols.len()), symbols, first_queue, escaped);
-        coded.write_head(first, head);
-        let mut escapes = coded.escapes;
-        let mut before = first;
-        let mut later;
-        for depth in 1.. {
-            if escapes == 0 {
-                break;
-            }
-            // The symbols are stored first, and a tier takes their place if it is shorter.
-            let start = head.len();
-            head.push(STORED);
-            head.extend_from_slice(&escaped[room - escapes..room]);
-            if depth == MAX_TIERS || escapes < SHORTEST_TIER {
-                break;
-            }
-            let input = &head[start + 1..];
-            sample.remove(before.kept());
-            if !sample.suffices_for(escapes) {
-                *sample = self::sample(kernels, input);
-            }
-            later = fit(kernels, sample, input);
-            // Beside a long section, a later tier's states weigh less than they would on their own.
-            let lanes = lanes_for(symbols.len().min(8 * escapes));
-            if !pays(&later, sample, escapes, lanes) {
-                break;
-            }
-            let coded = Coded::new(kernels, &later.tier, lanes, input, later_queue, escaped);
-            head.truncate(start);
-            coded.write_head(&later.tier, head);
-            head.extend(varint(coded.digits as u64));
-            head.extend_from_slice(&later_queue[..coded.digits]);
-            escapes = coded.escapes;
-            before = &later.tier;
-        }
-
-        let shorter = head.len() + coded.digits < symbols.len();
-        if shorter {
-            self.body = room - head.len()..room + coded.digits;
-            later_queue[self.body.start..].copy_from_slice(head);
-        }
-        shorter
+        let [own, inner @ ..] = &mut self.0;
+        own.encode(inner, kernels, forms, first, sample, symbols)
     }
 
     /// The body that was last encoded.
     pub(crate) fn body(&self) -> &[u8] {
-        &self.queues.taken(self.body.end)[self.body.start..]
+        self.0[0].chain()
+    }
+}
+
+/// The form for a chain's later stage, or for the first of an inner chain, unless its symbols are better stored.
+fn worthwhile(kernels: Kernels, forms: Forms, sample: &Sample, symbols: &[u8], lanes: usize) -> Option<Form> {
+    match Form::choose(kernels, forms, sample, symbols) {
+        Form::Tier(fit) if !pays(&fit, sample, symbols.len(), lanes) => None,
+        form => Some(form),
+    }
+}
+
+impl Buffers {
+    fn chain(&self) -> &[u8] {
+        &self.payloads.taken(self.chain.end)[self.chain.start..]
+    }
+
+    /// As [`ByteEncoder::encode`], with the `inner` buffers for groups.
+    fn encode(
+        &mut self,
+        inner: &mut [Self],
+        kernels: Kernels,
+        forms: Forms,
+        first: &Form,
+        sample: &mut Sample,
+        symbols: &[u8],
+    ) -> bool {
+        let room = (symbols.len() + GROUP_SLACK).next_multiple_of(64);
+        let (later_payload, first_payload) = self.payloads.take(2 * room).split_at_mut(room);
+        let [mut handed, mut spare] = self.handed.each_mut().map(|buffer| buffer.take(room));
+        self.front.clear();
+        self.front.reserve(symbols.len() + 2 * HEAD_ROOM);
+        let mut stages = Stages { kernels, sample, groups: &mut self.groups, inner, front: &mut self.front };
+
+        let first = stages.encode(first, lanes_for(symbols.len()), symbols, first_payload, handed).0;
+        let mut next = first.handed;
+        let format = if forms == Forms::SortedTiers { Format::Two } else { Format::Three };
+        for count in 1.. {
+            let input = &handed[next];
+            if input.is_empty() {
+                break;
+            }
+            // Beside a large first stage, a later tier's states weigh less than they would on their own.
+            let lanes = lanes_for(symbols.len().min(8 * input.len()).min(4 * first.size));
+            let mut form = None;
+            if count < max_stages(format) && input.len() >= SHORTEST_TIER {
+                if !stages.sample.suffices_for(input.len()) {
+                    *stages.sample = self::sample(kernels, input);
+                }
+                let forms = if count < GROUPING_STAGES { forms } else { forms.min(Forms::Ungrouped) };
+                form = worthwhile(kernels, forms, stages.sample, input, lanes);
+            }
+            let Some(form) = form else {
+                Head::Stored.write(0, stages.front);
+                stages.front.extend_from_slice(input);
+                break;
+            };
+            let (coded, tells_size) = stages.encode(&form, lanes, input, later_payload, spare);
+            if tells_size {
+                stages.front.extend(varint(coded.size as u64));
+            }
+            stages.front.extend_from_slice(&later_payload[..coded.size]);
+            next = coded.handed;
+            core::mem::swap(&mut handed, &mut spare);
+        }
+
+        let shorter = self.front.len() + first.size < symbols.len();
+        if shorter {
+            self.chain = room - self.front.len()..room + first.size;
+            later_payload[self.chain.start..].copy_from_slice(&self.front);
+        }
+        shorter
+    }
+}
+
+/// What the stages of a chain share.
+struct Stages<'a> {
+    kernels: Kernels,
+    /// A sample of the symbols that no stage has coded yet.
+    sample: &'a mut Sample,
+    groups: &'a mut Scratch<u8>,
+    inner: &'a mut [Buffers],
+    front: &'a mut Vec<u8>,
+}
+
+impl Stages<'_> {
+    /// Encodes one stage, and appends its head to the front. Both buffers have [`GROUP_SLACK`] more than
+    /// the symbols take. Also returns whether a later stage must tell its payload's size.
+    fn encode(
+        &mut self,
+        form: &Form,
+        lanes: usize,
+        symbols: &[u8],
+        payload: &mut [u8],
+        handed: &mut [u8],
+    ) -> (Coded, bool) {
+        let mut states = [START_STATE; MAX_LANES];
+        let (head, coded) = match *form {
+            Form::Tier(Fit { ref tier, .. }) => {
+                let (rows, tail) = symbols.split_at(coded_len(symbols.len(), lanes));
+                payload[rows.len()..symbols.len()].copy_from_slice(tail);
+                let queue = &mut payload[..symbols.len() + SLACK];
+                let (size, escapes) =
+                    self.kernels.encode_tier(tier, rows, &mut states[..lanes], queue, handed);
+                let end = handed.len() - SLACK;
+                self.sample.remove(tier.kept());
+                (
+                    Head::Tier { tier: tier.clone(), states: &states[..lanes] },
+                    Coded { size, handed: end - escapes..end },
+                )
+            }
+            Form::Groups(alphabet) => {
+                let (alphabet, escapes) = self.pack(alphabet, symbols, handed);
+                let size = self.encode_groups(symbols.len().div_ceil(alphabet.group_len()), payload);
+                self.sample.remove(alphabet.kept());
+                (Head::Groups(alphabet), Coded { size, handed: 0..escapes })
+            }
+            Form::RawBits(bits) => {
+                raw_bits::split(self.kernels, bits, symbols, payload, handed);
+                self.sample.clear_low_bits(bits);
+                (
+                    Head::RawBits(bits),
+                    Coded { size: raw_bits::size(bits, symbols.len()), handed: 0..symbols.len() },
+                )
+            }
+        };
+        head.write(coded.handed.len(), self.front);
+        (coded, head.payload_size(symbols.len()).is_none())
+    }
+
+    /// Packs `symbols` into groups. Returns the alphabet that it took, and how many symbols escape.
+    fn pack(&mut self, mut alphabet: Alphabet, symbols: &[u8], escaped: &mut [u8]) -> (Alphabet, usize) {
+        let groups = self.groups.take(symbols.len() / alphabet.group_len() + GROUP_SLACK);
+        let mut escapes = self.kernels.pack_groups(&alphabet, symbols, groups, escaped);
+        if escapes != 0 && !alphabet.has_marker {
+            // The sample missed a symbol, so the rarest entry makes way for a marker.
+            let selection = Selection::commonest(self.sample, alphabet.kept().len() - 1);
+            alphabet = Alphabet::with_marker(alphabet.bits, selection.kept());
+            escapes = self.kernels.pack_groups(&alphabet, symbols, groups, escaped);
+        }
+        (alphabet, escapes)
+    }
+
+    /// Writes the chain of the `count` groups that were last packed, and returns its size.
+    fn encode_groups(&mut self, count: usize, payload: &mut [u8]) -> usize {
+        let kernels = self.kernels;
+        let groups = self.groups.taken(count);
+        let (own, inner) = self.inner.split_first_mut().expect("the innermost chain has no groups");
+        let forms = if inner.is_empty() { Forms::Ungrouped } else { Forms::All };
+        let (head, rest) = if histogram::is_constant(groups) {
+            (Head::Run(groups[0]), &[][..])
+        } else {
+            let mut sample = sample(kernels, groups);
+            let first = worthwhile(kernels, forms, &sample, groups, lanes_for(count));
+            if first.is_some_and(|first| own.encode(inner, kernels, forms, &first, &mut sample, groups)) {
+                payload[..own.chain.len()].copy_from_slice(own.chain());
+                return own.chain.len();
+            }
+            (Head::Stored, groups)
+        };
+        own.front.clear();
+        head.write(0, &mut own.front);
+        own.front.extend_from_slice(rest);
+        payload[..own.front.len()].copy_from_slice(&own.front);
+        own.front.len()
     }
 }

@@ -1,20 +1,34 @@
-//! The byte coder: n = 8, v = 1, T = 8, in tiers.
+//! The byte coder: n = 8, v = 1, T = 8, in a chain of stages.
 //!
-//! A tier codes up to 64 ranks, one of which may be an escape. The escaped symbols, in order, are
-//! the next tier's input, and those that the last tier lets through are stored as they are.
+//! A stage codes what it can of its symbols, and hands the rest to the next. A *tier* codes up to 64 ranks, one
+//! of which may be an escape. *Groups* pack the commonest symbols several to a byte, and those bytes are a chain
+//! of their own. *Raw bits* are stored, and the next stage gets the bits above them.
 //!
 //! Each tier leaves its last symbols uncoded, as the *tail* that the encoder's queue starts with.
 //! The first row then has digits to pop, so the states can start at 1 and waste no bits.
 
+pub(crate) mod choose;
 pub(crate) mod decode;
 pub(crate) mod direct;
 pub(crate) mod encode;
 pub(crate) mod layout;
 #[cfg(test)]
 mod tests;
+mod time;
 
-/// The most tiers in a section. Four hold nearly every byte value, and bound a decoder's work.
-pub(crate) const MAX_TIERS: usize = 4;
+use crate::wire::format::Format;
+
+/// The most chains that lie one inside another: groups of groups name 64 symbols with a digit.
+const MAX_NESTING: usize = 3;
+
+/// Only this many of a chain's first stages may be groups, since each brings a chain of its own.
+const GROUPING_STAGES: usize = 2;
+
+/// The most stages in a chain that code their symbols. That bounds a decoder's work. Four tiers of 64 ranks
+/// hold nearly every byte value, and in format 3 tiers are often smaller.
+fn max_stages(format: Format) -> usize {
+    if format == Format::Three { 6 } else { 4 }
+}
 
 /// Where the encoder's states start, and where the decoder's must end.
 const START_STATE: u8 = 1;

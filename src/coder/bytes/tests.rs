@@ -14,8 +14,9 @@ use fastrand::Rng;
 
 fn assert_is_the_references(tier: &Tier, lanes: usize, symbols: &[u8]) {
     let (rows, tail) = symbols.split_at(coded_len(symbols.len(), lanes));
-    let rank =
-        |symbol: &u8| tier.kept().binary_search(symbol).map_or(0, |place| place + tier.first_kept()) as u16;
+    let rank = |symbol: &u8| {
+        tier.kept().iter().position(|kept| kept == symbol).map_or(0, |place| place + tier.first_kept()) as u16
+    };
     let ranks = Vec::from_iter(rows.iter().map(rank));
     let escapes = Vec::from_iter(rows.iter().copied().filter(|symbol| !tier.kept().contains(symbol)));
     let model = Frequencies::from_exact(&tier.freqs.map(u32::from)).unwrap();
@@ -58,11 +59,11 @@ fn random_tiers_of_every_shape_and_length_match_the_reference() {
         let tier = any_tier(rng);
         let len = if round < 600 { round } else { rng.usize(..6000) };
         // Symbols that suit the tier, or that do not, so that queues are both long and short.
-        let mut draw =
-            || match if round % 4 == 0 { rng.usize(..tier.ranks) } else { tier.rank_of_digit(rng.u8(..)) } {
-                0 if tier.has_escape() => rng.u8(..),
-                rank => tier.symbols[rank],
-            };
+        let owner = |digit: u8| tier.lasts.partition_point(|&last| last < digit);
+        let mut draw = || match if round % 4 == 0 { rng.usize(..tier.ranks) } else { owner(rng.u8(..)) } {
+            0 if tier.has_escape() => rng.u8(..),
+            rank => tier.symbols[rank],
+        };
         assert_is_the_references(&tier, 32 << (round % 3), &Vec::from_iter((0..len).map(|_| draw())));
     }
 }

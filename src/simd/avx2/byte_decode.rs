@@ -1,71 +1,16 @@
-//! The byte decoder. A batch goes through three short loops, each of which fits the registers: ranks,
-//! then tables and escapes, then states.
+//! The byte decoder. A batch goes through short loops, each of which fits the registers: tables, then
+//! states, then escapes. One loop for all is no faster.
 
-use super::byte_tables::{ByRank, Ranks, close_up, spreading};
+use super::byte_look_up::{Spans, Tables};
+use super::byte_tables::close_up;
+use super::escapes::{BATCH, fill_all, fill_rare};
 use super::{opaque, twice};
 use crate::error::Damage;
+use crate::model::alphabet::unused;
 use crate::model::tier::Tier;
-use crate::simd::byte_coder::{DecodeCursor, DecodeJob};
-use crate::simd::byte_shuffles::Ranking;
+use crate::simd::byte_coder::{COMMON_ESCAPE, DecodeJob};
 use core::arch::x86_64::*;
-
-/// Vectors in a batch.
-const BATCH: usize = 32;
-
-struct Tables {
-    ranks: Ranks,
-    symbols: ByRank,
-    freqs: ByRank,
-    starts: ByRank,
-}
-
-/// What is known of 32 digits.
-#[derive(Clone, Copy)]
-struct Spans {
-    /// The ranks at first, and then their frequencies.
-    freq: __m256i,
-    offset: __m256i,
-}
-
-/// Writes the next symbols, a vector for each item of `stage`, and fills that.
-///
-/// # Safety
-/// The cursor must have that many symbols ready.
-#[inline(never)]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-unsafe fn look_up<const ROWS: usize, const ESCAPES: bool>(
-    tables: &Tables,
-    stage: &mut [Spans],
-    cursor: &mut DecodeCursor,
-) {
-    let DecodeCursor { digits, symbols, done, mut escaped, .. } = *cursor;
-    // SAFETY: these digits are ready.
-    let digit = |i: usize| unsafe { _mm256_loadu_si256(digits.add(done + 32 * i).cast()) };
-    for (i, spans) in stage.iter_mut().enumerate() {
-        spans.freq = tables.ranks.get(digit(i)).0;
-    }
-    for (i, spans) in stage.iter_mut().enumerate() {
-        let rank = spans.freq;
-        spans.freq = tables.freqs.get::<ROWS>(rank);
-        spans.offset = _mm256_sub_epi8(digit(i), tables.starts.get::<ROWS>(rank));
-        let mut found = tables.symbols.get::<ROWS>(rank);
-        if ESCAPES {
-            let escapes = _mm256_cmpeq_epi8(rank, _mm256_setzero_si256());
-            let bits = _mm256_movemask_epi8(escapes) as u32;
-            // SAFETY: there is an escaped symbol to read for every symbol, and a vector more.
-            unsafe {
-                let second = escaped.add((bits & 0xFFFF).count_ones() as usize);
-                let waiting = _mm256_loadu2_m128i(second.cast(), escaped.cast());
-                found = _mm256_blendv_epi8(found, _mm256_shuffle_epi8(waiting, spreading(escapes)), escapes);
-                escaped = escaped.add(bits.count_ones() as usize);
-            }
-        }
-        // SAFETY: these symbols are ready, and their digits have been read.
-        unsafe { _mm256_storeu_si256(symbols.add(done + 32 * i).cast(), found) };
-    }
-    cursor.done += 32 * stage.len();
-    cursor.escaped = escaped;
-}
+use core::mem::MaybeUninit;
 
 /// Steps the states through whole rows of `ROW` vectors, and returns where their pushes end. Only a
 /// `SKEWED` tier may have a frequency of 128 or more.
@@ -114,23 +59,24 @@ pub(in crate::simd) fn decode_tier(
     states: &mut [u8],
     job: &DecodeJob<'_>,
 ) -> Result<usize, Damage> {
-    let tables = &Tables {
-        ranks: Ranks::new(&Ranking::of_digits(tier)),
-        symbols: ByRank::new(&tier.symbols),
-        freqs: ByRank::new(&tier.freqs),
-        starts: ByRank::new(&tier.starts),
-    };
-    let look_up = by_rows!(look_up[tier]);
+    let marker = unused(tier.kept());
+    let tables = &Tables::new(tier, marker);
+    let look_up = tables.look_up();
+    let fill = if tier.escape_freq < COMMON_ESCAPE { fill_rare } else { fill_all };
     let state_pass = by_lanes!(state_pass[states.len(), tier.is_skewed()]);
-    let mut stage = [Spans { freq: _mm256_setzero_si256(), offset: _mm256_setzero_si256() }; BATCH];
+    let mut stage = [MaybeUninit::uninit(); BATCH];
     job.run(|cursor| {
         while cursor.has(states.len()) {
             let stage = &mut stage[..BATCH.min(cursor.ready(states.len()) / 32)];
-            // SAFETY: these symbols are ready.
+            // SAFETY: these symbols are ready, and the look-up fills the stage.
             unsafe {
                 look_up(tables, stage, cursor);
-                cursor.set_back(state_pass(stage, states, cursor.back()));
+                cursor.set_back(state_pass(stage.assume_init_ref(), states, cursor.back()));
+                if tier.has_escape() && tables.leaves_markers() {
+                    fill(marker, cursor.symbols.add(cursor.done), stage.len(), &mut cursor.escaped);
+                }
             }
+            cursor.done += 32 * stage.len();
         }
     })
 }

@@ -185,7 +185,16 @@ pub(in crate::simd) unsafe fn encode_tier(
     mut cursor: EncodeCursor,
 ) -> EncodeCursor {
     let tables = &Tables::new(tier);
-    let look_up = by_rows!(look_up[tier]);
+    let look_up = match (tier.ranks.div_ceil(16), tier.has_escape()) {
+        (1, false) => look_up::<1, false>,
+        (1, true) => look_up::<1, true>,
+        (2, false) => look_up::<2, false>,
+        (2, true) => look_up::<2, true>,
+        (3, false) => look_up::<3, false>,
+        (3, true) => look_up::<3, true>,
+        (_, false) => look_up::<4, false>,
+        (_, true) => look_up::<4, true>,
+    };
     let state_pass = by_lanes!(state_pass[states.len(), tier.is_skewed()]);
     let zero = _mm256_setzero_si256();
     let mut stage = [Spans { freq: zero, start: zero, reciprocal: [zero; 2] }; BATCH];

@@ -1,6 +1,6 @@
 //! The byte coder's look-ups, and its spreading and closing up of lanes, all by `pshufb`.
 
-use super::twice;
+use super::{in_register, twice};
 use crate::model::tier::MAX_RANKS;
 use crate::simd::byte_shuffles::{CLOSERS, COUNT_UP, Ranking};
 use bytemuck::cast;
@@ -110,7 +110,10 @@ pub(super) fn spreading(mask: __m256i) -> __m256i {
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) unsafe fn close_up(bytes: __m256i, mask: u32, to: *mut u8) -> *mut u8 {
     let halves: [__m128i; 2] = cast(bytes);
-    let closer = |group: usize| cast(CLOSERS.0[group % 2][(mask >> (8 * group)) as usize % 256]);
+    // A rotation and a mask give an entry's place in bytes. A shift would need a copy besides.
+    let place =
+        |group: u32| in_register(u64::from(mask).rotate_left(4).rotate_right(8 * group)) as usize & 0xFF0;
+    let closer = |group: u32| cast(CLOSERS.0[group as usize % 2][place(group) / 16]);
     let first = _mm_shuffle_epi8(_mm_shuffle_epi8(halves[0], closer(1)), closer(0));
     let second = _mm_shuffle_epi8(_mm_shuffle_epi8(halves[1], closer(3)), closer(2));
     // SAFETY: the second half starts 16 bytes on at most, and all end within 32.

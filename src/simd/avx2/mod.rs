@@ -16,8 +16,11 @@ macro_rules! by_lanes {
 
 pub(super) mod byte_decode;
 pub(super) mod byte_encode;
+mod byte_look_up;
 mod byte_tables;
 pub(super) mod context_decode;
+mod escapes;
+pub(super) mod groups;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;

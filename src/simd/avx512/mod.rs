@@ -61,6 +61,7 @@ macro_rules! flagged {
 pub(super) mod byte_decode;
 pub(super) mod byte_encode;
 pub(super) mod context_decode;
+pub(super) mod groups;
 pub(super) mod instructions;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;

@@ -1,12 +1,21 @@
 //! The byte decoder: one loop over 32 lanes at a time, with every table in registers.
 
-use super::byte_tables::{ByRank, Ranks, close_up, spreading};
+use super::byte_tables::{ByRank, Ranks, close_up};
+use super::escapes::{fill_rare, fill_vector};
 use crate::error::Damage;
+use crate::model::alphabet::unused;
+use crate::model::buckets::BUCKET;
 use crate::model::tier::Tier;
-use crate::simd::byte_coder::{DecodeCursor, DecodeJob};
+use crate::simd::byte_coder::{COMMON_ESCAPE, DecodeCursor, DecodeJob};
 use crate::simd::byte_shuffles::Ranking;
 use bytemuck::cast;
 use core::arch::aarch64::*;
+use core::array::from_fn;
+
+/// Symbols that are decoded before their markers are filled, while they are still in the nearest cache.
+const BATCH: usize = 4096;
+
+type Pair = [uint8x16_t; 2];
 
 #[derive(Clone, Copy)]
 struct Tables {
@@ -14,15 +23,37 @@ struct Tables {
     symbols: ByRank,
     freqs: ByRank,
     starts: ByRank,
+    /// Each bucket's first rank, and that rank's last digit.
+    first_ranks: uint8x16_t,
+    first_lasts: uint8x16_t,
 }
 
-/// `f·x + offset` on 16 lanes. Returns the low bytes, and 255 for each lane that pushes its own.
+impl Tables {
+    /// Each digit's rank. A `SHALLOW` tier has two ranks in a bucket at most, which one comparison tells apart.
+    #[inline]
+    #[target_feature(enable = "neon")]
+    fn rank<const SHALLOW: bool>(&self, digits: uint8x16_t) -> uint8x16_t {
+        if !SHALLOW {
+            return self.ranks.get(digits).0;
+        }
+        let bucket = vshrq_n_u8::<4>(digits);
+        vsubq_u8(vqtbl1q_u8(self.first_ranks, bucket), vcgtq_u8(digits, vqtbl1q_u8(self.first_lasts, bucket)))
+    }
+}
+
+/// `f·x + digit − start` on 16 lanes. Returns the low bytes, and 255 for each lane that pushes its own.
 #[inline]
 #[target_feature(enable = "neon")]
-fn step(states: &mut [u8; 16], freq: uint8x16_t, offset: uint8x16_t) -> (uint8x16_t, uint8x16_t) {
+fn step(
+    states: &mut [u8; 16],
+    freq: uint8x16_t,
+    digit: uint8x16_t,
+    start: uint8x16_t,
+) -> (uint8x16_t, uint8x16_t) {
     let x = cast(*states);
-    let first = cast(vmlal_u8(vmovl_u8(vget_low_u8(offset)), vget_low_u8(x), vget_low_u8(freq)));
-    let second = cast(vmlal_high_u8(vmovl_high_u8(offset), x, freq));
+    let first =
+        cast(vmlal_u8(vsubl_u8(vget_low_u8(digit), vget_low_u8(start)), vget_low_u8(x), vget_low_u8(freq)));
+    let second = cast(vmlal_high_u8(vsubl_high_u8(digit, start), x, freq));
     let low = vuzp1q_u8(first, second);
     let high = vuzp2q_u8(first, second);
     let push = vtstq_u8(high, high);
@@ -30,51 +61,46 @@ fn step(states: &mut [u8; 16], freq: uint8x16_t, offset: uint8x16_t) -> (uint8x1
     (low, push)
 }
 
-/// Decodes all that the cursor allows.
+/// Decodes `len` symbols. One that `FILLS` puts escaped symbols in their places.
+///
+/// # Safety
+/// The cursor must have that many symbols ready.
 #[inline(never)]
 #[target_feature(enable = "neon")]
-fn decode_rows<const ROWS: usize, const ESCAPES: bool>(
+unsafe fn decode_rows<const ROWS: usize, const FILLS: bool, const SHALLOW: bool>(
     tables: &Tables,
     states: &mut [u8],
+    len: usize,
     cursor: &mut DecodeCursor,
 ) {
     let tables = *tables;
-    let mut here = *cursor;
-    while here.has(states.len()) {
-        let mut back = here.back();
-        for states in states.as_chunks_mut::<16>().0.as_chunks_mut::<2>().0 {
-            // SAFETY: a row of digits is ready.
-            let digits: [uint8x16_t; 2] =
-                unsafe { here.digits.add(here.done).cast::<[uint8x16_t; 2]>().read_unaligned() };
-            let mut symbols = digits;
+    let DecodeCursor { digits, symbols, done, mut escaped, .. } = *cursor;
+    let mut back = cursor.back();
+    for at in (done..done + len).step_by(32) {
+        // SAFETY: these digits and symbols are ready. Each has an escaped symbol to read, and room for a push.
+        // A row is a power of two, and one pair of vectors or more.
+        unsafe {
+            let digits = digits.add(at).cast::<Pair>().read_unaligned();
+            let states = &mut *states.as_mut_ptr().add(at & (states.len() - 1)).cast::<[[u8; 16]; 2]>();
+            let mut found = digits;
             let mut low = digits;
             let mut push = digits;
             for half in 0..2 {
-                let rank = tables.ranks.get(digits[half]).0;
-                symbols[half] = tables.symbols.get::<ROWS>(rank);
-                if ESCAPES {
-                    let escapes = vceqzq_u8(rank);
-                    let (shuffle, count) = spreading(escapes);
-                    // SAFETY: there is an escaped symbol to read for every symbol, and a vector more.
-                    unsafe {
-                        symbols[half] =
-                            vbslq_u8(escapes, vqtbl1q_u8(vld1q_u8(here.escaped), shuffle), symbols[half]);
-                        here.escaped = here.escaped.add(count);
-                    }
+                let rank = tables.rank::<SHALLOW>(digits[half]);
+                found[half] = tables.symbols.get::<ROWS>(rank);
+                if FILLS {
+                    found[half] = fill_vector(found[half], vceqzq_u8(rank), &mut escaped);
                 }
-                let offset = vsubq_u8(digits[half], tables.starts.get::<ROWS>(rank));
-                (low[half], push[half]) = step(&mut states[half], tables.freqs.get::<ROWS>(rank), offset);
+                let freq = tables.freqs.get::<ROWS>(rank);
+                let start = tables.starts.get::<ROWS>(rank);
+                (low[half], push[half]) = step(&mut states[half], freq, digits[half], start);
             }
-            // SAFETY: these symbols are ready, and there is room for a digit from each.
-            unsafe {
-                here.symbols.add(here.done).cast::<[uint8x16_t; 2]>().write_unaligned(symbols);
-                back = close_up(low, push, back);
-            }
-            here.done += 32;
+            symbols.add(at).cast::<Pair>().write_unaligned(found);
+            back = close_up(low, push, back);
         }
-        here.set_back(back);
     }
-    *cursor = here;
+    cursor.escaped = escaped;
+    cursor.set_back(back);
 }
 
 #[target_feature(enable = "neon")]
@@ -83,12 +109,43 @@ pub(in crate::simd) fn decode_tier(
     states: &mut [u8],
     job: &DecodeJob<'_>,
 ) -> Result<usize, Damage> {
+    let marker = unused(tier.kept());
+    let ranks = Ranks::new(&Ranking::of_digits(tier));
+    let rank_at =
+        |digit: usize| ranks.get(cast::<[u8; 16], _>(from_fn(|bucket| (BUCKET * bucket + digit) as u8))).0;
+    let first_ranks = rank_at(0);
+    let is_shallow = vmaxvq_u8(vsubq_u8(rank_at(BUCKET - 1), first_ranks)) <= 1;
     let tables = &Tables {
-        ranks: Ranks::new(&Ranking::of_digits(tier)),
-        symbols: ByRank::new(&tier.symbols),
+        ranks,
+        first_ranks,
+        first_lasts: ByRank::new(&tier.lasts).get::<4>(first_ranks),
+        symbols: ByRank::new(&tier.symbols_with(marker)),
         freqs: ByRank::new(&tier.freqs),
         starts: ByRank::new(&tier.starts),
     };
-    let decode_rows = by_rows!(decode_rows[tier]);
-    job.run(|cursor| decode_rows(tables, states, cursor))
+    let fills = tier.escape_freq >= COMMON_ESCAPE;
+    let decode_rows = match (tier.ranks.div_ceil(16), fills) {
+        (1, false) if is_shallow => decode_rows::<1, false, true>,
+        (1, false) => decode_rows::<1, false, false>,
+        (1, true) => decode_rows::<1, true, false>,
+        (2, false) => decode_rows::<2, false, false>,
+        (2, true) => decode_rows::<2, true, false>,
+        (3, false) => decode_rows::<3, false, false>,
+        (3, true) => decode_rows::<3, true, false>,
+        (_, false) => decode_rows::<4, false, false>,
+        (_, true) => decode_rows::<4, true, false>,
+    };
+    job.run(|cursor| {
+        while cursor.has(states.len()) {
+            let len = BATCH.min(cursor.ready(states.len()));
+            // SAFETY: these symbols are ready.
+            unsafe {
+                decode_rows(tables, states, len, cursor);
+                if tier.has_escape() && !fills {
+                    fill_rare(marker, cursor.symbols.add(cursor.done), len, &mut cursor.escaped);
+                }
+            }
+            cursor.done += len;
+        }
+    })
 }

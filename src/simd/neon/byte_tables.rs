@@ -8,6 +8,7 @@ use core::arch::aarch64::*;
 /// A [`Ranking`] in four registers.
 #[derive(Clone, Copy)]
 pub(super) struct Ranks {
+    /// Each byte's bits are reversed, so that a shift up drops the members below a byte.
     members: uint8x16x2_t,
     /// The rank of the last byte of each 8, plus 1 if that is a member.
     ranks_after: uint8x16x2_t,
@@ -20,7 +21,7 @@ impl Ranks {
         let [first, second] = cast(ranking.members);
         let ranks: [uint8x16_t; 2] = cast(ranking.ranks);
         Self {
-            members: uint8x16x2_t(first, second),
+            members: uint8x16x2_t(vrbitq_u8(first), vrbitq_u8(second)),
             ranks_after: uint8x16x2_t(
                 vaddq_u8(ranks[0], vcntq_u8(first)),
                 vaddq_u8(ranks[1], vcntq_u8(second)),
@@ -33,11 +34,9 @@ impl Ranks {
     #[target_feature(enable = "neon")]
     pub(super) fn get(&self, bytes: uint8x16_t) -> (uint8x16_t, uint8x16_t) {
         let bucket = vshrq_n_u8::<3>(bytes);
-        let from_here = vshlq_u8(vdupq_n_u8(255), cast(vandq_u8(bytes, vdupq_n_u8(7))));
-        let members = vandq_u8(vqtbl2q_u8(self.members, bucket), from_here);
-        let rank = vsubq_u8(vqtbl2q_u8(self.ranks_after, bucket), vcntq_u8(members));
-        // Negating a run of high bits leaves its lowest.
-        (rank, vtstq_u8(members, vsubq_u8(vdupq_n_u8(0), from_here)))
+        let from_here = vshlq_u8(vqtbl2q_u8(self.members, bucket), cast(vandq_u8(bytes, vdupq_n_u8(7))));
+        let rank = vsubq_u8(vqtbl2q_u8(self.ranks_after, bucket), vcntq_u8(from_here));
+        (rank, vcltzq_s8(cast(from_here)))
     }
 }
 
@@ -79,7 +78,7 @@ pub(super) fn spreading(mask: uint8x16_t) -> (uint8x16_t, usize) {
 /// Hides a vector from the optimiser, which turns each sum of pairs whose bits it knows into three
 /// instructions.
 #[inline]
-fn opaque(mut value: uint8x16_t) -> uint8x16_t {
+pub(super) fn opaque(mut value: uint8x16_t) -> uint8x16_t {
     // SAFETY: the template is a comment.
     unsafe {
         core::arch::asm!("/* {:v} */", inout(vreg) value, options(pure, nomem, nostack, preserves_flags))

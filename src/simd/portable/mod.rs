@@ -4,6 +4,7 @@
 pub(super) mod byte_decode;
 pub(super) mod byte_encode;
 pub(super) mod context_decode;
+pub(super) mod groups;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;

@@ -6,12 +6,15 @@ use crate::coder::choice::Coder;
 use crate::engine::decoder::Decoder;
 use crate::engine::encoder::Encoder;
 use crate::engine::options::{DecodeOptions, EncodeOptions};
+use crate::model::alphabet::Alphabet;
 use crate::model::context_table::{self, Grain};
 use crate::model::frequencies::Frequencies;
 use crate::model::normalize::Normalizer;
 use crate::model::table::Table;
 use crate::paper;
-use crate::simd::{ByteSet, ContextSlots, DecodeTables, DigitTables, EncodeTables, PAIRS, SLACK, TierInput};
+use crate::simd::{
+    ByteSet, ContextSlots, DecodeTables, DigitTables, EncodeTables, GROUP_SLACK, PAIRS, SLACK, TierInput,
+};
 use crate::wire::buffer::Output;
 use crate::wire::cursor::Cursor;
 use alloc::vec;
@@ -117,7 +120,7 @@ fn byte_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
         let tier = super::any_tier(rng);
         let end = round % 2 == 0;
         let lanes = 32 << (round / 2 % 3);
-        let coded = lanes * (rng.usize(..40) >> rng.u32(..4));
+        let coded = lanes * (rng.usize(..80) >> rng.u32(..4));
         let len = coded + lanes + [0, rng.usize(..lanes)][round / 6 % 2];
         let stored = [len, len + 1, rng.usize(..=len), rng.usize(..=len)][rng.usize(..4)];
         // At the extremes every lane escapes, pushes or pops, or none does.
@@ -144,6 +147,43 @@ fn byte_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
             assert!((len - coded..=len).contains(&digits) && escapes <= coded);
         }
         assert!(results.iter().all(|result| *result == results[0]), "round {round}");
+    }
+}
+
+#[test]
+fn group_kernels_stay_inside_slices_of_the_least_size_whatever_they_hold() {
+    let rng = &mut Rng::with_seed(5);
+    let [mut a, mut b, mut c] = [(); 3].map(|()| Fenced::new());
+    for round in 0..2000 {
+        let end = round % 2 == 0;
+        let len = [256 * rng.usize(..24), rng.usize(..6000)][round / 2 % 2];
+        let packing = super::any_alphabet(rng);
+        // A damaged head may repeat entries, the marker too.
+        let entries = Vec::from_iter((0..rng.usize(1..=1 << packing.bits)).map(|_| rng.u8(..4)));
+        let alphabet = Alphabet::new(packing.bits, &entries, rng.bool());
+        let count = len / alphabet.group_len();
+        // At the extremes every field escapes, or none does.
+        let mut garbage = |len: usize| {
+            let kind = rng.usize(..4);
+            Vec::from_iter((0..len).map(|_| [0, 255, rng.u8(..), rng.u8(..)][kind]))
+        };
+        let [groups, escaped, symbols] = [count + GROUP_SLACK, len + GROUP_SLACK, len].map(&mut garbage);
+        let entry =
+            |index: usize| alphabet.entry(groups[index / alphabet.group_len()], index % alphabet.group_len());
+        let mut next = escaped.iter();
+        let is_escape = |entry| alphabet.has_marker && entry == entries[0];
+        let expected = Vec::from_iter(
+            (0..len).map(entry).map(|own| if is_escape(own) { *next.next().unwrap() } else { own }),
+        );
+        let escapes = escaped.len() - next.len();
+        for kernels in super::all_kernels() {
+            let out = c.hold(&vec![0; len], end);
+            let escaped = b.hold(&escaped, end);
+            let groups = a.hold(&groups, end);
+            kernels.unpack_groups(&alphabet, groups, (escaped, escapes), Output::Fill(out)).unwrap();
+            assert!(*out == expected, "{}", kernels.backend());
+            assert!(kernels.pack_groups(&packing, c.hold(&symbols, end), groups, escaped) <= len);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! A decoder written from `docs/format.md` alone. It uses nothing of the library, and panics on
 //! anything that the page rules out.
 
+mod chains;
 mod numbers;
 mod sections;
 
@@ -134,11 +135,11 @@ pub struct Decoded {
     pub blocks: Vec<(u64, [usize; 3])>,
     /// Each coded section's frequencies, stream and bytes.
     pub coded: Vec<(Vec<u32>, Stream, Vec<u8>)>,
-    /// The methods and steps of format 2 that were met, by name.
+    /// The methods and steps of formats 2 and 3 that were met, by name.
     pub met: BTreeSet<&'static str>,
     /// The first byte of each numeric block of format 1.
     pub transforms: Vec<u8>,
-    /// Each tier of the byte coder, in the order of the file.
+    /// Each tier of the byte coder, from each chain's first to its last.
     pub tiers: Vec<TierFacts>,
     /// The version of the frame being read.
     version: u8,
@@ -151,87 +152,9 @@ pub struct TierFacts {
     pub digits: usize,
 }
 
-/// A tier of the byte coder, with its fields read.
-struct Tier {
-    len: usize,
-    /// For each digit: its symbol unless it is an escape, its frequency and its start.
-    slots: Vec<(Option<u8>, u64, u64)>,
-    escape_freq: u64,
-    escapes: usize,
-    states: Vec<u8>,
-    digits: Vec<u8>,
-}
-
-impl Tier {
-    fn head(lead: u64, input: &mut Input<'_>, len: usize) -> Self {
-        assert!((5..=7).contains(&lead));
-        let e = input.bits(8);
-        let mut slots = vec![(None, e, 0); e as usize];
-        let f = input.table(256 - e as u32);
-        for (symbol, &f) in f.iter().enumerate() {
-            slots.resize(
-                slots.len() + f as usize,
-                (Some(symbol.try_into().unwrap()), f.into(), slots.len() as u64),
-            );
-        }
-        assert!((2..=64).contains(&(f.iter().filter(|&&f| f != 0).count() + usize::from(e != 0))));
-        let escapes = if e == 0 { 0 } else { input.varint() as usize };
-        Self {
-            len,
-            slots,
-            escape_freq: e,
-            escapes,
-            states: input.bytes(1 << lead).to_vec(),
-            digits: Vec::new(),
-        }
-    }
-
-    fn decode(mut self, escaped: Vec<u8>) -> Vec<u8> {
-        let lanes = self.states.len();
-        let (mut queue, mut escaped, mut symbols) =
-            (VecDeque::from(self.digits), escaped.into_iter(), Vec::new());
-        for i in 0..(self.len / lanes).saturating_sub(1) * lanes {
-            let (d, x) = (queue.pop_front().unwrap(), &mut self.states[i % lanes]);
-            let (symbol, f, start) = self.slots[usize::from(d)];
-            symbols.push(symbol.or_else(|| escaped.next()).unwrap());
-            let y = f * u64::from(*x) + u64::from(d) - start;
-            queue.extend((y >= 256).then_some(y as u8));
-            *x = if y >= 256 { y >> 8 } else { y } as u8;
-        }
-        symbols.extend(queue);
-        assert!(symbols.len() == self.len && escaped.len() == 0 && self.states.iter().all(|&x| x == 1));
-        symbols
-    }
-}
-
 impl Decoded {
     fn meet<const N: usize>(&mut self, steps: [(bool, &'static str); N]) {
         self.met.extend(steps.into_iter().filter(|step| step.0).map(|step| step.1));
-    }
-
-    fn tiers(&mut self, body: &[u8], len: usize) -> Vec<u8> {
-        let mut input = Input(body, 0);
-        let (mut tiers, mut stored) = (vec![Tier::head(input.bits(8), &mut input, len)], Vec::new());
-        while let escapes @ 1.. = tiers[tiers.len() - 1].escapes {
-            let lead = input.bits(8);
-            if lead == 0 {
-                stored = input.bytes(escapes as u64).to_vec();
-                break;
-            }
-            let mut tier = Tier::head(lead, &mut input, escapes);
-            let count = input.varint();
-            tier.digits = input.bytes(count).to_vec();
-            tiers.push(tier);
-        }
-        assert!(tiers.len() <= 4);
-        tiers[0].digits = body[input.position()..].to_vec();
-        let facts = |tier: &Tier| TierFacts {
-            escape_freq: tier.escape_freq as u8,
-            escapes: tier.escapes,
-            digits: tier.digits.len(),
-        };
-        self.tiers.extend(tiers.iter().map(facts));
-        tiers.into_iter().rev().fold(stored, |escaped, tier| tier.decode(escaped))
     }
 
     fn section(&mut self, method: u64, body: &[u8], len: usize) -> Vec<u8> {
@@ -242,11 +165,11 @@ impl Decoded {
             1 if body.len() == 1 => return body.repeat(len),
             2 if n == 12 && high <= 7 => ([12, 1, 16], 1 << high, 0),
             3 => ([n, input.bits(8), input.bits(8)], 1, high),
-            5 if self.version == 2 => return self.tiers(body, len),
-            6 if self.version == 2 => return self.runs(body, len),
-            7 if self.version == 2 => return self.sparse(body, len),
-            8 if self.version == 2 => return self.contexts(body, len),
-            9 if self.version == 2 => return self.parts(body, len),
+            5 if self.version >= 2 => return self.chain(body, len, 1),
+            6 if self.version >= 2 => return self.runs(body, len),
+            7 if self.version >= 2 => return self.sparse(body, len),
+            8 if self.version >= 2 => return self.contexts(body, len),
+            9 if self.version >= 2 => return self.parts(body, len),
             _ => panic!("bad section"),
         };
         let (f, stream) = (input.table(1 << n), input.stream(params, lanes, pad));
@@ -260,7 +183,7 @@ impl Decoded {
         let (start, base, mut entries) = (input.position(), self.content.len(), Vec::new());
         assert_eq!(input.bytes(4), [0xB3, 0x45, 0x4D, 0x52]);
         self.version = input.bits(8) as u8;
-        let (first_tag, kinds) = [(0xA0, 8), (0xC0, 16)][usize::from(self.version) - 1];
+        let (first_tag, kinds) = [(0xA0, 8), (0xC0, 16), (0xE0, 16)][usize::from(self.version) - 1];
         let key = input.bits(32);
         while (first_tag..first_tag + 2 * kinds).contains(&input.0[input.position()].into()) {
             let (at, tag) = (input.position(), input.bits(8) - first_tag);

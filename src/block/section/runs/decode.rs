@@ -8,6 +8,7 @@ use crate::simd::columns::bins::Bins;
 use crate::simd::marks::{Ones, Wanted};
 use crate::wire::buffer::{Output, Scratch};
 use crate::wire::cursor::Cursor;
+use crate::wire::format::Format;
 use wide::u8x16;
 
 /// Short copies and runs are written as this many bytes, and what follows overwrites the excess.
@@ -32,6 +33,7 @@ impl RunDecoder {
     fn read(
         &mut self,
         symbols: &mut SymbolDecoder,
+        format: Format,
         mut input: Cursor<'_>,
         [lengths, literals]: [usize; 2],
         len: usize,
@@ -44,12 +46,12 @@ impl RunDecoder {
         let room = self.literals.take(len);
 
         let bins = &mut room[..lengths];
-        symbols.decode(&Method::Runs.read_inner(&mut input, lengths)?, lengths, Output::Fill(bins))?;
+        symbols.decode(&Method::Runs.read_inner(format, &mut input)?, lengths, Output::Fill(bins))?;
         // Room for a usual number, so that more runs need no more memory.
         let lengths = &mut self.lengths.take(lengths.max(len / 8))[..lengths];
         ensure(scheme.join(symbols.kernels, LENGTH, bins, raw, lengths.as_flattened_mut()))?;
 
-        let section = Method::Runs.read_inner(&mut input, literals)?;
+        let section = Method::Runs.read_inner(format, &mut input)?;
         symbols.decode(&section, literals, Output::Fill(&mut room[..literals]))?;
         ensure(input.0.is_empty())?;
         Ok(Contents { lengths, literals: &room[..literals] })
@@ -58,13 +60,14 @@ impl RunDecoder {
     pub(in crate::block::section) fn decode_sparse(
         &mut self,
         symbols: &mut SymbolDecoder,
+        format: Format,
         body: &[u8],
         out: Output<'_>,
     ) -> Result<(), Damage> {
         let mut input = Cursor(body);
         let filler = input.byte()?;
         let count = input.size()?;
-        let Contents { lengths, literals } = self.read(symbols, input, [count; 2], out.len())?;
+        let Contents { lengths, literals } = self.read(symbols, format, input, [count; 2], out.len())?;
         let mut out = out.repeat(filler);
         for (&gap, &literal) in lengths.iter().zip(literals) {
             let rest = out.get_mut(u32::from_le_bytes(gap) as usize..).ok_or(Damage)?;
@@ -78,6 +81,7 @@ impl RunDecoder {
     pub(in crate::block::section) fn decode_runs(
         &mut self,
         symbols: &mut SymbolDecoder,
+        format: Format,
         body: &[u8],
         out: &mut [u8],
     ) -> Result<(), Damage> {
@@ -86,7 +90,7 @@ impl RunDecoder {
         let list = input.take(listed.into())?;
         ensure(list.is_sorted_by(|a, b| a < b))?;
         let counts = [input.size()?, input.size()?];
-        let contents = self.read(symbols, input, counts, out.len())?;
+        let contents = self.read(symbols, format, input, counts, out.len())?;
         symbols.kernels.with_cpu_features(
             #[inline(always)]
             || expand(list, &contents, out),

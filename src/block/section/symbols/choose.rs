@@ -1,6 +1,7 @@
 //! Decides from a sample whether a section goes to the byte coder. It uses integers alone, so every
 //! CPU decides alike.
 
+use crate::coder::bytes::choose::Form;
 use crate::coder::bytes::encode as bytes;
 use crate::coder::lanes;
 use crate::model::cost::Cost;
@@ -11,10 +12,14 @@ use crate::simd::Kernels;
 /// Below this many symbols the lane coder has 4 lanes or fewer, and is clearly smaller.
 pub(in crate::block::section) const SHORTEST_FOR_BYTES: usize = 1024;
 
-/// Whether more than half the symbols escape from the first tier. The tiers then take about two
+/// Whether a first stage has raw bits, or lets more than half the symbols escape. Tiers then take about two
 /// passes or more, and fit such flat counts badly.
-pub(super) fn is_flat(fit: &Fit) -> bool {
-    fit.tier.escape_freq > 128
+pub(super) fn is_flat(first: &Form) -> bool {
+    match first {
+        Form::Tier(fit) => fit.tier.escape_freq > 128,
+        Form::RawBits(_) => true,
+        Form::Groups(_) => false,
+    }
 }
 
 /// Whether coding `len` bytes would gain too little to be worth more than a copy: one in `share`,
@@ -58,8 +63,7 @@ pub(super) fn lanes_are_smaller(fit: &Fit, sample: &Sample, len: usize) -> bool 
     let weights = &fit.weights[..fit.tier.ranks];
     let ideal = Cost::of_counts(weights).scaled(sample.total, len).bytes();
     let actual = Cost::of_tier(&fit.weights, &fit.tier).scaled(sample.total, len).bytes();
-    let escaped = if fit.tier.has_escape() { weights[0] } else { 0 };
-    let escaped = Cost::of_bits(8 * escaped).scaled(sample.total, len).bytes();
+    let escaped = Cost::of_bits(8 * fit.escaped()).scaled(sample.total, len).bytes();
     // Each coder's losses beyond its table. The byte coder's small state costs about 0.006 bits a
     // symbol more, and its escapes need a tier or are stored. The lane coder spends one of its 4096
     // digits on each symbol, however rare.

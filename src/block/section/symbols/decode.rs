@@ -42,12 +42,12 @@ impl SymbolDecoder {
                 ensure(bytes.len() == len)?;
                 out.copy_from(bytes);
             }
-            Section::Opaque(Method::Contexts, body) => {
+            Section::Opaque(_, Method::Contexts, body) => {
                 self.contexts.decode(self.kernels, body, out.into_slice())?
             }
             Section::Opaque(..) => return Err(Damage),
             Section::Run(symbol) => _ = out.repeat(*symbol),
-            Section::Tiers(tiers) => self.bytes.decode(self.kernels, tiers, out)?,
+            Section::Tiers(chain) => self.bytes.decode(self.kernels, *chain, out)?,
             Section::Coded { method: Method::Lanes, table, stream } => {
                 self.lane_tables.build(self.kernels, table, stream.lanes());
                 self.lanes.decode(table, &self.lane_tables, stream, len, out.into_slice())?;

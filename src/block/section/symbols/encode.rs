@@ -2,6 +2,7 @@
 
 use super::choose;
 use crate::block::section::{Effort, Method, SPARE, Settings, lead_byte, sample};
+use crate::coder::bytes::choose::{Form, Forms};
 use crate::coder::bytes::encode::{self as bytes, ByteEncoder};
 use crate::coder::choice::Coder;
 use crate::coder::contexts::encode::{self as contexts, ContextEncoder};
@@ -17,6 +18,7 @@ use crate::model::sample::Sample;
 use crate::model::stored;
 use crate::model::table::Table;
 use crate::simd::{EncodeTables, Kernels, MAX_LANES};
+use crate::wire::format::Format;
 use alloc::vec::Vec;
 
 /// The reusable memory for encoding symbols.
@@ -35,7 +37,7 @@ pub(crate) struct SymbolEncoder {
 impl SymbolEncoder {
     /// Encodes `data`, which is not empty.
     pub(crate) fn encode(&mut self, settings: Settings, data: &[u8]) -> Method {
-        let Settings { kernels, coder, effort } = settings;
+        let Settings { kernels, coder, effort, .. } = settings;
         match coder {
             _ if histogram::is_constant(data) => Method::Run,
             Coder::Auto if effort == Effort::Smallest => {
@@ -67,7 +69,8 @@ impl SymbolEncoder {
     pub(crate) fn encode_exactly(&mut self, kernels: Kernels, counts: &Counts, data: &[u8]) -> Method {
         let mut tiers = None;
         if data.len() >= choose::SHORTEST_FOR_BYTES && !histogram::is_constant(data) {
-            let settings = Settings { kernels, coder: Coder::Bytes, effort: Effort::Smallest };
+            let settings =
+                Settings { kernels, format: Format::Two, coder: Coder::Bytes, effort: Effort::Smallest };
             let method = self.encode_tiers(settings, Sample::of_counts(counts), data);
             tiers = (method == Method::Tiers).then(|| self.bytes.body().len());
         }
@@ -91,18 +94,20 @@ impl SymbolEncoder {
     /// coder what suits that better.
     pub(crate) fn encode_tiers(&mut self, settings: Settings, mut sample: Sample, data: &[u8]) -> Method {
         let kernels = settings.kernels;
-        let fit = bytes::fit(kernels, &sample, data);
-        let flat = choose::is_flat(&fit);
+        let forms = Forms::of(settings.format);
+        let first = Form::choose(kernels, forms, &sample, data);
         let is_fastest = settings.coder == Coder::Auto && settings.effort == Effort::Fastest;
-        if flat && choose::is_noise(&sample, data.len(), if is_fastest { 32 } else { 512 }) {
+        if choose::is_flat(&first) && choose::is_noise(&sample, data.len(), if is_fastest { 32 } else { 512 })
+        {
             return Method::Stored;
         }
-        if settings.coder == Coder::Auto
-            && (flat || !is_fastest && choose::lanes_are_smaller(&fit, &sample, data.len()))
+        if let Form::Tier(fit) = &first
+            && settings.coder == Coder::Auto
+            && (choose::is_flat(&first) || !is_fastest && choose::lanes_are_smaller(fit, &sample, data.len()))
         {
             return self.encode_sampled(kernels, None, data);
         }
-        match self.bytes.encode(kernels, &fit.tier, &mut sample, data, &mut self.body) {
+        match self.bytes.encode(kernels, forms, &first, &mut sample, data) {
             true => Method::Tiers,
             false => Method::Stored,
         }
