@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 /// The fields of `bemr._settings.Settings`, in order.
 #[derive(FromPyObject)]
-pub(crate) struct Settings(u8, usize, Option<usize>, bool, String, usize);
+pub(crate) struct Settings(u8, usize, Option<usize>, bool, String, usize, Option<u8>);
 
 /// The type that a name such as `f32` stands for.
 fn number_type(name: &str) -> Option<NumberType> {
@@ -30,10 +30,11 @@ fn number_type(name: &str) -> Option<NumberType> {
 
 impl Settings {
     pub(crate) fn options(&self) -> Result<EncodeOptions, Error> {
-        let Self(level, threads, block_size, checksum, ref kind, channels) = *self;
+        let Self(level, threads, block_size, checksum, ref kind, channels, format) = *self;
         let options =
             EncodeOptions::new().level(level).threads(threads).checksum(checksum).channels(channels);
         let options = block_size.into_iter().fold(options, EncodeOptions::block_size);
+        let options = format.into_iter().fold(options, EncodeOptions::format);
         if matches!(&**kind, "auto" | "bytes") {
             return Ok(options.detect_numbers(kind == "auto"));
         }

@@ -160,3 +160,18 @@ def test_salvage_keeps_the_sound_blocks(text):
     assert salvaged.data[262_144:] == text[262_144:] and salvaged.damage == "corrupt data in block 0"
     with pytest.raises(bemr.Error):
         bemr.salvage(text)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_every_format_can_be_written(version, tmp_path):
+    grid = np.arange(30_000).reshape(100, 300) % 7
+    for data in (grid, grid.astype(">i2"), grid.astype("u1"), grid.tobytes()):
+        frame = bemr.compress(data, format=version)
+        assert frame[4] == version and bemr.decompress(frame) == bytes(memoryview(data))
+    frame = bemr.compress_array(grid, format=version)
+    assert frame[4] == version and np.array_equal(bemr.decompress_array(frame), grid)
+    with bemr.open(tmp_path / "file", "wb", format=version) as file:
+        file.write(b"abc")
+    assert (tmp_path / "file").read_bytes()[4] == version
+    with pytest.raises(ValueError, match="format must be from 1 to 3"):
+        bemr.compress(b"", format=4)

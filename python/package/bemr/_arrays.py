@@ -21,6 +21,7 @@ def compress_array(
     channels: int | None = None,
     block_size: int | None = None,
     checksum: bool = True,
+    format: int | None = None,
 ) -> bytes:
     """Compress an array with its dtype, shape and order. The options are those of `compress`.
 
@@ -40,7 +41,7 @@ def compress_array(
     is_fortran = not array.flags.c_contiguous and is_in_c_order(array.shape[::-1], array.strides[::-1])
     buffer, hint = readable(array, "F" if is_fortran else "C")
     head = _npy.write(_npy.Header(array.dtype, array.shape, is_fortran))
-    checked = settings(hint, level, threads, block_size, checksum, type, channels)
+    checked = settings(hint, level, threads, block_size, checksum, type, channels, format)
     return _native.compress_after(head, buffer, checked)
 
 

@@ -19,6 +19,7 @@ def compress(
     channels: int | None = None,
     block_size: int | None = None,
     checksum: bool = True,
+    format: int | None = None,
     order: Order | None = None,
 ) -> bytes:
     """Compress any buffer into one frame, which the `bemr` command reads too.
@@ -35,11 +36,14 @@ def compress(
         channels: The values in a row, in place of the shape. Up to 16 are found without it.
         block_size: The bytes in a block, from 256 to 4 MiB. A range is read a block at a time.
         checksum: Whether each block has one.
+        format: 2 or 1, for readers that have not upgraded. The default is the newest. Format 1 codes only
+            little-endian numbers of 16, 32 or 64 bits as numbers, and finds none.
         order: "C", "F" or "A", to take the bytes that `tobytes(order)` gives. Without it, a view with gaps
             is taken in C order, with a RuntimeWarning if `np.empty_like` would lay it out in another.
     """
     buffer, hint = readable(data, checked_order(order))
-    return _native.compress(buffer, settings(hint, level, threads, block_size, checksum, type, channels))
+    checked = settings(hint, level, threads, block_size, checksum, type, channels, format)
+    return _native.compress(buffer, checked)
 
 
 @overload

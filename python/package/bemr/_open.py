@@ -36,6 +36,7 @@ class _Options(TypedDict, total=False):
     channels: int | None
     block_size: int | None
     checksum: bool
+    format: int | None
 
 
 @overload

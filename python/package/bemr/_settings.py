@@ -6,6 +6,9 @@ from typing import NamedTuple
 from ._buffers import Hint
 
 DEFAULT_LEVEL = 3
+NEWEST_FORMAT = 3
+
+_TYPES_OF_FORMAT_1 = ("i16", "u16", "i32", "u32", "i64", "u64", "f16", "bf16", "f32", "f64")
 
 
 class Settings(NamedTuple):
@@ -17,6 +20,7 @@ class Settings(NamedTuple):
     checksum: bool
     type: str
     channels: int
+    format: int | None
 
 
 def whole(name: str, value: int, least: int = 0, most: int = 2**63 - 1) -> int:
@@ -35,6 +39,11 @@ def checked_level(level: int) -> int:
     return whole("level", level, 1, 9)
 
 
+def checked_format(format: int | None) -> int | None:
+    """`format`, if it is a version of the format or None."""
+    return None if format is None else whole("format", format, 1, NEWEST_FORMAT)
+
+
 def checked_threads(threads: int) -> int:
     """`threads`, if it is a number of them."""
     return whole("threads", threads, 0, 2**31 - 1)
@@ -48,9 +57,13 @@ def settings(
     checksum: bool,
     type: str | None,
     channels: int | None,
+    format: int | None,
 ) -> Settings:
     """The caller's options, and for those that are None, what `hint` says."""
     level = checked_level(level)
+    format = checked_format(format)
+    if format == 1:
+        hint = Hint(hint.type if hint.type in _TYPES_OF_FORMAT_1 else "bytes")
     if channels is None:
         channels = min(hint.channels, 2**31 - 1) if type is None or type == hint.type else 0
     if type is None:
@@ -62,4 +75,5 @@ def settings(
         bool(checksum),
         type,
         whole("channels", channels, 0, 2**31 - 1),
+        format,
     )
