@@ -1,4 +1,4 @@
-//! An entropy coder with the size of rANS, several times the speed of Huffman, and direct access.
+//! An entropy coder with the size of rANS, the speed of SIMD Huffman, and direct access.
 //!
 //! It implements "An Entropy Coding Based on Binary Encoding for Mixed-Radix Digits" by Wang, Yan,
 //! Lin and Huang: a variant of rANS in which every digit names its symbol without the coder's state.

@@ -1,4 +1,4 @@
-// bemr: an entropy coder with the size of rANS, several times the speed of Huffman, and direct access.
+// bemr: an entropy coder with the size of rANS, the speed of SIMD Huffman, and direct access.
 //
 // Errors. A call that can fail returns a bemr_status, which is BEMR_OK or an error code. A null pointer is
 // an error, except beside a length of 0 and in a `_free`. After an error, output buffers hold nothing of use.
