@@ -14,6 +14,7 @@
 //! | To | Use |
 //! |---|---|
 //! | compress a buffer | [`compress`], [`decompress`], and their `_into` forms |
+//! | code buffers inside your own format, in place of Huffman | [`bare`] |
 //! | choose level, threads, block size, back end or coder | [`Encoder`], [`Decoder`] |
 //! | stream in bounded memory | `Writer`, `Reader`, `Encoder::compress_stream` |
 //! | feed slices, with no I/O, as in async code | [`PushEncoder`], [`PushDecoder`] |
@@ -44,6 +45,7 @@ extern crate alloc;
 extern crate std;
 
 mod access;
+pub mod bare;
 mod block;
 mod coder;
 mod engine;

@@ -1,5 +1,6 @@
 //! Counting some of the bytes, since counting all of them is slower than coding them.
 
+use super::cost::Cost;
 use super::histogram::{self, Counts, Tally};
 
 /// The counts of some bytes of a section, or of all.
@@ -66,6 +67,15 @@ impl Sample {
         for counts in self.counts.chunks_mut(1 << bits) {
             counts[0] = counts.iter_mut().map(core::mem::take).sum();
         }
+    }
+
+    /// Whether coding `len` bytes like these would gain less than one in `share`, after a table of half a byte
+    /// a symbol.
+    pub(crate) fn is_noise(&self, len: usize, share: usize) -> bool {
+        // A sample seems to have less entropy than its source, by 1 / (2 ln 2) bits a symbol value.
+        let bias = Cost::of_bits(if self.exact { 0 } else { 184 });
+        let size = (Cost::of_counts(&self.counts) + bias).scaled(self.total, len).bytes();
+        size + 128 + len / share >= len
     }
 
     /// Whether it says enough about `len` bytes.

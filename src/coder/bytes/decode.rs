@@ -19,6 +19,15 @@ struct Buffers {
 pub(crate) struct ByteDecoder([Buffers; MAX_NESTING]);
 
 impl ByteDecoder {
+    /// Takes all the memory that any chain of `len` symbols needs.
+    pub(crate) fn reserve(&mut self, mut len: usize) {
+        for buffers in &mut self.0 {
+            buffers.escaped.iter_mut().for_each(|buffer| _ = buffer.take(len + GROUP_SLACK));
+            len = len.div_ceil(2);
+            buffers.groups.take(len + GROUP_SLACK);
+        }
+    }
+
     /// Decodes the stages that are left in `chain` into `out`, which is as long as the first of them.
     pub(crate) fn decode(
         &mut self,

@@ -1,14 +1,14 @@
 //! Encodes one stage after another, while that pays.
 
 use super::choose::{Form, Forms};
-use super::layout::Head;
+use super::layout::{Head, RUN, STORED};
 use super::{GROUPING_STAGES, MAX_NESTING, START_STATE, coded_len, max_stages};
 use crate::model::alphabet::Alphabet;
 use crate::model::cost::Cost;
 use crate::model::fit::{Fit, Selection};
 use crate::model::histogram;
 use crate::model::sample::Sample;
-use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, SLACK, raw_bits};
+use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, MIN_LANES, SLACK, raw_bits};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::varint;
 use crate::wire::format::Format;
@@ -17,6 +17,9 @@ use core::ops::Range;
 
 /// Fewer escaped symbols than this never pay for a table and states.
 const SHORTEST_TIER: usize = 256;
+
+/// Flat symbols are stored, unless coding would gain one byte in this many. A copy is much faster.
+pub(crate) const LEAST_GAIN: usize = 512;
 
 /// Room for a tier's table, counts and states.
 const HEAD_ROOM: usize = 1024;
@@ -93,6 +96,21 @@ impl ByteEncoder {
         own.encode(inner, kernels, forms, first, sample, symbols)
     }
 
+    /// Writes a chain of format 3 for any `symbols` to `out`, if it fits, and returns its size. That is one more
+    /// than their number at most.
+    pub(crate) fn write_chain(&mut self, kernels: Kernels, symbols: &[u8], out: &mut [u8]) -> Option<usize> {
+        write_chain(&mut self.0, kernels, symbols, out)
+    }
+
+    /// Takes all the memory that any `len` symbols need.
+    pub(crate) fn reserve(&mut self, mut len: usize) {
+        for buffers in &mut self.0 {
+            buffers.reserve(len);
+            len = len.div_ceil(2);
+            buffers.groups.take(len + GROUP_SLACK);
+        }
+    }
+
     /// The body that was last encoded.
     pub(crate) fn body(&self) -> &[u8] {
         self.0[0].chain()
@@ -103,11 +121,47 @@ impl ByteEncoder {
 fn worthwhile(kernels: Kernels, forms: Forms, sample: &Sample, symbols: &[u8], lanes: usize) -> Option<Form> {
     match Form::choose(kernels, forms, sample, symbols) {
         Form::Tier(fit) if !pays(&fit, sample, symbols.len(), lanes) => None,
+        Form::RawBits(_) if sample.is_noise(symbols.len(), LEAST_GAIN) => None,
         form => Some(form),
     }
 }
 
+/// As [`ByteEncoder::write_chain`], with the `buffers` for this chain and those inside it.
+fn write_chain(buffers: &mut [Buffers], kernels: Kernels, symbols: &[u8], out: &mut [u8]) -> Option<usize> {
+    let (own, inner) = buffers.split_first_mut().expect("the innermost chain has no groups");
+    let forms = if inner.is_empty() { Forms::Ungrouped } else { Forms::All };
+    let mut write = |head: &[u8], rest: &[u8]| {
+        let size = head.len() + rest.len();
+        let (own_head, own_rest) = out.get_mut(..size)?.split_at_mut(head.len());
+        own_head.copy_from_slice(head);
+        own_rest.copy_from_slice(rest);
+        Some(size)
+    };
+    if !symbols.is_empty() && histogram::is_constant(symbols) {
+        return write(&[RUN], &symbols[..1]);
+    }
+    if symbols.len() > MIN_LANES {
+        let mut sample = sample(kernels, symbols);
+        let first = worthwhile(kernels, forms, &sample, symbols, lanes_for(symbols.len()));
+        if first.is_some_and(|first| own.encode(inner, kernels, forms, &first, &mut sample, symbols)) {
+            return write(&[], own.chain());
+        }
+    }
+    write(&[STORED], symbols)
+}
+
 impl Buffers {
+    /// Takes the memory for a chain of `len` symbols, but for its groups. Returns the room that a stage's payload
+    /// or symbols need.
+    fn reserve(&mut self, len: usize) -> usize {
+        let room = (len + GROUP_SLACK).next_multiple_of(64);
+        self.payloads.take(2 * room);
+        self.handed.iter_mut().for_each(|buffer| _ = buffer.take(room));
+        self.front.clear();
+        self.front.reserve(len + 2 * HEAD_ROOM);
+        room
+    }
+
     fn chain(&self) -> &[u8] {
         &self.payloads.taken(self.chain.end)[self.chain.start..]
     }
@@ -122,11 +176,9 @@ impl Buffers {
         sample: &mut Sample,
         symbols: &[u8],
     ) -> bool {
-        let room = (symbols.len() + GROUP_SLACK).next_multiple_of(64);
+        let room = self.reserve(symbols.len());
         let (later_payload, first_payload) = self.payloads.take(2 * room).split_at_mut(room);
         let [mut handed, mut spare] = self.handed.each_mut().map(|buffer| buffer.take(room));
-        self.front.clear();
-        self.front.reserve(symbols.len() + 2 * HEAD_ROOM);
         let mut stages = Stages { kernels, sample, groups: &mut self.groups, inner, front: &mut self.front };
 
         let first = stages.encode(first, lanes_for(symbols.len()), symbols, first_payload, handed).0;
@@ -148,7 +200,7 @@ impl Buffers {
                 form = worthwhile(kernels, forms, stages.sample, input, lanes);
             }
             let Some(form) = form else {
-                Head::Stored.write(0, stages.front);
+                stages.front.push(STORED);
                 stages.front.extend_from_slice(input);
                 break;
             };
@@ -208,7 +260,8 @@ impl Stages<'_> {
             }
             Form::Groups(alphabet) => {
                 let (alphabet, escapes) = self.pack(alphabet, symbols, handed);
-                let size = self.encode_groups(symbols.len().div_ceil(alphabet.group_len()), payload);
+                let groups = self.groups.taken(symbols.len().div_ceil(alphabet.group_len()));
+                let size = write_chain(self.inner, self.kernels, groups, payload).expect("groups are fewer than symbols");
                 self.sample.remove(alphabet.kept());
                 (Head::Groups(alphabet), Coded { size, handed: 0..escapes })
             }
@@ -236,29 +289,5 @@ impl Stages<'_> {
             escapes = self.kernels.pack_groups(&alphabet, symbols, groups, escaped);
         }
         (alphabet, escapes)
-    }
-
-    /// Writes the chain of the `count` groups that were last packed, and returns its size.
-    fn encode_groups(&mut self, count: usize, payload: &mut [u8]) -> usize {
-        let kernels = self.kernels;
-        let groups = self.groups.taken(count);
-        let (own, inner) = self.inner.split_first_mut().expect("the innermost chain has no groups");
-        let forms = if inner.is_empty() { Forms::Ungrouped } else { Forms::All };
-        let (head, rest) = if histogram::is_constant(groups) {
-            (Head::Run(groups[0]), &[][..])
-        } else {
-            let mut sample = sample(kernels, groups);
-            let first = worthwhile(kernels, forms, &sample, groups, lanes_for(count));
-            if first.is_some_and(|first| own.encode(inner, kernels, forms, &first, &mut sample, groups)) {
-                payload[..own.chain.len()].copy_from_slice(own.chain());
-                return own.chain.len();
-            }
-            (Head::Stored, groups)
-        };
-        own.front.clear();
-        head.write(0, &mut own.front);
-        own.front.extend_from_slice(rest);
-        payload[..own.front.len()].copy_from_slice(&own.front);
-        own.front.len()
     }
 }

@@ -10,8 +10,8 @@ use crate::wire::format::Format;
 use alloc::vec::Vec;
 
 /// A stage's first byte is one of these, plus `log2` of its lanes or its number of bits.
-const STORED: u8 = 0;
-const RUN: u8 = 1;
+pub(super) const STORED: u8 = 0;
+pub(super) const RUN: u8 = 1;
 const SORTED_TIER: u8 = 0;
 const LISTED_TIER: u8 = 8;
 const GROUPS: u8 = 16;

@@ -97,7 +97,7 @@ impl SymbolEncoder {
         let forms = Forms::of(settings.format);
         let first = Form::choose(kernels, forms, &sample, data);
         let is_fastest = settings.coder == Coder::Auto && settings.effort == Effort::Fastest;
-        if choose::is_flat(&first) && choose::is_noise(&sample, data.len(), if is_fastest { 32 } else { 512 })
+        if choose::is_flat(&first) && sample.is_noise(data.len(), if is_fastest { 32 } else { bytes::LEAST_GAIN })
         {
             return Method::Stored;
         }
