@@ -4,13 +4,19 @@
 //! tables for each rank that a bucket may hold, and no search.
 
 use super::fit::Fit;
-use super::tier::{MAX_RANKS, Tier};
+use super::tier::{DIGITS, MAX_RANKS, Tier};
 
 /// Digits in a bucket.
 pub(crate) const BUCKET: usize = 16;
 
 /// With more ranks in a bucket than this, a search by counting bits is as fast.
 pub(crate) const DEEPEST: usize = 4;
+
+/// A placement seldom has more buckets than this that begin with a rank.
+const FRESH_BUCKETS: usize = 10;
+
+/// About the most digits that a wide rank has in the buckets that it shares, at both its ends.
+const SHARED_DIGITS: usize = 26;
 
 /// A tier's symbols from the commonest to the rarest, ready to be placed.
 pub(crate) struct Candidates<'a> {
@@ -57,29 +63,24 @@ impl<'a> Candidates<'a> {
         candidates
     }
 
-    /// How many there are.
-    pub(crate) fn len(&self) -> usize {
-        self.count
-    }
-
-    /// Places as many as it can of the `most` commonest candidates, with `depth` ranks in a bucket at most.
-    pub(crate) fn place_most(&self, most: usize, depth: usize) -> Placement {
-        let mut too_many = most + 1;
-        let mut best = Placement { order: [0; MAX_RANKS], count: 0 };
-        let mut count = too_many - 1;
-        while count > best.count {
-            match self.place(count, depth) {
-                Some(placement) => best = placement,
-                None => too_many = count,
+    /// A generous guess at how many can be placed with `depth` ranks in a bucket at most. They must be wide enough
+    /// on average, since only `depth - 1` can start in a bucket that begins inside a rank.
+    pub(crate) fn room(&self, depth: usize) -> usize {
+        let starts_in_all_buckets = DIGITS as usize / BUCKET * (depth - 1) + FRESH_BUCKETS;
+        let mut digits = BUCKET;
+        let mut room = 1;
+        for (count, &freq) in (1..).zip(&self.freqs[..self.count]) {
+            digits += SHARED_DIGITS.min(freq.into());
+            if digits * starts_in_all_buckets >= DIGITS as usize * count {
+                room = count;
             }
-            count = best.count.midpoint(too_many);
         }
-        best
+        room
     }
 
     /// Places the `count` commonest candidates. Each bucket takes the rarest that still let it be filled,
     /// and last the rarest that reaches its end. One that ends just there leaves the next bucket empty.
-    fn place(&self, count: usize, depth: usize) -> Option<Placement> {
+    pub(crate) fn place(&self, count: usize, depth: usize) -> Option<Placement> {
         let mut placement = Placement { order: [0; MAX_RANKS], count };
         let mut left = u64::MAX >> (64 - count);
         let mut gap = BUCKET;
@@ -150,7 +151,8 @@ mod tests {
             let fit = selection.fit(escapes);
             let candidates = Candidates::new(&fit);
             let depth = rng.usize(2..=DEEPEST);
-            let placement = candidates.place_most(rng.usize(1..=candidates.len()), depth);
+            let placement =
+                (1..=candidates.room(depth)).rev().find_map(|count| candidates.place(count, depth)).unwrap();
             let Fit { tier, weights } = candidates.fit(&placement);
 
             let owner = |digit: usize| tier.lasts.partition_point(|&last| usize::from(last) < digit);

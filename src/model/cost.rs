@@ -54,6 +54,9 @@ static SMALL_TERMS: [u32; 1025] = {
 pub(crate) struct Cost(u64);
 
 impl Cost {
+    /// 1 / (2 ln 2) bits.
+    pub(crate) const BIAS: Self = Self(47_274);
+
     /// The cost of symbols that occur `counts` times, under a table of `2^bits` slots that has them all.
     pub(crate) fn of_table(counts: &Counts, table: &Table, bits: u32) -> Self {
         let each = |span: &Span| {
@@ -64,10 +67,13 @@ impl Cost {
     }
 
     /// The entropy of symbols that occur `counts` times.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn of_counts(counts: &[u32]) -> Self {
-        let whole = log2(counts.iter().sum());
-        Self(counts.iter().map(|&count| u64::from(count) * (whole - log2(count))).sum())
+        let term = |count: u32| match SMALL_TERMS.get(count as usize) {
+            Some(&term) => term.into(),
+            None => u64::from(count) * log2(count),
+        };
+        Self(term(counts.iter().sum()) - counts.iter().map(|&count| term(count)).sum::<u64>())
     }
 
     /// The entropy of `total` symbols in groups. Each has a count, which so many symbols share evenly.
@@ -78,20 +84,11 @@ impl Cost {
     }
 
     /// The entropy of the source of a sample, for as many symbols as it has. A sample seems to have
-    /// less, by 1 / (2 ln 2) bits for each value in it.
+    /// less, by [`BIAS`](Self::BIAS) for each value in it.
     #[inline(always)]
-    pub(crate) fn of_sample(counts: &Counts) -> Self {
-        let total: u32 = counts.iter().sum();
-        let sum: u64 = counts
-            .iter()
-            .map(|&count| {
-                SMALL_TERMS
-                    .get(count as usize)
-                    .map_or_else(|| u64::from(count) * log2(count), |&term| term.into())
-            })
-            .sum();
+    pub(crate) fn of_sample(counts: &[u32]) -> Self {
         let values = counts.iter().map(|&count| u32::from(count != 0)).sum::<u32>();
-        Self(u64::from(total) * log2(total) - sum + u64::from(values) * 47_274)
+        Self::of_counts(counts) + Self::BIAS.times(values)
     }
 
     /// The cost of ranks that occur `weights` times, under `tier`.

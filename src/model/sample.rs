@@ -1,6 +1,5 @@
 //! Counting some of the bytes, since counting all of them is slower than coding them.
 
-use super::cost::Cost;
 use super::histogram::{self, Counts, Tally};
 
 /// The counts of some bytes of a section, or of all.
@@ -21,8 +20,10 @@ impl Sample {
     #[inline(always)]
     pub(crate) fn of(data: &[u8]) -> Self {
         let counts = match data.len() >> 10 {
-            0..6 => histogram::exact(data),
-            6..24 => every::<3>(data, 97),
+            0..3 => histogram::exact(data),
+            3..6 => every::<2>(data, 67),
+            6..12 => every::<3>(data, 97),
+            12..24 => every::<5>(data, 163),
             24..96 => every::<7>(data, 227),
             96..512 => every::<15>(data, 487),
             512..1536 => every::<31>(data, 997),
@@ -67,15 +68,6 @@ impl Sample {
         for counts in self.counts.chunks_mut(1 << bits) {
             counts[0] = counts.iter_mut().map(core::mem::take).sum();
         }
-    }
-
-    /// Whether coding `len` bytes like these would gain less than one in `share`, after a table of half a byte
-    /// a symbol.
-    pub(crate) fn is_noise(&self, len: usize, share: usize) -> bool {
-        // A sample seems to have less entropy than its source, by 1 / (2 ln 2) bits a symbol value.
-        let bias = Cost::of_bits(if self.exact { 0 } else { 184 });
-        let size = (Cost::of_counts(&self.counts) + bias).scaled(self.total, len).bytes();
-        size + 128 + len / share >= len
     }
 
     /// Whether it says enough about `len` bytes.

@@ -7,12 +7,11 @@ use crate::model::buckets::{BUCKET, Candidates, DEEPEST};
 use crate::model::cost::Cost;
 use crate::model::fit::{Fit, ROW, Selection};
 use crate::model::sample::Sample;
-use crate::model::tier::MAX_RANKS;
-use crate::simd::{ByteSet, Kernels};
+use crate::simd::{ByteSet, Kernels, MIN_LANES};
 use crate::wire::format::Format;
 
-/// Below this many symbols, a tier's set-up is much of its time, and a list of its symbols much of its size. So
-/// a short stage is a sorted tier.
+/// Below this many symbols, a tier's set-up is much of its time, and its table much of its size. So a short stage
+/// has neither groups nor ranks in another order.
 const SHORT: usize = 8192;
 
 /// From this entropy up, in hundredths of a bit, even pairs have too many values for one tier.
@@ -23,6 +22,13 @@ const RAW_BITS_FROM: u32 = 500;
 
 /// Raw bits may cost one part in this many of the size.
 const RAW_BITS_LOSS: u32 = 200;
+
+/// Symbols are stored unless coding would gain one byte in this many. A copy is much faster.
+pub(crate) const LEAST_GAIN: usize = 512;
+
+/// The bits that a value costs beyond its entropy, on the whole: the commoner ones have an entry in a table, and
+/// the rarest are stored.
+const ENTRY_BITS: u32 = 2;
 
 /// What a stage is to do.
 #[expect(clippy::large_enum_variant, reason = "a box would allocate for every tier")]
@@ -49,9 +55,17 @@ impl Forms {
     }
 }
 
+/// [`Selection::commonest`], compiled once for all its callers.
+#[inline(never)]
+pub(super) fn commonest(kernels: Kernels, sample: &Sample, wanted: usize) -> Selection {
+    kernels.with_cpu_features(
+        #[inline(always)]
+        || Selection::commonest(sample, wanted),
+    )
+}
+
 /// The best groups for `len` symbols, if those beat tiers. Their sample has this `entropy`.
-#[inline(always)]
-fn groups(sample: &Sample, entropy: Cost, len: usize) -> Option<Alphabet> {
+fn groups(kernels: Kernels, sample: &Sample, entropy: Cost, len: usize) -> Option<Alphabet> {
     let size = entropy.scaled(sample.total, len).bytes();
     let values = sample.values();
     let plain = Source { centibits: entropy.centibits(sample.total), values: values as u64 };
@@ -60,7 +74,7 @@ fn groups(sample: &Sample, entropy: Cost, len: usize) -> Option<Alphabet> {
     for bits in [4, 2, 1] {
         // A field to spare is a marker too, for symbols that the sample missed.
         let has_marker = values != 1 << bits;
-        let selection = Selection::commonest(sample, (1 << bits) - usize::from(has_marker));
+        let selection = commonest(kernels, sample, (1 << bits) - usize::from(has_marker));
         let kept = selection.kept();
         let escaped = Share { part: selection.escaped(), whole: sample.total };
         let fields = Cost::of_counts(selection.weights());
@@ -88,49 +102,65 @@ fn groups(sample: &Sample, entropy: Cost, len: usize) -> Option<Alphabet> {
     best
 }
 
-/// The most low bits that are as good as noise.
-#[inline(always)]
-fn raw_bits(sample: &Sample) -> Option<usize> {
-    let whole = Cost::of_sample(&sample.counts);
-    [4, 2].into_iter().find(|&bits| {
-        let mut high = sample.clone();
-        high.clear_low_bits(bits);
-        let split = Cost::of_sample(&high.counts) + Cost::of_bits(bits as u32 * sample.total);
-        split.times(RAW_BITS_LOSS) <= whole.times(RAW_BITS_LOSS + 1)
-    })
+/// The most low bits of `len` symbols that are as good as noise. Their sample has this `entropy`.
+fn raw_bits(sample: &Sample, entropy: Cost, len: usize) -> Option<usize> {
+    let sums = |counts: &[u32], i: usize| counts[4 * i..][..4].iter().sum();
+    let above_2: [u32; 64] = core::array::from_fn(|i| sums(&sample.counts, i));
+    let above_4: [u32; 16] = core::array::from_fn(|i| sums(&above_2, i));
+    let entry = Cost::of_bits(ENTRY_BITS).scaled(len as u32, sample.total as usize);
+    let each_value = if sample.exact { entry } else { entry + Cost::BIAS };
+    let whole = entropy + each_value.times(sample.values() as u32);
+    let pays = |bits: u32, high: &[u32]| {
+        let values = high.iter().map(|&count| u32::from(count != 0)).sum();
+        let split = Cost::of_counts(high) + each_value.times(values) + Cost::of_bits(bits * sample.total);
+        let gains = split.scaled(sample.total, len).bytes() + MIN_LANES + len / LEAST_GAIN < len;
+        gains && split.times(RAW_BITS_LOSS) <= whole.times(RAW_BITS_LOSS + 1)
+    };
+    if pays(4, &above_4) { Some(4) } else { pays(2, &above_2).then_some(2) }
 }
 
 /// Fits a tier to `symbols`, of which `sample` has one at least.
-#[inline(always)]
+#[inline(never)]
 fn fit(kernels: Kernels, sample: &Sample, symbols: &[u8]) -> Fit {
-    // A symbol that escapes from a short tier is likely to be stored, which costs more than
-    // another tier would. So there, rarer symbols are kept.
-    let least_share = if symbols.len() < SHORT { 80 } else { 192 };
-    let selection = Selection::new(sample, least_share);
-    let escapes = selection.escaped() != 0
-        || selection.kept().len() == 1
-        || !sample.exact && kernels.any_outside(&ByteSet::of(selection.kept()), symbols);
-    selection.fit(escapes)
+    // The least 256ths of a digit that earn a rank. What escapes from a short tier is likely to be stored, which
+    // costs more than another tier would. So there, rarer symbols are kept, and most if their counts are sure.
+    let least_share = match symbols.len() {
+        SHORT.. => 192,
+        _ if sample.exact => 64,
+        _ => 96,
+    };
+    kernels.with_cpu_features(
+        #[inline(always)]
+        || {
+            let selection = Selection::new(sample, least_share);
+            let escapes = selection.escaped() != 0
+                || selection.kept().len() == 1
+                || !sample.exact && kernels.any_outside(&ByteSet::of(selection.kept()), symbols);
+            selection.fit(escapes)
+        },
+    )
 }
 
 /// The order of a tier's ranks that decodes fastest, with those left out that cost more than their escapes.
-#[inline(always)]
-fn arranged(fit: Fit, total: u32) -> Fit {
-    let candidates = Candidates::new(&fit);
+fn arranged(kernels: Kernels, fit: Fit, total: u32) -> Fit {
+    let candidates = kernels.with_cpu_features(
+        #[inline(always)]
+        || Candidates::new(&fit),
+    );
     let time = |ranks, depth, part| time::of_tier(ranks, depth, Share { part, whole: total });
     let mut least = time(fit.tier.ranks, BUCKET, fit.escaped());
     let mut best = None;
-    for depth in 2..=DEEPEST {
-        for most in [ROW - 1, MAX_RANKS] {
-            // A placement takes longer than this estimate of the best that it could do.
-            let count = candidates.len().min(most).min(BUCKET * depth);
-            if time(count + 1, depth, candidates.escaped(count)) >= least {
-                continue;
-            }
-            let placement = candidates.place_most(count, depth);
-            let own = time(placement.count + 1, depth, candidates.escaped(placement.count));
-            if own < least {
-                least = own;
+    // The likeliest depth comes first, so that the others are seldom worth placing.
+    for depth in [3, 2, DEEPEST] {
+        let room = candidates.room(depth);
+        for most in [room, room.min(ROW - 1)] {
+            let times =
+                (1..=most).rev().map(|count| (count, time(count + 1, depth, candidates.escaped(count))));
+            let mut faster = times.take_while(|&(_, time)| time < least);
+            if let Some((placement, time)) =
+                faster.find_map(|(count, time)| Some((candidates.place(count, depth)?, time)))
+            {
+                least = time;
                 best = Some(placement);
             }
         }
@@ -143,26 +173,22 @@ fn arranged(fit: Fit, total: u32) -> Fit {
 
 impl Form {
     /// The form for `symbols`, of which `sample` has one at least.
-    #[inline(never)]
     pub(crate) fn choose(kernels: Kernels, forms: Forms, sample: &Sample, symbols: &[u8]) -> Self {
-        kernels.with_cpu_features(
-            #[inline(always)]
-            || {
-                let len = symbols.len();
-                if forms == Forms::SortedTiers || len < SHORT {
-                    return Self::Tier(fit(kernels, sample, symbols));
-                }
-                let entropy = Cost::of_counts(&sample.counts);
-                let other = match entropy.centibits(sample.total) {
-                    ..GROUPS_BELOW if forms == Forms::All => groups(sample, entropy, len).map(Self::Groups),
-                    RAW_BITS_FROM.. => raw_bits(sample).map(Self::RawBits),
-                    _ => None,
-                };
-                match other {
-                    Some(form) => form,
-                    None => Self::Tier(arranged(fit(kernels, sample, symbols), sample.total)),
-                }
-            },
-        )
+        let len = symbols.len();
+        if forms == Forms::SortedTiers {
+            return Self::Tier(fit(kernels, sample, symbols));
+        }
+        let entropy = Cost::of_counts(&sample.counts);
+        let other = match entropy.centibits(sample.total) {
+            ..GROUPS_BELOW if forms == Forms::All && len >= SHORT => {
+                groups(kernels, sample, entropy, len).map(Self::Groups)
+            }
+            RAW_BITS_FROM.. => raw_bits(sample, entropy, len).map(Self::RawBits),
+            _ => None,
+        };
+        other.unwrap_or_else(|| {
+            let fit = fit(kernels, sample, symbols);
+            Self::Tier(if len < SHORT { fit } else { arranged(kernels, fit, sample.total) })
+        })
     }
 }

@@ -1,11 +1,11 @@
 //! Encodes one stage after another, while that pays.
 
-use super::choose::{Form, Forms};
+use super::choose::{Form, Forms, commonest};
 use super::layout::{Head, RUN, STORED};
 use super::{GROUPING_STAGES, MAX_NESTING, START_STATE, coded_len, max_stages};
 use crate::model::alphabet::Alphabet;
 use crate::model::cost::Cost;
-use crate::model::fit::{Fit, Selection};
+use crate::model::fit::Fit;
 use crate::model::histogram;
 use crate::model::sample::Sample;
 use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, MIN_LANES, SLACK, raw_bits};
@@ -17,9 +17,6 @@ use core::ops::Range;
 
 /// Fewer escaped symbols than this never pay for a table and states.
 const SHORTEST_TIER: usize = 256;
-
-/// Flat symbols are stored, unless coding would gain one byte in this many. A copy is much faster.
-pub(crate) const LEAST_GAIN: usize = 512;
 
 /// Room for a tier's table, counts and states.
 const HEAD_ROOM: usize = 1024;
@@ -44,6 +41,10 @@ pub(crate) fn sample(kernels: Kernels, symbols: &[u8]) -> Sample {
 
 /// Whether a tier, and any that follow it, would take fewer bytes than its `len` symbols.
 fn pays(fit: &Fit, sample: &Sample, len: usize, lanes: usize) -> bool {
+    // With a quarter of them escaping, 63 even ranks still gain 8%.
+    if fit.tier.escape_freq < 64 && len >= 4 * SHORTEST_TIER {
+        return true;
+    }
     let escaped = fit.escaped();
     let head = fit.tier.ranks / 2 + lanes;
     let bytes = |cost: Cost| cost.scaled(sample.total, len).bytes();
@@ -121,7 +122,6 @@ impl ByteEncoder {
 fn worthwhile(kernels: Kernels, forms: Forms, sample: &Sample, symbols: &[u8], lanes: usize) -> Option<Form> {
     match Form::choose(kernels, forms, sample, symbols) {
         Form::Tier(fit) if !pays(&fit, sample, symbols.len(), lanes) => None,
-        Form::RawBits(_) if sample.is_noise(symbols.len(), LEAST_GAIN) => None,
         form => Some(form),
     }
 }
@@ -261,7 +261,8 @@ impl Stages<'_> {
             Form::Groups(alphabet) => {
                 let (alphabet, escapes) = self.pack(alphabet, symbols, handed);
                 let groups = self.groups.taken(symbols.len().div_ceil(alphabet.group_len()));
-                let size = write_chain(self.inner, self.kernels, groups, payload).expect("groups are fewer than symbols");
+                let size = write_chain(self.inner, self.kernels, groups, payload)
+                    .expect("groups are fewer than symbols");
                 self.sample.remove(alphabet.kept());
                 (Head::Groups(alphabet), Coded { size, handed: 0..escapes })
             }
@@ -284,7 +285,7 @@ impl Stages<'_> {
         let mut escapes = self.kernels.pack_groups(&alphabet, symbols, groups, escaped);
         if escapes != 0 && !alphabet.has_marker {
             // The sample missed a symbol, so the rarest entry makes way for a marker.
-            let selection = Selection::commonest(self.sample, alphabet.kept().len() - 1);
+            let selection = commonest(self.kernels, self.sample, alphabet.kept().len() - 1);
             alphabet = Alphabet::with_marker(alphabet.bits, selection.kept());
             escapes = self.kernels.pack_groups(&alphabet, symbols, groups, escaped);
         }

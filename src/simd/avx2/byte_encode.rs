@@ -1,20 +1,17 @@
-//! The byte encoder. A batch goes through short loops, each of which fits the registers: ranks, then
-//! tables and escapes, then states.
+//! The byte encoder. A batch goes through short loops, each of which fits the registers: ranks, escapes,
+//! tables, and then states.
 
-use super::byte_tables::{ByRank, Ranks, close_up, spreading};
+use super::byte_ranks::{BATCH, Ranker, set_aside};
+use super::byte_tables::{ByRank, spreading};
 use crate::model::tier::{MAX_RANKS, Tier};
 use crate::simd::byte_coder::{EncodeCursor, reciprocal_planes};
-use crate::simd::byte_shuffles::Ranking;
-use bytemuck::cast;
 use core::arch::x86_64::*;
-
-/// Vectors in a batch.
-const BATCH: usize = 32;
+use core::mem::MaybeUninit;
 
 /// Ranks of one frequency share a class. Frequencies that differ and sum to 256 are 22 at most, and
-/// hardly ever over 16, so tables by class are shorter than tables by rank.
+/// hardly ever over 16, so tables by class are shorter than tables by rank. In a tier of one row, each rank is
+/// its own class.
 struct Tables {
-    ranks: Ranks,
     starts: ByRank,
     classes: ByRank,
     /// By class: the frequency, and the low and high bytes of its reciprocal.
@@ -27,19 +24,21 @@ impl Tables {
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
     fn new(tier: &Tier) -> Self {
         const UNSEEN: u8 = u8::MAX;
-        let mut class_of_freq = [UNSEEN; 256];
         let mut classes = [0; MAX_RANKS];
-        let mut freqs = [0; MAX_RANKS];
-        let mut count = 0;
-        for (class, &freq) in classes.iter_mut().zip(&tier.freqs[..tier.ranks]) {
-            *class = class_of_freq[usize::from(freq)].min(count);
-            class_of_freq[usize::from(freq)] = *class;
-            freqs[usize::from(*class)] = freq;
-            count += u8::from(*class == count);
+        let mut freqs = tier.freqs;
+        let mut count = tier.ranks as u8;
+        if tier.ranks > 16 {
+            let mut class_of_freq = [UNSEEN; 256];
+            count = 0;
+            for (class, &freq) in classes.iter_mut().zip(&tier.freqs[..tier.ranks]) {
+                *class = class_of_freq[usize::from(freq)].min(count);
+                class_of_freq[usize::from(freq)] = *class;
+                freqs[usize::from(*class)] = freq;
+                count += u8::from(*class == count);
+            }
         }
         let [low, high] = reciprocal_planes(&freqs[..count.into()]);
         Self {
-            ranks: Ranks::new(&Ranking::of_symbols(tier)),
             starts: ByRank::new(&tier.starts),
             classes: ByRank::new(&classes),
             divisors: [ByRank::new(&freqs), ByRank::new(&low), ByRank::new(&high)],
@@ -51,61 +50,27 @@ impl Tables {
 /// What is known of 32 symbols.
 #[derive(Clone, Copy)]
 struct Spans {
-    /// The ranks at first, and then their frequencies.
     freq: __m256i,
     start: __m256i,
     /// As words, in the order that unpacking gives.
     reciprocal: [__m256i; 2],
 }
 
-/// Fills `stage` for `symbols`, and sets aside those that escape.
-///
-/// # Safety
-/// The cursor must allow for these symbols.
+/// Fills `stage` for as many `ranks`, which lie in `ROWS` rows of 16.
 #[inline(never)]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-unsafe fn look_up<const ROWS: usize, const ESCAPES: bool>(
-    tables: &Tables,
-    symbols: &[[u8; 32]],
-    stage: &mut [Spans],
-    cursor: &mut EncodeCursor,
-) {
-    let mut escapes = [0u32; BATCH];
-    let mut count = 0;
-    for ((&symbols, spans), escapes) in symbols.iter().zip(&mut *stage).zip(&mut escapes) {
-        let (rank, strangers) = tables.ranks.get(cast(symbols));
-        spans.freq = rank;
-        if ESCAPES {
-            spans.freq = _mm256_andnot_si256(strangers, rank);
-            *escapes = _mm256_movemask_epi8(strangers) as u32;
-            count += escapes.count_ones() as usize;
-        }
-    }
-    // The batch's escapes are written forwards, over the first of those that follow them.
-    let following = cursor.escaped.cast::<[u8; 32]>();
-    // SAFETY: there is a place below the cursor for each symbol, and a vector's room above it.
-    let saved = unsafe { following.read() };
-    cursor.escaped = cursor.escaped.wrapping_sub(count);
-    let mut escaped = cursor.escaped;
-    for ((&symbols, spans), &escapes) in symbols.iter().zip(stage).zip(&escapes) {
-        let rank = spans.freq;
-        let class = tables.classes.get::<ROWS>(rank);
+fn look_up<const ROWS: usize>(tables: &Tables, ranks: &[__m256i], stage: &mut [MaybeUninit<Spans>]) {
+    for (&rank, spans) in ranks.iter().zip(stage) {
+        let class = if ROWS == 1 { rank } else { tables.classes.get::<ROWS>(rank) };
         let divisor = |plane: usize| match ROWS > 1 && tables.many_classes {
             true => tables.divisors[plane].get::<2>(class),
             false => tables.divisors[plane].get::<1>(class),
         };
         let low = divisor(1);
         let high = divisor(2);
-        spans.freq = divisor(0);
-        spans.reciprocal = [_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)];
-        spans.start = tables.starts.get::<ROWS>(rank);
-        if ESCAPES {
-            // SAFETY: these are the escapes that were counted, so this never starts above `following`.
-            escaped = unsafe { close_up(cast(symbols), escapes, escaped) };
-        }
+        let reciprocal = [_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)];
+        spans.write(Spans { freq: divisor(0), start: tables.starts.get::<ROWS>(rank), reciprocal });
     }
-    // SAFETY: as for the read.
-    unsafe { following.write(saved) };
 }
 
 /// Divides the words `high:low` by their frequencies. Returns the quotients and the remainders.
@@ -185,25 +150,20 @@ pub(in crate::simd) unsafe fn encode_tier(
     mut cursor: EncodeCursor,
 ) -> EncodeCursor {
     let tables = &Tables::new(tier);
-    let look_up = match (tier.ranks.div_ceil(16), tier.has_escape()) {
-        (1, false) => look_up::<1, false>,
-        (1, true) => look_up::<1, true>,
-        (2, false) => look_up::<2, false>,
-        (2, true) => look_up::<2, true>,
-        (3, false) => look_up::<3, false>,
-        (3, true) => look_up::<3, true>,
-        (_, false) => look_up::<4, false>,
-        (_, true) => look_up::<4, true>,
-    };
+    let ranker = Ranker::new(tier);
+    let look_up = [look_up::<1>, look_up::<2>, look_up::<3>, look_up::<4>][(tier.ranks - 1) / 16];
     let state_pass = by_lanes!(state_pass[states.len(), tier.is_skewed()]);
-    let zero = _mm256_setzero_si256();
-    let mut stage = [Spans { freq: zero, start: zero, reciprocal: [zero; 2] }; BATCH];
+    let mut ranks = [_mm256_setzero_si256(); BATCH];
+    let mut stage = [MaybeUninit::uninit(); BATCH];
     for (batch, symbols) in symbols.as_chunks::<32>().0.chunks(BATCH).enumerate().rev() {
         let stage = &mut stage[..symbols.len()];
-        // SAFETY: the cursor allows for these symbols.
+        let escapes = ranker.rank(symbols, &mut ranks);
+        // SAFETY: the cursor allows for these symbols, and the look-up fills the stage.
         unsafe {
-            look_up(tables, symbols, stage, &mut cursor);
-            cursor.front = state_pass(stage, states, cursor.queue.add(32 * BATCH * batch), cursor.front);
+            set_aside(symbols, &escapes, &mut cursor);
+            look_up(tables, &ranks, stage);
+            let digits = cursor.queue.add(32 * BATCH * batch);
+            cursor.front = state_pass(stage.assume_init_ref(), states, digits, cursor.front);
         }
     }
     cursor

@@ -17,6 +17,7 @@ macro_rules! by_lanes {
 pub(super) mod byte_decode;
 pub(super) mod byte_encode;
 mod byte_look_up;
+mod byte_ranks;
 mod byte_tables;
 pub(super) mod context_decode;
 mod escapes;

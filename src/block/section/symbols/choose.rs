@@ -22,6 +22,15 @@ pub(super) fn is_flat(first: &Form) -> bool {
     }
 }
 
+/// Whether coding `len` bytes would gain too little to be worth more than a copy: one in `share`,
+/// after a table of half a byte a symbol.
+pub(super) fn is_noise(sample: &Sample, len: usize, share: usize) -> bool {
+    // A sample seems to have less entropy than its source, by 1 / (2 ln 2) bits a symbol value.
+    let bias = Cost::of_bits(if sample.exact { 0 } else { 184 });
+    let size = (Cost::of_counts(&sample.counts) + bias).scaled(sample.total, len).bytes();
+    size + 128 + len / share >= len
+}
+
 /// Whether about 2,000 bytes of a long plane are as even as noise. That lets through planes that could
 /// shrink by about 0.7% at most, such as the mantissas of floats.
 pub(in crate::block::section) fn is_plainly_noise(kernels: Kernels, plane: &[u8]) -> bool {

@@ -2,7 +2,7 @@
 
 use super::choose;
 use crate::block::section::{Effort, Method, SPARE, Settings, lead_byte, sample};
-use crate::coder::bytes::choose::{Form, Forms};
+use crate::coder::bytes::choose::{Form, Forms, LEAST_GAIN};
 use crate::coder::bytes::encode::{self as bytes, ByteEncoder};
 use crate::coder::choice::Coder;
 use crate::coder::contexts::encode::{self as contexts, ContextEncoder};
@@ -97,7 +97,8 @@ impl SymbolEncoder {
         let forms = Forms::of(settings.format);
         let first = Form::choose(kernels, forms, &sample, data);
         let is_fastest = settings.coder == Coder::Auto && settings.effort == Effort::Fastest;
-        if choose::is_flat(&first) && sample.is_noise(data.len(), if is_fastest { 32 } else { bytes::LEAST_GAIN })
+        if choose::is_flat(&first)
+            && choose::is_noise(&sample, data.len(), if is_fastest { 32 } else { LEAST_GAIN })
         {
             return Method::Stored;
         }
@@ -142,8 +143,7 @@ impl SymbolEncoder {
         self.normalizer.run(occurring.counts(), bits, freqs);
         let table = Table::of(symbols, freqs);
         let estimate = Cost::of_table(counts, &table, bits).bytes();
-        // Below a gain of 1/512 the table and states eat what is left, and a copy is much faster.
-        if estimate + present / 4 + data.len() / 512 >= data.len() {
+        if estimate + present / 4 + data.len() / LEAST_GAIN >= data.len() {
             return Method::Stored;
         }
 
