@@ -10,7 +10,7 @@ use bemr::paper::{Params, Strategy};
 use bemr::{Backend, Coder, DecodeOptions, EncodeOptions, Encoder, Error};
 use clap::{ArgGroup, Parser};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Entropy-codes files at several gigabytes a second.
 ///
@@ -158,7 +158,8 @@ impl Args {
 
     /// Whether an input that is not compressed goes to standard output as it is, as with `zcat -f`.
     pub fn passes_plain_files(&self) -> bool {
-        let to_stdout = self.stdout || self.output.is_none() && self.files.iter().all(|file| file == "-");
+        let to_stdout =
+            self.stdout || self.output.is_none() && self.files.iter().all(|file| file == Path::new("-"));
         self.decompress
             && self.force
             && to_stdout
@@ -179,7 +180,7 @@ impl Args {
         } else if self.range.is_some()
             && !self.stdout
             && self.output.is_none()
-            && self.files.iter().any(|file| file != "-")
+            && self.files.iter().any(|file| file != Path::new("-"))
         {
             Some("--range writes part of a file, so it needs -c or -o")
         } else {

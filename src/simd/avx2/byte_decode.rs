@@ -4,7 +4,7 @@
 use super::byte_look_up::{Spans, Tables};
 use super::byte_tables::close_up;
 use super::escapes::{BATCH, fill_all, fill_rare};
-use super::{opaque, twice};
+use super::{filled, opaque, twice};
 use crate::error::Damage;
 use crate::model::alphabet::unused;
 use crate::model::tier::Tier;
@@ -71,7 +71,7 @@ pub(in crate::simd) fn decode_tier(
             // SAFETY: these symbols are ready, and the look-up fills the stage.
             unsafe {
                 look_up(tables, stage, cursor);
-                cursor.set_back(state_pass(stage.assume_init_ref(), states, cursor.back()));
+                cursor.set_back(state_pass(filled(stage), states, cursor.back()));
                 if tier.has_escape() && tables.leaves_markers() {
                     fill(marker, cursor.symbols.add(cursor.done), stage.len(), &mut cursor.escaped);
                 }

@@ -3,6 +3,7 @@
 
 use super::byte_ranks::{BATCH, Ranker, set_aside};
 use super::byte_tables::{ByRank, spreading};
+use super::filled;
 use crate::model::tier::{MAX_RANKS, Tier};
 use crate::simd::byte_coder::{EncodeCursor, reciprocal_planes};
 use core::arch::x86_64::*;
@@ -163,7 +164,7 @@ pub(in crate::simd) unsafe fn encode_tier(
             set_aside(symbols, &escapes, &mut cursor);
             look_up(tables, &ranks, stage);
             let digits = cursor.queue.add(32 * BATCH * batch);
-            cursor.front = state_pass(stage.assume_init_ref(), states, digits, cursor.front);
+            cursor.front = state_pass(filled(stage), states, digits, cursor.front);
         }
     }
     cursor

@@ -32,11 +32,22 @@ use crate::simd::lane_shuffles::Shuffles;
 use bytemuck::cast;
 use core::arch::asm;
 use core::arch::x86_64::*;
+use core::mem::MaybeUninit;
 
 #[inline]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn with_cpu_features<R>(work: impl FnOnce() -> R) -> R {
     work()
+}
+
+/// The items of a stage that a look-up has filled.
+///
+/// # Safety
+/// All must have been written.
+#[inline]
+unsafe fn filled<T>(stage: &[MaybeUninit<T>]) -> &[T] {
+    // SAFETY: both types have one layout, and the caller vouches for the values.
+    unsafe { core::slice::from_raw_parts(stage.as_ptr().cast(), stage.len()) }
 }
 
 /// Keeps a value in a general register. The optimiser would load many as a vector and extract

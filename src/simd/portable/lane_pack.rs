@@ -19,8 +19,8 @@ pub(in crate::simd) fn unpack(packed: &[u8], digits: &mut [u16]) -> usize {
     let split = |word: u64| [word << 4, word >> 8, word >> 20, word >> 32].map(|digit| digit as u16 & !15);
     let (groups, rest) = digits.as_chunks_mut::<4>();
     let inside = groups.len().min(packed.len().saturating_sub(2) / 6);
-    for (group, bytes) in groups.iter_mut().zip(packed.array_windows().step_by(6)) {
-        *group = split(u64::from_le_bytes(*bytes));
+    for (group, bytes) in groups.iter_mut().zip(packed.windows(8).step_by(6)) {
+        *group = split(u64::from_le_bytes(bytes.as_chunks().0[0]));
     }
     groups.iter_mut().enumerate().skip(inside).for_each(|(i, group)| *group = split(peek(packed, 48 * i)));
     rest.copy_from_slice(&split(peek(packed, 48 * groups.len()))[..rest.len()]);
