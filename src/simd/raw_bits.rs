@@ -1,4 +1,4 @@
-//! Low bits that are stored as they are, in safe code that compiles to vectors.
+//! The low 2 or 4 bits that are stored as they are, in safe code that compiles to vectors.
 //!
 //! A strip of bytes holds those of as many slices of symbols as fit a byte. Byte `i` has the bits of symbol `i`
 //! of each slice, so nothing is shuffled.
@@ -44,7 +44,6 @@ pub(crate) fn split(kernels: Kernels, bits: usize, symbols: &[u8], raw: &mut [u8
     kernels.with_widest_vectors(
         #[inline(always)]
         || match bits {
-            1 => split_slices::<8>(symbols, raw, high),
             2 => split_slices::<4>(symbols, raw, high),
             _ => split_slices::<2>(symbols, raw, high),
         },
@@ -56,7 +55,6 @@ pub(crate) fn join(kernels: Kernels, bits: usize, raw: &[u8], symbols: &mut [u8]
     kernels.with_widest_vectors(
         #[inline(always)]
         || match bits {
-            1 => join_slices::<8>(raw, symbols),
             2 => join_slices::<4>(raw, symbols),
             _ => join_slices::<2>(raw, symbols),
         },

@@ -33,8 +33,8 @@ pub(super) struct Dictionary {
     entries: Vec<(i64, u32)>,
     /// Each value's index in `entries`, and then its rank.
     indexes: Scratch<[u8; 2]>,
-    /// The indexes of the entries, commonest first.
-    order: Vec<u16>,
+    /// The indexes of the entries, commonest first. Each is the low 16 bits of its sorting key.
+    order: Vec<u64>,
     /// The entries in that order.
     list: Scratch<u8>,
     /// How often values have been counted, which tells whether the last were the ones that a plan needs.
@@ -102,12 +102,13 @@ impl Dictionary {
     ) {
         self.order.clear();
         self.order.reserve(MAX_ENTRIES);
-        self.order.extend(0..self.entries.len() as u16);
-        self.order
-            .sort_unstable_by_key(|&entry| (core::cmp::Reverse(self.entries[usize::from(entry)].1), entry));
+        let key = |(entry, &(_, count)): (u64, &(i64, u32))| u64::from(!count) << 16 | entry;
+        self.order.extend((0..).zip(&self.entries).map(key));
+        self.order.sort_unstable();
         let ranks = self.slots.take(SLOTS);
         let list = &mut self.list.take(MAX_ENTRIES * MAX_WIDTH)[..self.order.len() * width];
-        for ((rank, &entry), value) in (0..).zip(&self.order).zip(list.chunks_mut(width)) {
+        for ((rank, &key), value) in (0..).zip(&self.order).zip(list.chunks_mut(width)) {
+            let entry = key as u16;
             ranks[usize::from(entry)] = rank;
             value.copy_from_slice(&self.entries[usize::from(entry)].0.to_le_bytes()[MAX_WIDTH - width..]);
         }

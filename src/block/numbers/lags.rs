@@ -56,6 +56,16 @@ impl Ruler<'_> {
     }
 }
 
+/// [`Ruler::measure`], compiled once for all its callers.
+#[inline(never)]
+fn measure(kernels: Kernels, values: Values<'_>, places: &[usize; PLACES], lags: Lags) -> (u32, Lags) {
+    values.with_known_width(
+        kernels,
+        #[inline(always)]
+        |values| Ruler { values, places: *places }.measure(lags),
+    )
+}
+
 /// No differences, the best of order 1 and the best of a higher order, as far as each has a chance.
 /// `channels` is a lag to try beside the short ones, or 0.
 pub(super) fn promising(kernels: Kernels, values: Values<'_>, channels: usize) -> [Option<Lags>; 3] {
@@ -71,13 +81,7 @@ pub(super) fn promising(kernels: Kernels, values: Values<'_>, channels: usize) -
         #[inline(always)]
         |values| if longest == 1 { 1 } else { Ruler { values, places }.best_short_lag() },
     );
-    let measure = |lags: Lags| {
-        values.with_known_width(
-            kernels,
-            #[inline(always)]
-            |values| Ruler { values, places }.measure(lags),
-        )
-    };
+    let measure = |lags: Lags| measure(kernels, values, &places, lags);
 
     let none = measure(Lags::default());
     let mut one = measure(Lags::at(short, 1));

@@ -118,6 +118,7 @@ pub(super) fn places<const N: usize>(range: core::ops::Range<usize>) -> [usize; 
 }
 
 /// The median of up to 31 of `sample`.
+#[inline(never)]
 pub(super) fn middle(sample: &[i64]) -> i64 {
     *places::<31>(0..sample.len()).map(|index| sample[index]).select_nth_unstable(15).1
 }

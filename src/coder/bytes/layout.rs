@@ -120,7 +120,7 @@ impl<'a> Chain<'a> {
                 ensure(escapes <= len && self.done < GROUPING_STAGES && self.depth + 1 < MAX_NESTING)?;
                 (Head::Groups(Alphabet::read(input, bits.into(), escapes != 0)?), escapes)
             }
-            (RAW_BITS, bits @ (1 | 2 | 4)) => (Head::RawBits(bits.into()), len),
+            (RAW_BITS, bits @ (2 | 4)) => (Head::RawBits(bits.into()), len),
             _ => return Err(Damage),
         };
         let is_of_format_2 = (5..=7).contains(&lead) || lead == STORED && !is_first;

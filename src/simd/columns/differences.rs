@@ -120,10 +120,11 @@ fn sum<const W: usize, T: Word>(values: &mut [[u8; W]], lag: usize) {
         8 if W == 8 => sum_in_registers::<1, W, T>(values),
         _ if lag == 3 => sum_in_registers::<3, W, T>(values),
         _ if cfg!(target_endian = "big") => 0,
-        1 => sum_vectors::<1, T>(values.as_flattened_mut()) / W,
-        2 => sum_vectors::<2, T>(values.as_flattened_mut()) / W,
-        4 => sum_vectors::<4, T>(values.as_flattened_mut()) / W,
-        8 => sum_vectors::<8, T>(values.as_flattened_mut()) / W,
+        // The guards leave out the instances that no lag reaches.
+        1 if W == 1 => sum_vectors::<1, T>(values.as_flattened_mut()) / W,
+        2 if W <= 2 => sum_vectors::<2, T>(values.as_flattened_mut()) / W,
+        4 if W <= 4 => sum_vectors::<4, T>(values.as_flattened_mut()) / W,
+        8 if W <= 4 => sum_vectors::<8, T>(values.as_flattened_mut()) / W,
         16 => sum_vectors::<16, T>(values.as_flattened_mut()) / W,
         _ => 0,
     };

@@ -44,7 +44,7 @@ fn groups_hold_each_kept_symbols_field_and_all_others_escape() {
 #[test]
 fn raw_bits_lie_in_their_places_and_come_back() {
     let rng = &mut Rng::with_seed(2);
-    for (len, bits) in (0..1100).flat_map(|len| [(len, 1), (len, 2), (len, 4)]) {
+    for (len, bits) in (0..1100).flat_map(|len| [(len, 2), (len, 4)]) {
         let symbols = Vec::from_iter((0..len).map(|_| rng.u8(..)));
         let mut expected = vec![0; raw_bits::size(bits, len)];
         for (index, symbol) in symbols.iter().enumerate() {

@@ -59,7 +59,7 @@ impl Decoded {
                 assert!((1..=1 << b).contains(&count));
                 (Stage::Groups(b, input.bytes(count).to_vec()), escapes)
             }
-            25 | 26 | 28 => (Stage::RawBits(lead as usize - 24), len),
+            26 | 28 => (Stage::RawBits(lead as usize - 24), len),
             _ => panic!("bad stage"),
         }
     }

@@ -37,9 +37,11 @@ pub(super) fn find(kernels: Kernels, values: Values<'_>) -> Option<(u32, Divisor
         return None;
     }
 
-    gaps.sort_unstable_by(f64::total_cmp);
+    // Floats that are not negative sort as their bits do.
+    let mut gaps = gaps.map(f64::to_bits);
+    gaps.sort_unstable();
     let mut longest = 0.0;
-    for length in gaps.into_iter().chain(sizes.map(f64::from_bits)) {
+    for length in gaps.into_iter().chain(sizes).map(f64::from_bits) {
         if let Some(steps) = steps_in(length, step).filter(|_| length > longest) {
             step = length / steps;
             longest = length;
