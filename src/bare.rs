@@ -24,8 +24,8 @@
 
 use crate::coder::bytes::decode::ByteDecoder;
 use crate::coder::bytes::encode::ByteEncoder;
-use crate::coder::bytes::layout::Chain;
-use crate::error::Error;
+use crate::coder::bytes::layout::{Chain, STORED};
+use crate::error::{Error, ensure};
 use crate::simd::{Backend, Kernels};
 use crate::wire::buffer::Output;
 use crate::wire::format::Format;
@@ -153,6 +153,7 @@ impl Decoder {
             self.bytes.reserve(output.len());
             self.longest = output.len();
         }
+        ensure(!output.is_empty() || input == [STORED])?;
         Ok(self.bytes.decode(self.kernels, Chain::new(Format::Three, input), Output::Fill(output))?)
     }
 }

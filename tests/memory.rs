@@ -72,6 +72,31 @@ fn warm_coders_allocate_nothing() {
 }
 
 #[test]
+fn bare_coders_allocate_only_for_a_longer_input_than_all_before() {
+    const LEN: usize = 70_000;
+    let (mut encoder, mut decoder) = (bemr::bare::Encoder::new(), bemr::bare::Decoder::new());
+    let (mut section, mut back) = (vec![0; LEN + 1], vec![0; LEN]);
+    let mut round = |data: &[u8]| {
+        let work = || {
+            let size = encoder.compress_into(data, &mut section).unwrap();
+            decoder.decompress_into(&section[..size], &mut back[..data.len()]).unwrap();
+        };
+        usage(work)
+    };
+    let (calls, peak) = round(&[0; LEN]);
+    assert!(calls > 0 && peak < (11 + 5) * LEN + 30_000, "{peak}");
+    let mut rng = fastrand::Rng::with_seed(2);
+    for _ in 0..300 {
+        // Any alphabet and skew, in runs or not.
+        let (top, share, stay) = (255 >> rng.u8(..8), rng.u8(..), rng.u8(..) * rng.u8(..2));
+        let mut data =
+            Vec::from_iter((0..rng.usize(..=LEN)).map(|_| rng.u8(..=top) * u8::from(rng.u8(..) >= share)));
+        (1..data.len()).filter(|_| rng.u8(..) < stay).for_each(|i| data[i] = data[i - 1]);
+        assert_eq!(round(&data).0, 0);
+    }
+}
+
+#[test]
 fn every_kind_of_block_allocates_only_the_first_time() {
     let plain = sample(300_000);
     let runs = Vec::from_iter(plain[..3000].iter().flat_map(|&byte| [byte; 100]));

@@ -3,7 +3,7 @@
 
 #![no_main]
 
-use bemr::{Archive, Backend, Coder, EncodeOptions, Encoder};
+use bemr::{Archive, Backend, Coder, EncodeOptions, Encoder, bare};
 use bemr_fuzz::{damage, decoder, decompress, steer, stretched};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -22,6 +22,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut file = compress(Backend::Portable);
     assert!(Backend::supported().all(|backend| compress(backend) == file));
     assert_eq!(decompress(&file).unwrap(), content);
+    let (mut section, mut back) = (vec![0; bare::compress_bound(content.len())], vec![0; content.len()]);
+    let size = bare::compress_into(&content, &mut section).unwrap();
+    assert!(bare::decompress_into(&section[..size], &mut back).is_ok() && back == content);
 
     damage(&mut file, changes);
     let decoded = decompress(&file);

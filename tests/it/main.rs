@@ -1,6 +1,7 @@
 //! The library, tested from outside. Every random choice is seeded.
 
 mod access;
+mod bare;
 mod columns;
 mod corpus;
 mod damage;

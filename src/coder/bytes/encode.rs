@@ -200,11 +200,17 @@ impl Buffers {
                 form = worthwhile(kernels, forms, stages.sample, input, lanes);
             }
             let Some(form) = form else {
+                if stages.front.len() + input.len() >= symbols.len() {
+                    return false;
+                }
                 stages.front.push(STORED);
                 stages.front.extend_from_slice(input);
                 break;
             };
             let (coded, tells_size) = stages.encode(&form, lanes, input, later_payload, spare);
+            if stages.front.len() + coded.size >= symbols.len() {
+                return false;
+            }
             if tells_size {
                 stages.front.extend(varint(coded.size as u64));
             }

@@ -10,7 +10,7 @@ use crate::wire::format::Format;
 use alloc::vec::Vec;
 
 /// A stage's first byte is one of these, plus `log2` of its lanes or its number of bits.
-pub(super) const STORED: u8 = 0;
+pub(crate) const STORED: u8 = 0;
 pub(super) const RUN: u8 = 1;
 const SORTED_TIER: u8 = 0;
 const LISTED_TIER: u8 = 8;

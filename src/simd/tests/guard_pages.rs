@@ -1,6 +1,7 @@
 //! Every buffer lies against a page that cannot be touched, at its start and then at its end.
 //! A kernel that strays by one byte ends the test with a fault.
 
+use crate::bare;
 use crate::block::numbers::types::NumberType;
 use crate::coder::choice::Coder;
 use crate::engine::decoder::Decoder;
@@ -288,6 +289,31 @@ fn whole_calls_stay_inside_their_buffers_on_sound_and_corrupt_input() {
             assert!(decoder.decompress_into(input.hold(&packed, end), back).is_err());
             let at = packed.len() - 1 - rng.usize(..packed.len());
             packed[at] = rng.u8(..);
+        }
+    }
+}
+
+#[test]
+fn bare_sections_need_no_slack_on_sound_or_corrupt_input() {
+    let rng = &mut Rng::with_seed(6);
+    let [mut input, mut output] = [(); 2].map(|()| Fenced::new());
+    for kernels in super::all_kernels() {
+        let mut encoder = bare::Encoder::with_backend(kernels.backend()).unwrap();
+        let mut decoder = bare::Decoder::with_backend(kernels.backend()).unwrap();
+        for round in 0..240 {
+            let end = round % 2 == 0;
+            let len = rng.usize(..[300, 5000, 40_000][round / 2 % 3]);
+            let mut data = skewed(rng, len, [1, 3, 20, 120, 255][round % 5]);
+            data.iter_mut().filter(|_| round % 7 < 2 && rng.u8(..9) != 0).for_each(|byte| *byte = 0);
+            let room = output.hold(&vec![0; len + 1], end);
+            let size = encoder.compress_into(input.hold(&data, end), room).unwrap();
+            let mut section = room[..size].to_vec();
+            let back = output.hold(&vec![0; len], end);
+            assert!(decoder.decompress_into(input.hold(&section, end), back).is_ok() && *back == data);
+            for _ in 0..10 {
+                section[rng.usize(..size) >> rng.u32(..8)] = rng.u8(..);
+                let _ = decoder.decompress_into(input.hold(&section, end), back);
+            }
         }
     }
 }

@@ -234,6 +234,11 @@ pub fn file(bytes: &[u8]) -> Decoded {
     decoded
 }
 
+pub fn bare(section: &[u8], len: usize) -> Vec<u8> {
+    assert!(len <= 4_194_304 && (len != 0 || section == [0]));
+    if len == 0 { vec![] } else { Decoded { version: 3, ..Decoded::default() }.chain(section, len, 1) }
+}
+
 fn envelope(bytes: &[u8], letter: u8) -> Input<'_> {
     let mut input = Input(bytes, 0);
     assert_eq!(input.bytes(5), [0xB3, 0x45, 0x4D, letter, 1]);
