@@ -1,41 +1,64 @@
-# Builds and installs libbemr: make -C c install PREFIX=/usr/local
+# Builds and installs libbemr: make -C c && sudo make -C c install PREFIX=/usr/local
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 CARGO ?= cargo
+OBJCOPY ?= objcopy
 CARGO_TARGET_DIR ?= ../target
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' ../Cargo.toml | head -1)
 BUILT := $(CARGO_TARGET_DIR)/release/libbemr_c
+OUT := $(CARGO_TARGET_DIR)/c
+SOURCES := Makefile Cargo.toml ../Cargo.toml ../Cargo.lock ../build.rs $(shell find src ../src -name '*.rs')
+FUNCTIONS := $(shell grep -ho 'fn bemr_[a-z_]*' src/*.rs | cut -c4-)
 
 # The interface only grows, so the number in the library's name stays.
+# Rust's archive has parts of the C library too, so it is linked into one object that shows only our functions.
 ifeq ($(shell uname -s),Darwin)
 SUFFIX := dylib
 SHARED := libbemr.0.dylib
-NAME_FLAG := -Wl,-install_name,$(LIBDIR)/$(SHARED)
+NAME_FLAG := -Wl,-headerpad_max_install_names
+NAME_INSTALLED = install_name_tool -id "$(LIBDIR)/$(SHARED)"
 SYSTEM_LIBS := -lm
+JOIN = $(LD) -r $(FUNCTIONS:%=-u _%) -exported_symbol '_bemr_*' $(BUILT).a -o $(OUT)/bemr.o
 else
 SUFFIX := so
 SHARED := libbemr.so.0
 NAME_FLAG := -Wl,-soname,$(SHARED)
+NAME_INSTALLED = :
 SYSTEM_LIBS := -lpthread -ldl -lm
+JOIN = $(LD) -r --gc-sections --force-group-allocation $(FUNCTIONS:%=-u %) $(BUILT).a -o $(OUT)/bemr.o && \
+	$(OBJCOPY) --wildcard --keep-global-symbol='bemr_*' --strip-debug -R .llvmbc -R .llvmcmd $(OUT)/bemr.o
 endif
+
+FILL = sed -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' -e 's|@PREFIX@|$(PREFIX)|' \
+	-e 's|@VERSION@|$(VERSION)|' -e 's|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|' -e 's|@SHARED@|$(SHARED)|'
+TEXTS = pkgconfig/bemr.pc cmake/bemr/bemrConfig.cmake cmake/bemr/bemrConfigVersion.cmake
 
 .PHONY: build install header
 
-build:
+build: $(OUT)/libbemr.a
+
+# Cargo runs only after a change, so that another user, who lacks it, can install what is built.
+$(OUT)/libbemr.a: $(SOURCES)
 	$(CARGO) rustc --locked --release --package bemr-c --target-dir "$(CARGO_TARGET_DIR)" -- -C "link-arg=$(NAME_FLAG)"
+	mkdir -p $(OUT)
+	cp $(BUILT).$(SUFFIX) $(OUT)/$(SHARED)
+	$(JOIN)
+	rm -f $@
+	$(AR) rcs $@ $(OUT)/bemr.o
 
 install: build
-	mkdir -p "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(LIBDIR)/pkgconfig"
+	umask 022 && mkdir -p "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(LIBDIR)/cmake/bemr"
 	install -m 644 include/bemr.h "$(DESTDIR)$(INCLUDEDIR)/bemr.h"
-	install -m 644 "$(BUILT).a" "$(DESTDIR)$(LIBDIR)/libbemr.a"
-	install -m 755 "$(BUILT).$(SUFFIX)" "$(DESTDIR)$(LIBDIR)/$(SHARED)"
+	install -m 644 $(OUT)/libbemr.a "$(DESTDIR)$(LIBDIR)/libbemr.a"
+	install -m 755 $(OUT)/$(SHARED) "$(DESTDIR)$(LIBDIR)/$(SHARED)"
+	$(NAME_INSTALLED) "$(DESTDIR)$(LIBDIR)/$(SHARED)"
 	ln -sf $(SHARED) "$(DESTDIR)$(LIBDIR)/libbemr.$(SUFFIX)"
-	sed -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' -e 's|@PREFIX@|$(PREFIX)|' \
-		-e 's|@VERSION@|$(VERSION)|' -e 's|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|' \
-		bemr.pc.in >"$(DESTDIR)$(LIBDIR)/pkgconfig/bemr.pc"
+	for text in $(TEXTS); do \
+		$(FILL) "$${text##*/}.in" >"$(DESTDIR)$(LIBDIR)/$$text" && chmod 644 "$(DESTDIR)$(LIBDIR)/$$text" || exit; \
+	done
 
 header:
 	cbindgen --quiet --config cbindgen.toml --output include/bemr.h

@@ -21,6 +21,14 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// This header's version, such as "1.2.3".
+#define BEMR_VERSION_STRING BEMR_EXPAND_(BEMR_VERSION_MAJOR, BEMR_VERSION_MINOR, BEMR_VERSION_PATCH)
+#define BEMR_EXPAND_(major, minor, patch) BEMR_QUOTE_(major, minor, patch)
+#define BEMR_QUOTE_(major, minor, patch) #major "." #minor "." #patch
+
+// The most bytes that a bare section stands for: 4 MiB.
+#define BEMR_BARE_MAX_LEN 4194304
+
 // An option of both contexts: the most threads that a call uses, or 0 for one a core. The default is 1.
 #define BEMR_OPTION_THREADS 1
 
@@ -108,8 +116,26 @@
 // The frame ends after this input.
 #define BEMR_END 2
 
+// The first part of this header's version.
+#define BEMR_VERSION_MAJOR 0
+
+// The second part.
+#define BEMR_VERSION_MINOR 3
+
+// The third part.
+#define BEMR_VERSION_PATCH 0
+
+// This header's version as one number, for `#if`: 1.2.3 is 10203.
+#define BEMR_VERSION_NUMBER (((BEMR_VERSION_MAJOR * 10000) + (BEMR_VERSION_MINOR * 100)) + BEMR_VERSION_PATCH)
+
 // Reads ranges of one or more frames in memory. It decodes only the blocks that they touch, and checks each.
 typedef struct bemr_archive bemr_archive;
+
+// Working memory for decompressing bare sections. It allocates only for an output that is longer than all before.
+typedef struct bemr_bare_decoder bemr_bare_decoder;
+
+// Working memory for compressing bare sections. It allocates only for an input that is longer than all before.
+typedef struct bemr_bare_encoder bemr_bare_encoder;
 
 // Decompresses with chosen options, and keeps its working memory from call to call.
 typedef struct bemr_decoder bemr_decoder;
@@ -209,6 +235,49 @@ bemr_status bemr_archive_size(const struct bemr_archive *archive, uint64_t *size
 // Fills `dst` with the `len` bytes of content from `offset` on.
 bemr_status bemr_archive_read(struct bemr_archive *archive, void *dst, size_t len, uint64_t offset);
 
+// A capacity with which `bemr_bare_compress` of `len` bytes cannot run out of room: one more.
+size_t bemr_bare_compress_bound(size_t len);
+
+// Compresses up to `BEMR_BARE_MAX_LEN` bytes into a bare section, and sets `written` to its size. That has its
+// own table, but no frame and no checksum: the caller keeps both lengths. Each thread keeps its working memory
+// for its next call.
+bemr_status bemr_bare_compress(void *dst,
+                               size_t capacity,
+                               size_t *written,
+                               const void *src,
+                               size_t len);
+
+// Decompresses a bare section of exactly `size` bytes, whose content has exactly `len`. Damage gives an error
+// or wrong bytes, and never an access outside the buffers.
+bemr_status bemr_bare_decompress(void *dst, size_t len, const void *src, size_t size);
+
+// Makes an encoder of bare sections. It is never null.
+struct bemr_bare_encoder *bemr_bare_encoder_new(void);
+
+// Frees an encoder of bare sections.
+void bemr_bare_encoder_free(struct bemr_bare_encoder *encoder);
+
+// As `bemr_bare_compress`, with this encoder's memory.
+bemr_status bemr_bare_encoder_compress(struct bemr_bare_encoder *encoder,
+                                       void *dst,
+                                       size_t capacity,
+                                       size_t *written,
+                                       const void *src,
+                                       size_t len);
+
+// Makes a decoder of bare sections. It is never null.
+struct bemr_bare_decoder *bemr_bare_decoder_new(void);
+
+// Frees a decoder of bare sections.
+void bemr_bare_decoder_free(struct bemr_bare_decoder *decoder);
+
+// As `bemr_bare_decompress`, with this decoder's memory.
+bemr_status bemr_bare_decoder_decompress(struct bemr_bare_decoder *decoder,
+                                         void *dst,
+                                         size_t len,
+                                         const void *src,
+                                         size_t size);
+
 // Makes a decoder with the default options. It is never null.
 struct bemr_decoder *bemr_decoder_new(void);
 
@@ -292,9 +361,6 @@ bemr_status bemr_model_decode(const struct bemr_model *model,
                               const void *src,
                               size_t size);
 
-// The library's version, such as "0.2.0".
-const char *bemr_version(void);
-
 // A capacity with which `bemr_compress` of `len` bytes cannot run out of room.
 size_t bemr_compress_bound(size_t len);
 
@@ -333,6 +399,9 @@ bemr_status bemr_decoder_push(struct bemr_decoder *decoder,
 
 // What a status means, in English. It is never null.
 const char *bemr_status_message(bemr_status status);
+
+// The version of the library that is running, as `BEMR_VERSION_STRING` is the header's.
+const char *bemr_version(void);
 
 #ifdef __cplusplus
 }  // extern "C"

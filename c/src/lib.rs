@@ -5,6 +5,7 @@
 #![expect(clippy::missing_safety_doc, reason = "the header's opening states the contract once")]
 
 mod archive;
+mod bare;
 mod boundary;
 mod decoder;
 mod encoder;
@@ -12,5 +13,6 @@ mod model;
 mod oneshot;
 mod push;
 mod status;
+mod version;
 
-pub use {archive::*, decoder::*, encoder::*, model::*, oneshot::*, push::*, status::*};
+pub use {archive::*, bare::*, decoder::*, encoder::*, model::*, oneshot::*, push::*, status::*, version::*};

@@ -3,13 +3,7 @@
 use crate::boundary::{INVALID, convert, guard, items, result};
 use crate::status::bemr_status;
 use bemr::{EncodeOptions, Encoder};
-use std::ffi::{c_char, c_int, c_void};
-
-/// The library's version, such as "0.2.0".
-#[unsafe(no_mangle)]
-pub extern "C" fn bemr_version() -> *const c_char {
-    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
-}
+use std::ffi::{c_int, c_void};
 
 /// A capacity with which `bemr_compress` of `len` bytes cannot run out of room.
 #[unsafe(no_mangle)]

@@ -54,6 +54,41 @@ static void one_call(void) {
     free(back);
 }
 
+static void bare_sections(void) {
+    bemr_bare_encoder *encoder = bemr_bare_encoder_new();
+    bemr_bare_decoder *decoder = bemr_bare_decoder_new();
+    size_t written, again;
+    for (size_t len = 1; len < LEN; len = 3 * len + 1) {
+        unsigned char *section = room(bemr_bare_compress_bound(len));
+        unsigned char *back = room(len);
+        OK(bemr_bare_compress(section, len + 1, &written, data, len));
+        unsigned char *exact = room(written);
+        OK(bemr_bare_encoder_compress(encoder, exact, written, &again, data, len));
+        CHECK(again == written && memcmp(exact, section, written) == 0 && (len < 1000 || written < len * 2 / 3));
+        OK(bemr_bare_decompress(back, len, exact, written));
+        CHECK(memcmp(back, data, len) == 0);
+        memset(back, 0, len);
+        OK(bemr_bare_decoder_decompress(decoder, back, len, exact, written));
+        CHECK(memcmp(back, data, len) == 0);
+
+        CHECK(bemr_bare_decompress(back, len, exact, written - 1) == BEMR_ERROR_CORRUPT);
+        CHECK(bemr_bare_decompress(section, len, section, written) == BEMR_ERROR_INVALID_ARGUMENT);
+        CHECK(bemr_bare_compress(exact, written - 1, &again, data, len) == BEMR_ERROR_OUTPUT_TOO_SMALL);
+        CHECK(bemr_bare_encoder_compress(NULL, exact, written, &again, data, len) == BEMR_ERROR_NULL_POINTER);
+        CHECK(bemr_bare_decoder_decompress(NULL, back, len, exact, written) == BEMR_ERROR_NULL_POINTER);
+        free(exact);
+        free(back);
+        free(section);
+    }
+    unsigned char byte, *large = room(BEMR_BARE_MAX_LEN + 1);
+    OK(bemr_bare_compress(&byte, 1, &written, NULL, 0));
+    OK(bemr_bare_decompress(NULL, 0, &byte, written));
+    CHECK(bemr_bare_compress(&byte, 1, &written, large, BEMR_BARE_MAX_LEN + 1) == BEMR_ERROR_INVALID_ARGUMENT);
+    free(large);
+    bemr_bare_encoder_free(encoder);
+    bemr_bare_decoder_free(decoder);
+}
+
 static void null_pointers(void) {
     unsigned char byte = 0;
     size_t written;
@@ -285,11 +320,12 @@ int main(int argc, char **argv) {
     packed = room(bemr_compress_bound(LEN));
     OK(bemr_compress(packed, bemr_compress_bound(LEN), &size, data, LEN, 0));
 
-    CHECK(argc == 2 && strcmp(bemr_version(), argv[1]) == 0);
+    CHECK(argc == 2 && strcmp(bemr_version(), argv[1]) == 0 && strcmp(BEMR_VERSION_STRING, argv[1]) == 0);
     for (bemr_status status = BEMR_OK; status <= BEMR_ERROR_INTERNAL; status++) {
         CHECK(strcmp(bemr_status_message(status), bemr_status_message(-1)) != 0);
     }
     one_call();
+    bare_sections();
     null_pointers();
     options();
     streams();
