@@ -58,7 +58,8 @@ fn constriction(data: &[u8]) -> Entrant<'_> {
 }
 
 /// The coders whose whole call is timed. Huff0 comes first, as the yardstick.
-fn whole_calls(data: &[u8], piece: usize) -> Vec<Entrant<'_>> {
+fn whole_calls(data: &[u8]) -> Vec<Entrant<'_>> {
+    let piece = usize::MAX;
     let mut all = vec![c::huff0(data, piece), c::fse(data, piece)];
     for (name, backend) in [("AVX-512", Backend::Avx512), ("AVX2", Backend::Avx2)] {
         let htscodecs = |cpu| c::htscodecs(&format!("htscodecs {name}"), data, piece, c::LANES_32, cpu);
@@ -100,7 +101,7 @@ fn print(title: &str, inputs: &[&Input], races: &[Vec<Score>]) {
 pub fn speed(inputs: &[Input], svg: Option<&Path>) -> Result {
     let inputs = named(inputs, &SPEED_SET);
     let run = |Input { data, .. }: &&Input| {
-        let mut all = whole_calls(data, usize::MAX);
+        let mut all = whole_calls(data);
         all.push(encoded("bemr, finding numbers", data, EncodeOptions::new().detect_numbers(true)));
         all.extend(levels::rivals(data));
         all.push(framed("bemr lane coder", data, Coder::Lanes, 1));
@@ -125,14 +126,6 @@ pub fn speed(inputs: &[Input], svg: Option<&Path>) -> Result {
     svg.map_or(Ok(()), |path| {
         chart::scatter(path, &charted, inputs.iter().map(|input| input.data.len()).sum())
     })
-}
-
-/// Each file's first 256 KiB as separate inputs of 4 KiB, so that no branch predictor learns one.
-pub fn small(inputs: &[Input]) {
-    let inputs = named(inputs, &SPEED_SET);
-    let starts = inputs.iter().map(|input| &input.data[..input.data.len().min(256 << 10)]);
-    let races: Vec<_> = starts.map(|data| race(whole_calls(data, 4096), data.len())).collect();
-    print("Inputs of 4 KiB", &inputs, &races);
 }
 
 /// The calls that allocate their result, beside those that are given a buffer.

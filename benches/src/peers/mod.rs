@@ -7,6 +7,7 @@ mod levels;
 mod numeric;
 mod openzl;
 mod rival;
+mod small;
 mod wide;
 
 use crate::Result;
@@ -20,7 +21,7 @@ pub enum Part {
     Speed,
     /// Each file, and made-up kinds of symbols, beside PivCo
     Rival,
-    /// Inputs of 4 KiB
+    /// Bare sections and frames of 1 to 64 KiB
     Small,
     /// `compress` and `decompress` beside their `_into` forms
     Allocating,
@@ -55,7 +56,7 @@ pub fn run(inputs: &[Input], options: &Options) -> Result {
         match part {
             Part::Speed => bytes::speed(inputs, options.svg.as_deref())?,
             Part::Rival => rival::run(inputs),
-            Part::Small => bytes::small(inputs),
+            Part::Small => small::run(inputs),
             Part::Allocating => bytes::allocating(inputs),
             Part::Size => bytes::size(inputs),
             Part::Wide => wide::run()?,

@@ -1,0 +1,67 @@
+//! Inputs of 1 to 64 KiB, as bare sections and as frames, beside Huff0 and PivCo.
+
+use super::c::huff0;
+use super::openzl::pivco;
+use crate::entrants::{frames, options};
+use crate::inputs::{Input, SPEED_SET, named};
+use crate::race::{Entrant, Score, race};
+use crate::sheet::{Sheet, fixed};
+use bemr::{Backend, bare};
+
+/// The bytes of each file that are cut into pieces: so many that no branch predictor learns them.
+const SPAN: usize = 512 << 10;
+
+fn sections(data: &[u8], piece: usize, backend: Backend) -> Entrant<'_> {
+    let mut encoder = bare::Encoder::with_backend(backend).expect("the CPU has the back end");
+    let mut decoder = bare::Decoder::with_backend(backend).expect("the CPU has the back end");
+    Entrant::in_pieces(
+        "bare",
+        data,
+        piece,
+        move |data, out| encoder.compress_into(data, out).expect("the buffer is large enough"),
+        move |section, out| decoder.decompress_into(section, out).expect("the section is sound"),
+    )
+}
+
+/// The scores of Huff0, PivCo, bare sections and frames, if PivCo has kernels like `backend`.
+fn measure(data: &[u8], piece: usize, backend: Backend) -> Option<[Score; 4]> {
+    let data = &data[..data.len().min(SPAN)];
+    let rival = pivco("PivCo", backend, data, piece)?;
+    let framed = frames("frame", data, piece, options(backend, 1));
+    race(vec![huff0(data, piece), rival, sections(data, piece, backend), framed], data.len()).try_into().ok()
+}
+
+fn table(inputs: &[&Input], backend: Backend) -> Option<Sheet> {
+    let heads = ["input", "% of Huff0", "encode MB/s", "× Huff0", "decode MB/s", "× Huff0", "× PivCo"];
+    let mut sheet = Sheet::new(format!("Small inputs on {backend}: geometric means"), heads);
+    for kibibytes in [1, 4, 16, 64] {
+        let races: Option<Vec<_>> =
+            inputs.iter().map(|input| measure(&input.data, kibibytes << 10, backend)).collect();
+        let races = races?;
+        let mean = |coder: usize, figure: fn(&Score) -> f64| {
+            races.iter().map(|race| figure(&race[coder]).powf(1.0 / races.len() as f64)).product::<f64>()
+        };
+        let figures =
+            |coder| [mean(coder, |s| s.size as f64), mean(coder, |s| s.encode), mean(coder, |s| s.decode)];
+        let [huff0_size, huff0_encode, huff0_decode] = figures(0);
+        let [_, _, pivco_decode] = figures(1);
+        for coder in [2, 3] {
+            let [size, encode, decode] = figures(coder);
+            let cells = [
+                fixed(100.0 * size / huff0_size, 1),
+                fixed(encode, 0),
+                fixed(encode / huff0_encode, 2),
+                fixed(decode, 0),
+                fixed(decode / huff0_decode, 2),
+                fixed(decode / pivco_decode, 2),
+            ];
+            sheet.row(format!("{kibibytes} KiB, {}", races[0][coder].name), cells);
+        }
+    }
+    Some(sheet)
+}
+
+pub fn run(inputs: &[Input]) {
+    let inputs = named(inputs, &SPEED_SET);
+    Backend::supported().filter_map(|backend| table(&inputs, backend)).for_each(|sheet| sheet.print());
+}
