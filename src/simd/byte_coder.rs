@@ -15,9 +15,9 @@ use crate::error::{Damage, ensure};
 use crate::model::tier::Tier;
 use crate::wire::buffer::Output;
 
-/// An escape that owns this many digits is in every other 32 symbols. Filling all vectors then beats a search.
+/// An escape that owns this many digits is in most vectors, even if escapes cluster. Filling all vectors then beats a search.
 #[cfg(any(bemr_avx2, bemr_neon))]
-pub(super) const COMMON_ESCAPE: u8 = 6;
+pub(super) const COMMON_ESCAPE: u8 = 14;
 
 /// What a tier is decoded from.
 #[derive(Clone, Copy)]

@@ -25,7 +25,7 @@ const HEAD_ROOM: usize = 1024;
 pub(crate) fn lanes_for(len: usize) -> usize {
     match len >> 10 {
         0..12 => 32,
-        12..96 => 64,
+        12..64 => 64,
         _ => 128,
     }
 }
