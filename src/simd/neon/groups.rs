@@ -130,7 +130,8 @@ unsafe fn pack_fields<const BITS: usize>(windows: &Windows, job: PackJob<'_>) ->
     for &half in job.symbols.as_flattened().as_chunks::<{ 16 * HALF }>().0 {
         let symbols: [uint8x16_t; HALF] = cast(half);
         let mut fields = [vdupq_n_u8(0); HALF];
-        for &(start, entries) in windows.as_slice() {
+        // The last range may wrap round into the first, whose entries must then prevail.
+        for &(start, entries) in windows.as_slice().iter().rev() {
             for (fields, symbols) in fields.iter_mut().zip(symbols) {
                 *fields = vqtbx1q_u8(*fields, cast(entries), vsubq_u8(symbols, vdupq_n_u8(start)));
             }
