@@ -75,7 +75,8 @@ const FORMAT_2: Depth = Depth { version: 2, stages: 4, inner_chains: 0, part: 20
 const FORMAT_3: Depth = Depth { version: 3, stages: 6, inner_chains: 2, part: 16_384 };
 
 impl Depth {
-    /// A chain for `len` times `symbol`, which escapes from all stages but the last. It has all the groups that it may.
+    /// A chain for `len` times `symbol`, which escapes from all stages but the last. It has all the groups
+    /// that it may.
     fn chain(self, symbol: u8, mut len: usize) -> Vec<u8> {
         let mut body = Vec::new();
         let mut first_payload = Vec::new();
