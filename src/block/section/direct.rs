@@ -14,7 +14,7 @@ enum Source<'a> {
     Stored(&'a [u8]),
     Run(u8),
     Digits(Table, Stream<'a>),
-    Tiers(DirectStage<'a>),
+    Chain(DirectStage<'a>),
 }
 
 /// The first symbols of a section, as far as its stored bytes name them.
@@ -32,9 +32,9 @@ impl<'a> DirectPart<'a> {
             Section::Opaque(..) => (0, Source::Stored(&[])),
             Section::Run(symbol) => (len, Source::Run(*symbol)),
             Section::Coded { table, stream, .. } => (stream.count, Source::Digits(table.clone(), *stream)),
-            Section::Tiers(chain) => {
+            Section::Chain(chain) => {
                 let direct = DirectStage::new(kernels, *chain, len)?;
-                (direct.len(), Source::Tiers(direct))
+                (direct.len(), Source::Chain(direct))
             }
         };
         Ok(Self { source, len: named.min(len) })
@@ -52,14 +52,14 @@ impl<'a> DirectPart<'a> {
             Source::Stored(bytes) => bytes[index],
             Source::Run(symbol) => *symbol,
             Source::Digits(table, stream) => table.find(stream.digit(index)).symbol,
-            Source::Tiers(tiers) => tiers.get(index),
+            Source::Chain(stage) => stage.get(index),
         }
     }
 
     /// Fills `out` with the symbols from `first` on.
     pub(crate) fn read(&self, first: usize, out: &mut [u8]) {
         match &self.source {
-            Source::Tiers(tiers) => tiers.read(first, out),
+            Source::Chain(stage) => stage.read(first, out),
             _ => out.iter_mut().zip(first..).for_each(|(symbol, index)| *symbol = self.get(index)),
         }
     }

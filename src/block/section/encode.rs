@@ -40,7 +40,7 @@ impl SectionEncoder {
                 let sample = bytes::sample(settings.kernels, data);
                 let method = self.encode_without_repeats(settings, &sample, data);
                 self.has_body = method.is_some();
-                method.unwrap_or_else(|| self.symbols.encode_tiers(settings, sample, data))
+                method.unwrap_or_else(|| self.symbols.encode_chain(settings, sample, data))
             }
             _ => self.symbols.encode(settings, data),
         }

@@ -54,7 +54,7 @@ pub(crate) enum Method {
     Lanes = 2,
     Paper = 3,
     /// The byte coder. Code 4 is left out, since a block's kind uses it for numbers.
-    Tiers = 5,
+    Chain = 5,
     /// Some symbols have a run's length each time that they occur.
     Runs = 6,
     /// One symbol fills all the places between the others.
@@ -73,7 +73,7 @@ impl Method {
             (1, _) => Ok(Self::Run),
             (2, _) => Ok(Self::Lanes),
             (3, _) => Ok(Self::Paper),
-            (5, Format::Two | Format::Three) => Ok(Self::Tiers),
+            (5, Format::Two | Format::Three) => Ok(Self::Chain),
             (6, Format::Two | Format::Three) => Ok(Self::Runs),
             (7, Format::Two | Format::Three) => Ok(Self::Sparse),
             (8, Format::Two | Format::Three) => Ok(Self::Contexts),
@@ -118,7 +118,7 @@ pub(crate) enum Section<'a> {
         table: Table,
         stream: Stream<'a>,
     },
-    Tiers(Chain<'a>),
+    Chain(Chain<'a>),
     /// A method that has no direct part, and is read only as it is decoded.
     Opaque(Format, Method, &'a [u8]),
 }
@@ -132,7 +132,7 @@ impl<'a> Section<'a> {
             (Method::Stored, _) => return Ok(Self::Stored(body)),
             (Method::Run, &[symbol]) => return Ok(Self::Run(symbol)),
             (Method::Run, _) => return Err(Damage),
-            (Method::Tiers, _) => return Ok(Self::Tiers(Chain::new(format, body))),
+            (Method::Chain, _) => return Ok(Self::Chain(Chain::new(format, body))),
             (Method::Runs | Method::Sparse | Method::Contexts | Method::Parts, _) => {
                 return Ok(Self::Opaque(format, method, body));
             }
@@ -159,7 +159,7 @@ impl<'a> Section<'a> {
     pub(crate) fn least_output(&self, wanted: usize, len: usize) -> usize {
         match self {
             // The byte decoder's queue lives in the output.
-            Self::Tiers(_) | Self::Opaque(..) => len,
+            Self::Chain(_) | Self::Opaque(..) => len,
             _ => wanted.next_multiple_of(MAX_LANES).min(len),
         }
     }

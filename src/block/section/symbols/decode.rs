@@ -47,7 +47,7 @@ impl SymbolDecoder {
             }
             Section::Opaque(..) => return Err(Damage),
             Section::Run(symbol) => _ = out.repeat(*symbol),
-            Section::Tiers(chain) => self.bytes.decode(self.kernels, *chain, out)?,
+            Section::Chain(chain) => self.bytes.decode(self.kernels, *chain, out)?,
             Section::Coded { method: Method::Lanes, table, stream } => {
                 self.lane_tables.build(self.kernels, table, stream.lanes());
                 self.lanes.decode(table, &self.lane_tables, stream, len, out.into_slice())?;

@@ -49,7 +49,7 @@ impl SymbolEncoder {
             Coder::Auto if data.len() < choose::SHORTEST_FOR_BYTES => {
                 self.encode_sampled(kernels, None, data)
             }
-            Coder::Auto | Coder::Bytes => self.encode_tiers(settings, bytes::sample(kernels, data), data),
+            Coder::Auto | Coder::Bytes => self.encode_chain(settings, bytes::sample(kernels, data), data),
             Coder::Lanes => self.encode_sampled(kernels, None, data),
             Coder::Paper(params) => self.encode_sampled(kernels, Some(params), data),
         }
@@ -67,16 +67,16 @@ impl SymbolEncoder {
 
     /// Encodes at order 0 from exact `counts`, with whichever coder is smaller.
     pub(crate) fn encode_exactly(&mut self, kernels: Kernels, counts: &Counts, data: &[u8]) -> Method {
-        let mut tiers = None;
+        let mut chain = None;
         if data.len() >= choose::SHORTEST_FOR_BYTES && !histogram::is_constant(data) {
             let settings =
                 Settings { kernels, format: Format::Two, coder: Coder::Bytes, effort: Effort::Smallest };
-            let method = self.encode_tiers(settings, Sample::of_counts(counts), data);
-            tiers = (method == Method::Tiers).then(|| self.bytes.body().len());
+            let method = self.encode_chain(settings, Sample::of_counts(counts), data);
+            chain = (method == Method::Chain).then(|| self.bytes.body().len());
         }
-        let most_lanes = lanes::lanes_for_size(tiers.unwrap_or(data.len()));
+        let most_lanes = lanes::lanes_for_size(chain.unwrap_or(data.len()));
         let method = self.encode_one_table(kernels, None, most_lanes, counts, data);
-        if tiers.is_some_and(|size| size <= self.body(method, data).len()) { Method::Tiers } else { method }
+        if chain.is_some_and(|size| size <= self.body(method, data).len()) { Method::Chain } else { method }
     }
 
     /// The body of the section that was last encoded, from `data`.
@@ -84,7 +84,7 @@ impl SymbolEncoder {
         match method {
             Method::Stored => data,
             Method::Run => &data[..1],
-            Method::Tiers => self.bytes.body(),
+            Method::Chain => self.bytes.body(),
             Method::Contexts => &self.context_body,
             _ => &self.body,
         }
@@ -92,7 +92,7 @@ impl SymbolEncoder {
 
     /// Encodes `data`, which has two symbols or more, with the byte coder. The default effort gives the lane
     /// coder what suits that better.
-    pub(crate) fn encode_tiers(&mut self, settings: Settings, mut sample: Sample, data: &[u8]) -> Method {
+    pub(crate) fn encode_chain(&mut self, settings: Settings, mut sample: Sample, data: &[u8]) -> Method {
         let kernels = settings.kernels;
         let forms = Forms::of(settings.format);
         let first = Form::choose(kernels, forms, &sample, data);
@@ -109,7 +109,7 @@ impl SymbolEncoder {
             return self.encode_sampled(kernels, None, data);
         }
         match self.bytes.encode(kernels, forms, &first, &mut sample, data) {
-            true => Method::Tiers,
+            true => Method::Chain,
             false => Method::Stored,
         }
     }
