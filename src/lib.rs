@@ -79,7 +79,7 @@ pub use engine::encoder::Encoder;
 pub use engine::oneshot::{
     compress, compress_bound, compress_into, decompress, decompress_into, decompressed_size,
 };
-pub use engine::options::{DecodeOptions, EncodeOptions};
+pub use engine::{decode_options::DecodeOptions, encode_options::EncodeOptions};
 pub use error::Error;
 pub use message::Model;
 pub use model::frequencies::Frequencies;

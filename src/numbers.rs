@@ -1,7 +1,7 @@
 //! Slices of integers and floats.
 //!
-//! Each block finds the channels, differences, common step or decimal scale that suit it, and codes
-//! each byte plane of the result on its own. Every bit comes back. The frames are ordinary ones, whose
+//! A search finds the rows, channels, differences, common step or decimal scale that suit them, and
+//! each byte plane of the result is coded on its own. Every bit comes back. The frames are ordinary ones, whose
 //! content is the values in little-endian order; for threads, streams and other options, give those
 //! bytes to an encoder with [`EncodeOptions::numbers`].
 //!
@@ -18,9 +18,9 @@
 
 use crate::block::numbers::types::NumberType;
 use crate::engine::decoder::NOT_WHOLE_VALUES;
+use crate::engine::encode_options::EncodeOptions;
 use crate::engine::encoder::Encoder;
 use crate::engine::oneshot::with_decoder;
-use crate::engine::options::EncodeOptions;
 use crate::error::Error;
 use crate::wire::reuse::per_thread;
 use alloc::vec::Vec;

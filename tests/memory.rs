@@ -104,12 +104,15 @@ fn every_kind_of_block_allocates_only_the_first_time() {
     let chained = Vec::from_iter(plain.windows(2).map(|pair| pair[0] % 4 * 4 + pair[1] % 4));
     let decimals =
         Vec::from_iter(plain[..50_000].iter().flat_map(|&byte| (f64::from(byte) / 10.0).to_be_bytes()));
+    let record =
+        |pair: &[u8]| [&(f32::from(pair[0]) / 10.0).to_le_bytes()[..], &[pair[1] % 4, 0, 200]].concat();
+    let pieces = [plain[..5000].to_vec(), plain[..40_000].chunks(2).flat_map(record).collect()].concat();
     for level in [3, 9] {
         let mut encoder =
             Encoder::with_options(EncodeOptions::new().level(level).detect_numbers(true)).unwrap();
         let (mut decoder, mut packed, mut back) = (Decoder::new(), vec![0; 500_000], vec![0; 400_000]);
         let mut round = || {
-            for data in [&plain, &runs, &sparse, &chained, &decimals] {
+            for data in [&plain, &runs, &sparse, &chained, &decimals, &pieces] {
                 let size = encoder.compress_into(data, &mut packed).unwrap();
                 assert_eq!(decoder.decompress_into(&packed[..size], &mut back), Ok(data.len()));
             }

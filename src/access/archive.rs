@@ -90,11 +90,11 @@ impl Block<'_> {
     }
 }
 
-/// The section that is a block's payload, unless the block holds numbers.
+/// The section that is a block's payload, unless the block holds numbers or pieces.
 fn section_of<'a>(header: &BlockHeader, payload: &'a [u8]) -> Result<Option<Section<'a>>, Damage> {
     match header.kind {
         Kind::Bytes(method) => Section::parse(header.format, method, payload).map(Some),
-        Kind::Numbers => Ok(None),
+        Kind::Numbers | Kind::Pieces => Ok(None),
     }
 }
 

@@ -1,14 +1,15 @@
 //! Turns a payload back into its content.
 
-use super::Kind;
 use super::numbers::decode::NumberDecoder;
 use super::section::Section;
 use super::section::decode::SectionDecoder;
 use super::section::direct::DirectPart;
+use super::{Kind, pieces};
 use crate::coder::paper::decode::Strategy;
-use crate::error::Damage;
+use crate::error::{Damage, ensure};
 use crate::simd::Kernels;
 use crate::wire::buffer::Output;
+use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
 
 /// One thread's reusable memory for decoding payloads.
@@ -34,6 +35,20 @@ impl PayloadDecoder {
         match kind {
             Kind::Bytes(method) => self.sections.decode(&Section::parse(format, method, payload)?, len, out),
             Kind::Numbers => self.numbers.decode(&mut self.sections, format, payload, out.into_slice()),
+            Kind::Pieces => {
+                let mut input = Cursor(payload);
+                let mut out = out.into_slice();
+                while !out.is_empty() {
+                    let (len, kind, payload) = pieces::read(&mut input, out.len(), false)?;
+                    self.decode(
+                        format,
+                        kind,
+                        payload,
+                        Output::Fill(out.split_off_mut(..len).ok_or(Damage)?),
+                    )?;
+                }
+                ensure(input.0.is_empty())
+            }
         }
     }
 
@@ -54,6 +69,18 @@ impl PayloadDecoder {
                 Ok(direct.len())
             }
             Kind::Numbers => self.numbers.recover(&mut self.sections, format, payload, out),
+            Kind::Pieces => {
+                let mut input = Cursor(payload);
+                let mut known = 0;
+                while let Ok((len, kind, payload)) = pieces::read(&mut input, out.len() - known, true) {
+                    let own = self.recover(format, kind, payload, &mut out[known..][..len]).unwrap_or(0);
+                    known += own;
+                    if own < len {
+                        break;
+                    }
+                }
+                Ok(known)
+            }
         }
     }
 }

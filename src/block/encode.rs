@@ -1,121 +1,120 @@
-//! Chooses what a payload holds, and writes it.
+//! Surveys a block, and writes its payload.
 
-use super::Kind;
-use super::numbers::encode::{Hint, NumberEncoder, Plan};
-use super::numbers::types::NumberType;
-use super::numbers::values::Layout;
-use super::numbers::{detect, is_clearly_smaller};
-use super::section::encode::{self as section, SectionEncoder};
-use super::section::runs::look::Repeats;
-use super::section::{Effort, Method, Settings};
-use crate::coder::choice::Coder;
-use crate::simd::Kernels;
+use super::numbers::search::profile::Stretch;
+use super::piece::PieceEncoder;
+use super::recipe::{Content, Recipe};
+use super::section::{Effort, Method, SPARE};
+use super::survey::{Finding, Survey};
+use super::{Kind, pieces};
 use crate::wire::format::Format;
-
-/// What the caller says that the input is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Content {
-    Bytes,
-    /// Numbers where a block looks like them, and else bytes.
-    Unknown,
-    Numbers {
-        number: NumberType,
-        big_endian: bool,
-    },
-}
-
-/// The caller's choices that decide what a payload holds.
-#[derive(Clone, Copy)]
-pub(crate) struct Recipe {
-    pub(crate) format: Format,
-    pub(crate) coder: Coder,
-    pub(crate) effort: Effort,
-    pub(crate) content: Content,
-    /// A lag to try beside the short ones, or 0.
-    pub(crate) channels: usize,
-}
-
-impl Recipe {
-    fn settings(self, kernels: Kernels) -> Settings {
-        Settings { kernels, format: self.format, coder: self.coder, effort: self.effort }
-    }
-}
+use alloc::vec::Vec;
 
 /// One thread's reusable memory for encoding payloads.
 #[derive(Default)]
 pub(crate) struct PayloadEncoder {
-    sections: SectionEncoder,
-    numbers: NumberEncoder,
+    survey: Survey,
+    /// The survey of a whole block, when size comes first.
+    thorough: Survey,
+    encoder: PieceEncoder,
+    /// The last payload, unless `encoder` has that.
+    joined: Vec<u8>,
+    is_joined: bool,
+    /// A payload that may take its place.
+    rival: Vec<u8>,
+}
+
+/// What the default level does with the same options.
+fn by_default(recipe: Recipe<'_>) -> Recipe<'_> {
+    if recipe.is_thorough() { Recipe { effort: Effort::Default, ..recipe } } else { recipe }
+}
+
+/// Encodes the pieces of `block`. The payload is left in `joined` if its kind is [`Kind::Pieces`].
+fn encode_pieces(
+    encoder: &mut PieceEncoder,
+    recipe: Recipe<'_>,
+    survey: &mut Survey,
+    block: Stretch<'_>,
+    joined: &mut Vec<u8>,
+) -> Kind {
+    if let [only] = survey.pieces() {
+        return encoder.encode(recipe, only, block);
+    }
+    joined.clear();
+    joined.reserve(block.bytes.len() + SPARE);
+    for piece in survey.pieces() {
+        let own = block
+            .part((piece.range.start - block.offset) as usize..(piece.range.end - block.offset) as usize);
+        let kind = encoder.encode(recipe, piece, own);
+        pieces::write(own.bytes.len(), kind, encoder.payload(kind, own.bytes), joined);
+    }
+    if joined.len() < block.bytes.len() { Kind::Pieces } else { Kind::Bytes(Method::Stored) }
 }
 
 impl PayloadEncoder {
-    /// Encodes `data`, which is not empty.
-    pub(crate) fn encode(&mut self, kernels: Kernels, recipe: Recipe, data: &[u8]) -> Kind {
-        let numbers = match recipe.content {
-            Content::Numbers { number, big_endian } if number.size() <= data.len() => {
-                let layout = Layout { width: number.size(), big_endian, lead: 0 };
-                let hint = Hint { layout, floats: Some(number.is_float()), channels: recipe.channels };
-                Some(self.encode_numbers(kernels, recipe, hint, data))
-            }
-            Content::Unknown => self.encode_detected(kernels, recipe, data),
-            _ => None,
+    /// Takes what was found in the blocks before the next.
+    pub(crate) fn start_from(&mut self, before: &Finding) {
+        self.survey.latest.copy_from(before);
+    }
+
+    /// The first half of the work on `block`, which is not empty. If the finding that it starts from does not hold
+    /// for the block, that has no effect on the result.
+    pub(crate) fn survey(&mut self, recipe: Recipe<'_>, block: Stretch<'_>) {
+        if recipe.format != Format::One {
+            self.survey.run(&mut self.encoder.search, by_default(recipe), block);
+        }
+    }
+
+    /// What the next block starts from.
+    pub(crate) fn finding(&self) -> &Finding {
+        &self.survey.latest
+    }
+
+    /// Encodes the `block` that was last surveyed.
+    pub(crate) fn encode(&mut self, recipe: Recipe<'_>, block: Stretch<'_>) -> Kind {
+        let kind = match recipe.format {
+            Format::One => self.encoder.encode_format1(recipe, block.bytes),
+            _ => encode_pieces(
+                &mut self.encoder,
+                by_default(recipe),
+                &mut self.survey,
+                block,
+                &mut self.joined,
+            ),
         };
-        numbers.unwrap_or_else(|| Kind::Bytes(self.sections.encode(recipe.settings(kernels), data)))
+        self.is_joined = kind == Kind::Pieces;
+        if recipe.is_thorough() { self.encode_thoroughly(recipe, block, kind) } else { kind }
+    }
+
+    /// Encodes `block` again, as a whole and with every method. The default's payload, of this `kind`, stays unless
+    /// that is smaller. So a higher level is never the larger.
+    fn encode_thoroughly(&mut self, recipe: Recipe<'_>, block: Stretch<'_>, kind: Kind) -> Kind {
+        if !self.is_joined {
+            self.joined.clear();
+            self.joined.extend_from_slice(self.encoder.payload(kind, block.bytes));
+        }
+        let other = if let Content::Bytes = recipe.content {
+            self.encoder.encode_bytes(recipe, block.bytes)
+        } else {
+            let recipe = Recipe { default_block: block.bytes.len(), ..recipe };
+            self.thorough.latest.clear();
+            self.thorough.run(&mut self.encoder.search, recipe, block);
+            encode_pieces(&mut self.encoder, recipe, &mut self.thorough, block, &mut self.rival)
+        };
+        let size = if other == Kind::Pieces {
+            self.rival.len()
+        } else {
+            self.encoder.payload(other, block.bytes).len()
+        };
+        let is_smaller = size < self.joined.len();
+        self.is_joined = !is_smaller || other == Kind::Pieces;
+        if is_smaller && other == Kind::Pieces {
+            core::mem::swap(&mut self.joined, &mut self.rival);
+        }
+        if is_smaller { other } else { kind }
     }
 
     /// The payload of the block that was last encoded, from `data`.
     pub(crate) fn payload<'a>(&'a self, kind: Kind, data: &'a [u8]) -> &'a [u8] {
-        match kind {
-            Kind::Bytes(method) => self.sections.body(method, data),
-            Kind::Numbers => self.numbers.payload(),
-        }
-    }
-
-    fn encode_numbers(&mut self, kernels: Kernels, recipe: Recipe, hint: Hint, data: &[u8]) -> Kind {
-        if recipe.format == Format::One {
-            self.numbers.encode_format1(&mut self.sections, recipe.settings(kernels), hint, data);
-        } else {
-            let plan = self.numbers.plan(kernels, hint, data);
-            self.numbers.encode(&mut self.sections, recipe.settings(kernels), &plan, data);
-        }
-        if self.numbers.payload().len() < data.len() { Kind::Numbers } else { Kind::Bytes(Method::Stored) }
-    }
-
-    /// The best plan among the layouts that `data` may have.
-    fn plan_detected(&mut self, kernels: Kernels, channels: usize, data: &[u8]) -> Option<Plan> {
-        let suspects = detect::suspects(kernels, data, channels)?;
-        let mut best: Option<(Hint, usize)> = None;
-        let mut last = None;
-        // The likeliest comes last, since only the last plan can be encoded.
-        for hint in suspects.into_iter().flatten().rev() {
-            let plan = self.numbers.plan(kernels, hint, data);
-            last = best.is_none_or(|(_, size)| plan.size() <= size + size / 128).then_some(plan);
-            best = last.map(|plan| (hint, plan.size())).or(best);
-        }
-        last.or_else(|| Some(self.numbers.plan(kernels, best?.0, data)))
-    }
-
-    /// Encodes `data` if it looks like numbers. It is then whichever is smaller, numbers or bytes.
-    fn encode_detected(&mut self, kernels: Kernels, recipe: Recipe, data: &[u8]) -> Option<Kind> {
-        let plan = self.plan_detected(kernels, recipe.channels, data)?;
-        let as_bytes = section::estimate(kernels, data);
-        // Numbers are slower and have no direct part, so they must gain, unless size comes first.
-        let beats = |size: usize, other: usize| match recipe.effort {
-            Effort::Smallest => size < other,
-            _ => is_clearly_smaller(size, other),
-        };
-        if !beats(plan.size(), as_bytes) {
-            return None;
-        }
-        self.numbers.encode(&mut self.sections, recipe.settings(kernels), &plan, data);
-        let size = self.numbers.payload().len();
-        // The estimate is no proof of a narrow gain, and knows nothing of runs or contexts.
-        let is_sound = recipe.effort != Effort::Smallest && !Repeats::of(data).are_common();
-        if is_sound && size + size / 16 + data.len() / 128 < as_bytes {
-            return Some(Kind::Numbers);
-        }
-        let method = self.sections.encode(recipe.settings(kernels), data);
-        let gains = beats(size, self.sections.body(method, data).len());
-        Some(if gains { Kind::Numbers } else { Kind::Bytes(method) })
+        if self.is_joined { &self.joined } else { self.encoder.payload(kind, data) }
     }
 }

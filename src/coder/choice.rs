@@ -15,7 +15,8 @@ use super::params::Params;
 #[non_exhaustive]
 pub enum Coder {
     /// For each section, the byte coder, unless the lane coder is clearly smaller or faster there; and
-    /// runs and order 1 as the level allows. The choice never depends on the CPU. In format 1 it is always the lane coder.
+    /// runs and order 1 as the level allows. The choice never depends on the CPU. In format 1 it is always the lane
+    /// coder.
     #[default]
     Auto,
     /// The SIMD byte coder, with 8-bit probabilities. It is the fastest, and needs format 2 or later.

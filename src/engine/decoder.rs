@@ -1,7 +1,6 @@
 //! The reusable decoder.
 
-use super::options;
-use crate::engine::options::DecodeOptions;
+use crate::engine::decode_options::DecodeOptions;
 use crate::error::Error;
 use crate::frame::block::BlockDecoder;
 use crate::frame::parser::{Numbered, Parser};
@@ -68,7 +67,7 @@ impl Decoder {
     /// # Errors
     /// [`Error::UnsupportedBackend`].
     pub fn with_options(options: DecodeOptions) -> Result<Self, Error> {
-        Ok(Self { kernels: options::kernels(options.backend)?, options, ..Self::default() })
+        Ok(Self { kernels: Kernels::chosen(options.backend)?, options, ..Self::default() })
     }
 
     /// The back end in use.

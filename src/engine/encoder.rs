@@ -1,52 +1,17 @@
 //! The reusable encoder.
 
-use super::options::EncodeOptions;
-use crate::block::encode::PayloadEncoder;
+use super::encode_options::EncodeOptions;
+use super::slot::Slot;
+use crate::block::numbers::search::profile::Stretch;
+use crate::block::survey::Finding;
 use crate::error::Error;
 use crate::frame::progress::{self, FrameProgress};
-use crate::frame::record::BlockHeader;
 use crate::simd::{Backend, Kernels};
 use crate::threads;
+use crate::wire::buffer::put;
 use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::fmt;
-
-/// The memory for one block in progress.
-#[derive(Default)]
-pub(crate) struct Slot {
-    payloads: PayloadEncoder,
-    /// The block, when it comes from a stream.
-    #[cfg(feature = "std")]
-    pub(crate) input: Vec<u8>,
-}
-
-impl Slot {
-    /// Encodes a block, and keeps its payload.
-    pub(super) fn encode(&mut self, kernels: Kernels, options: &EncodeOptions, data: &[u8]) -> BlockHeader {
-        let kind = self.payloads.encode(kernels, options.recipe(), data);
-        let payload = self.payloads.payload(kind, data);
-        BlockHeader::new(options.frame_format(), kind, data.len(), payload, options.checksum)
-    }
-
-    /// Encodes the first `len` bytes of its own input.
-    #[cfg(feature = "std")]
-    pub(crate) fn encode_input(
-        &mut self,
-        kernels: Kernels,
-        options: &EncodeOptions,
-        len: usize,
-    ) -> BlockHeader {
-        let input = core::mem::take(&mut self.input);
-        let header = self.encode(kernels, options, &input[..len]);
-        self.input = input;
-        header
-    }
-
-    /// The payload of the block that was last encoded, from `data`.
-    pub(crate) fn payload<'a>(&'a self, header: &BlockHeader, data: &'a [u8]) -> &'a [u8] {
-        self.payloads.payload(header.kind, data)
-    }
-}
 
 /// Compresses with chosen options, and keeps its working memory from call to call.
 ///
@@ -69,16 +34,8 @@ pub struct Encoder {
     pub(crate) kernels: Kernels,
     pub(crate) slots: Vec<Slot>,
     pub(crate) progress: FrameProgress,
-}
-
-/// Takes the first `len` bytes of `output`.
-pub(super) fn claim<'a>(output: &mut &'a mut [u8], len: usize) -> Result<&'a mut [u8], Error> {
-    output.split_off_mut(..len).ok_or(Error::OutputTooSmall)
-}
-
-/// Writes `bytes` to the start of `output`, and moves that past them.
-pub(super) fn put(output: &mut &mut [u8], bytes: &[u8]) -> Result<(), Error> {
-    claim(output, bytes.len()).map(|place| place.copy_from_slice(bytes))
+    /// What was last found in the open frame.
+    pub(crate) finding: Finding,
 }
 
 impl Encoder {
@@ -90,8 +47,8 @@ impl Encoder {
     /// An encoder with these options.
     ///
     /// # Errors
-    /// [`Error::UnsupportedBackend`], or [`Error::InvalidParameter`] for the level, the block size, the format, or
-    /// a coder or numbers that the format lacks.
+    /// [`Error::UnsupportedBackend`], or [`Error::InvalidParameter`] for the level, the block size, the record, the
+    /// format, or a coder or numbers that the format lacks.
     pub fn with_options(options: EncodeOptions) -> Result<Self, Error> {
         options.resolve().map(|(options, kernels)| Self { options, kernels, ..Self::default() })
     }
@@ -185,6 +142,7 @@ impl Encoder {
 
     pub(crate) fn open_frame(&mut self) {
         self.progress.open(self.options.frame_format(), 0);
+        self.finding.clear();
     }
 
     /// Adds `input` to the open frame, and moves the start of `output` past what that wrote.
@@ -192,12 +150,12 @@ impl Encoder {
         #[cfg(feature = "rayon")]
         if let threads @ 2.. = self.threads_for(input.len()) {
             let count = self.slots(threads * super::parallel::SLOTS_A_THREAD).len();
-            let Self { options, kernels, slots, progress } = self;
+            let Self { options, kernels, slots, progress, finding } = self;
             return super::parallel::write_blocks(
                 &mut slots[..count],
                 *kernels,
                 options,
-                progress,
+                (progress, finding),
                 input,
                 output,
             );
@@ -218,8 +176,13 @@ impl Encoder {
     ) -> Result<(), E> {
         self.slots(1);
         let slot = &mut self.slots[0];
+        let recipe = self.options.recipe(self.kernels);
         for data in input.chunks(self.options.block_len()) {
-            let header = slot.encode(self.kernels, &self.options, data);
+            let block = Stretch { bytes: data, offset: self.progress.end.len };
+            slot.payloads.start_from(&self.finding);
+            slot.payloads.survey(recipe, block);
+            self.finding.copy_from(slot.payloads.finding());
+            let header = slot.payloads.encode_block(recipe, self.options.checksum, block);
             let payload = slot.payload(&header, data);
             emit(self.progress.write_block(header, payload).as_slice(), payload)?;
         }

@@ -1,8 +1,8 @@
 //! The plain calls. They run on the calling thread with the default options.
 
 use crate::engine::decoder::Decoder;
+use crate::engine::encode_options::EncodeOptions;
 use crate::engine::encoder::Encoder;
-use crate::engine::options::EncodeOptions;
 use crate::error::Error;
 use crate::frame::progress;
 use crate::wire::reuse::per_thread;

@@ -1,16 +1,21 @@
 //! Encodes blocks on several threads, into one buffer.
 //!
 //! A block's place depends on the sizes of all before it. One that is finished early is parked, and
-//! whichever thread finishes the block before it places both. So no thread waits for another.
+//! whichever thread finishes the block before it places both. So no thread waits for another's
+//! coding.
 
-use super::encoder::{Slot, claim, put};
-use super::options::EncodeOptions;
+use super::baton::Baton;
+use super::encode_options::EncodeOptions;
+use super::slot::Slot;
+use crate::block::numbers::search::profile::Stretch;
+use crate::block::survey::Finding;
 use crate::error::Error;
 use crate::frame::progress::FrameProgress;
 use crate::frame::record::BlockHeader;
 use crate::simd::Kernels;
 use crate::threads::reorder::Reorder;
 use crate::threads::{self, lock};
+use crate::wire::buffer::{claim, put};
 use alloc::vec::Vec;
 use core::slice::Chunks;
 use std::sync::Mutex;
@@ -29,6 +34,8 @@ struct Encoded<'a> {
 struct Shared<'a, 'out> {
     blocks: Chunks<'a, u8>,
     taken: u64,
+    /// Where the next block starts in the frame's content.
+    offset: u64,
     free: Vec<&'a mut Slot>,
     parked: Reorder<Encoded<'a>>,
     progress: &'a mut FrameProgress,
@@ -40,14 +47,15 @@ struct Shared<'a, 'out> {
 
 impl<'a, 'out> Shared<'a, 'out> {
     /// The next block's number and data, and a slot for it.
-    fn take(&mut self) -> Option<(u64, &'a [u8], &'a mut Slot)> {
+    fn take(&mut self) -> Option<(u64, Stretch<'a>, &'a mut Slot)> {
         self.short_of_slots |= self.free.is_empty();
         if self.short_of_slots || self.outcome.is_err() {
             return None;
         }
-        let data = self.blocks.next()?;
+        let block = Stretch { bytes: self.blocks.next()?, offset: self.offset };
         self.taken += 1;
-        Some((self.taken - 1, data, self.free.pop()?))
+        self.offset = block.range().end;
+        Some((self.taken - 1, block, self.free.pop()?))
     }
 
     /// Writes the header of the next block in order, and returns the place for its payload.
@@ -59,7 +67,8 @@ impl<'a, 'out> Shared<'a, 'out> {
 }
 
 /// One thread's work: it places blocks whose turn has come, and else encodes another.
-fn work(shared: &Mutex<Shared<'_, '_>>, kernels: Kernels, options: &EncodeOptions) {
+fn work(shared: &Mutex<Shared<'_, '_>>, baton: &Baton<'_>, kernels: Kernels, options: &EncodeOptions) {
+    let recipe = options.recipe(kernels);
     let mut state = lock(shared);
     loop {
         if let Some(Encoded { data, slot, header }) = state.parked.pop() {
@@ -70,11 +79,12 @@ fn work(shared: &Mutex<Shared<'_, '_>>, kernels: Kernels, options: &EncodeOption
             state = lock(shared);
             state.outcome = copied.and(state.outcome.clone());
             state.free.push(slot);
-        } else if let Some((number, data, slot)) = state.take() {
+        } else if let Some((number, block, slot)) = state.take() {
             drop(state);
-            let header = slot.encode(kernels, options, data);
+            baton.survey(&mut slot.payloads, recipe, block);
+            let header = slot.payloads.encode_block(recipe, options.checksum, block);
             state = lock(shared);
-            state.parked.put(number, Encoded { data, slot, header });
+            state.parked.put(number, Encoded { data: block.bytes, slot, header });
         } else {
             return;
         }
@@ -87,14 +97,16 @@ pub(super) fn write_blocks(
     slots: &mut [Slot],
     kernels: Kernels,
     options: &EncodeOptions,
-    progress: &mut FrameProgress,
+    (progress, finding): (&mut FrameProgress, &mut Finding),
     input: &[u8],
     output: &mut &mut [u8],
 ) -> Result<(), Error> {
     let mut team = alloc::vec![(); slots.len() / SLOTS_A_THREAD];
+    let baton = Baton::new(progress.end.len, finding);
     let shared = Mutex::new(Shared {
         blocks: input.chunks(options.block_len()),
         taken: 0,
+        offset: progress.end.len,
         // The slot that was freed last is taken first, so that few are ever used.
         free: slots.iter_mut().rev().collect(),
         parked: Reorder::new(),
@@ -104,7 +116,7 @@ pub(super) fn write_blocks(
         short_of_slots: false,
     });
     loop {
-        threads::for_each(&mut team, &|()| work(&shared, kernels, options));
+        threads::for_each(&mut team, &|()| work(&shared, &baton, kernels, options));
         let mut state = lock(&shared);
         if state.blocks.len() == 0 || state.outcome.is_err() {
             return state.outcome.clone();

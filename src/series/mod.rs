@@ -9,7 +9,7 @@ use crate::coder::choice::Coder;
 use crate::coder::paper::decode::Strategy;
 use crate::coder::paper::encode::Divisor;
 use crate::coder::stream::{self, Stream};
-use crate::engine::options::DecodeOptions;
+use crate::engine::decode_options::DecodeOptions;
 use crate::error::{Error, ensure};
 use crate::message::Model;
 use crate::model::frequencies::Frequencies;

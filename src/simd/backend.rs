@@ -103,6 +103,10 @@ impl Kernels {
         found.unwrap_or(Self(Isa::Portable, Backend::Portable))
     }
 
+    pub(crate) fn chosen(backend: Option<Backend>) -> Result<Self, Error> {
+        backend.map_or_else(|| Ok(Self::best()), Self::new)
+    }
+
     pub(crate) fn backend(self) -> Backend {
         self.1
     }

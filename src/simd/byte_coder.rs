@@ -15,7 +15,8 @@ use crate::error::{Damage, ensure};
 use crate::model::tier::Tier;
 use crate::wire::buffer::Output;
 
-/// An escape that owns this many digits is in most vectors, even if escapes cluster. Filling all vectors then beats a search.
+/// An escape that owns this many digits is in most vectors, even if escapes cluster. Filling all vectors then beats a
+/// search.
 #[cfg(any(bemr_avx2, bemr_neon))]
 pub(super) const COMMON_ESCAPE: u8 = 14;
 

@@ -2,13 +2,19 @@
 
 use super::relay::{self, SLOTS_A_THREAD, Steps};
 use super::uninterrupted;
+use crate::block::describe::describe;
+use crate::block::numbers::search::profile::Stretch;
+use crate::engine::baton::Baton;
 use crate::engine::decoder::{Decoder, Slot as DecodeSlot};
-use crate::engine::encoder::{Encoder, Slot as EncodeSlot};
+use crate::engine::encoder::Encoder;
+use crate::engine::slot::Slot as EncodeSlot;
 use crate::error::Error;
 use crate::frame::parser::{Event, Numbered, Parser};
 use crate::threads;
 use crate::wire::buffer::Output;
+use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
+use std::string::String;
 use std::vec::Vec;
 
 /// The buffer that serves the headers. It is small, so that payloads bypass it.
@@ -76,7 +82,10 @@ impl Encoder {
     ) -> io::Result<u64> {
         self.open_frame();
         let count = self.slots(SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX)).len();
-        let Self { options, kernels, slots, progress } = self;
+        let Self { options, kernels, slots, progress, finding } = self;
+        let recipe = options.recipe(*kernels);
+        let baton = Baton::new(0, finding);
+        let mut end = 0;
         let mut more = true;
         let mut written = 0;
         let mut emit = |bytes: &[u8]| writer.write_all(bytes).map(|()| written += bytes.len() as u64);
@@ -84,9 +93,14 @@ impl Encoder {
             read: &mut |slot| {
                 let len = if more { fill(&mut reader, &mut slot.input, options.block_len())? } else { 0 };
                 more = len == options.block_len();
-                Ok((len != 0).then_some(len))
+                end += len as u64;
+                Ok((len != 0).then_some((end - len as u64, len)))
             },
-            code: &|slot, len| Ok(slot.encode_input(*kernels, options, len)),
+            code: &|slot, (offset, len)| {
+                let block = Stretch { bytes: &slot.input[..len], offset };
+                baton.survey(&mut slot.payloads, recipe, block);
+                Ok(slot.payloads.encode_block(recipe, options.checksum, block))
+            },
             write: &mut |slot, header| {
                 let payload = slot.payload(&header, &slot.input[..header.len]);
                 emit(progress.write_block(header, payload).as_slice())?;
@@ -143,5 +157,39 @@ impl Decoder {
         };
         relay::run(&mut slots[..count], steps)?;
         writer.flush().map(|()| parser.total)
+    }
+
+    /// Says what the frames in `reader` were found to hold: each kind in plain words, with its bytes of content, the
+    /// commonest first. Blocks are checked, but not decoded. The words are for people, and may change between releases.
+    ///
+    /// ```
+    /// use bemr::{Decoder, EncodeOptions, Encoder};
+    ///
+    /// let counts: Vec<u8> = (0..1000i32).flat_map(|i| (i * i).to_be_bytes()).collect();
+    /// let packed = Encoder::with_options(EncodeOptions::new().detect_numbers(true))?.compress(&counts);
+    /// assert_eq!(Decoder::new().describe_stream(&packed[..])?, [("i32be".into(), 4000)]);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `reader`, and any damage to the input as a wrapped [`Error`].
+    pub fn describe_stream(&mut self, reader: impl Read) -> io::Result<Vec<(String, u64)>> {
+        self.slots(1);
+        let Self { options, slots, parser, .. } = self;
+        let slot = &mut slots[0];
+        let mut reader = BufReader::with_capacity(HEADER_BUFFER, reader);
+        parser.reset(options.stream_limit());
+        let mut totals = BTreeMap::new();
+        while let Some(Numbered { header, number }) = read_block(&mut reader, parser, &mut slot.payload)? {
+            let payload = &slot.payload[..header.size];
+            let add = &mut |words: String, len: usize| *totals.entry(words).or_default() += len as u64;
+            slot.blocks
+                .verify(&header, payload)
+                .and_then(|_| describe(header.format, header.kind, payload, header.len, add))
+                .map_err(|damage| damage.in_block(number))?;
+        }
+        let mut kinds: Vec<(String, u64)> = totals.into_iter().collect();
+        kinds.sort_by_key(|&(_, len)| core::cmp::Reverse(len));
+        Ok(kinds)
     }
 }

@@ -103,3 +103,13 @@ pub(crate) fn try_grow<T: Clone + Default>(vec: &mut Vec<T>, len: u64) -> Result
     vec.resize(vec.len() + more, T::default());
     Ok(())
 }
+
+/// Takes the first `len` bytes of `output`.
+pub(crate) fn claim<'a>(output: &mut &'a mut [u8], len: usize) -> Result<&'a mut [u8], Error> {
+    output.split_off_mut(..len).ok_or(Error::OutputTooSmall)
+}
+
+/// Writes `bytes` to the start of `output`, and moves that past them.
+pub(crate) fn put(output: &mut &mut [u8], bytes: &[u8]) -> Result<(), Error> {
+    claim(output, bytes.len()).map(|place| place.copy_from_slice(bytes))
+}

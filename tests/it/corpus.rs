@@ -93,3 +93,24 @@ fn real_columns_are_within_five_percent_of_pco_and_are_found() {
         assert!(found <= named * 105 / 100 + 1024, "{name}");
     }
 }
+
+#[test]
+fn real_layouts_are_found_with_no_flag() {
+    // What each takes when its rows or fields are told, or by pco, and the percent of that which it may.
+    let files = [
+        ("ct.512.i16", 135_958, 103),
+        ("era.nc", 421_856, 103),
+        ("horsehead.fits", 707_053, 103),
+        ("kepler.fits", 329_235, 115),
+        ("points.las", 43_570, 115),
+        ("mesh.ply", 195_374, 115),
+        ("nyc29.f64", 444_311, 110),
+    ];
+    for (name, told, percent) in files {
+        let Some(data) = read(&format!("layouts/{name}")) else {
+            return notice("not testing real layouts: BEMR_CORPUS is not set");
+        };
+        let size = check_frame(&data, &EncodeOptions::new().detect_numbers(true)).len();
+        assert!(100 * size <= percent * told, "{name}: {size}");
+    }
+}

@@ -202,14 +202,19 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
         assert_eq!(spec::crc(&written), 1_908_346_038, "{backend}");
 
         written.clear();
-        for (_, content, options) in
-            [samples::frames(), samples::frames_of_format_2(), samples::frames_of_format_3()].concat()
+        for (_, content, options) in [
+            samples::frames(),
+            samples::frames_of_format_2(),
+            samples::frames_of_format_3(),
+            samples::numbers_of_format_3(),
+        ]
+        .concat()
         {
             written.extend(encoder(options.backend(backend)).compress(&content));
         }
         let options = EncodeOptions::new().backend(backend).threads(0);
         written.extend(encoder(options.clone()).compress(&wide));
         written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
-        assert_eq!(spec::crc(&written), 1_744_553, "{backend}");
+        assert_eq!(spec::crc(&written), 2_603_490_791, "{backend}");
     }
 }

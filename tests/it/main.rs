@@ -8,6 +8,7 @@ mod damage;
 mod frames;
 mod golden;
 mod inputs;
+mod layouts;
 mod levels;
 mod models;
 mod numbers;

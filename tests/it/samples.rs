@@ -173,6 +173,25 @@ pub fn frames_of_format_3() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     ]
 }
 
+/// A name, the content and the options, for a frame of each payload and step of numbers that format 3 adds.
+pub fn numbers_of_format_3() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
+    let record = |(i, x): (u32, u32)| {
+        let price = f64::from(x % 64 + 900) / 100.0;
+        let count = (9 * i + (x >> 30)).to_be_bytes();
+        [&price.to_le_bytes()[..], &count[1..], &[(x >> 8) as u8 % 3], &[0xAB; 4]].concat()
+    };
+    let records: Vec<u8> = (0..300).zip(randoms()).flat_map(record).chain([0xEE]).collect();
+    let named =
+        EncodeOptions::new().record(16).field(0, NumberType::F64, false).field(8, NumberType::U24, true);
+    let recurring = column(8, |i, x| (i / 3 + x % 4).wrapping_mul(0x9E37_79B9_7F4A_7C15).wrapping_pow(3));
+    vec![
+        ("records", records.clone(), named.field(11, NumberType::U8, false)),
+        ("look-back", recurring, EncodeOptions::new().numbers(NumberType::U64)),
+        ("all-filler", column(4, |_, _| 0x0102_0304), EncodeOptions::new().numbers(NumberType::F32)),
+        ("pieces", [skewed(601), records].concat(), EncodeOptions::new().detect_numbers(true)),
+    ]
+}
+
 /// The lengths of the bare messages: one for each lane count, and one of two pieces.
 pub const MESSAGES: [usize; 8] = [127, 128, 512, 1024, 2048, 16_384, 65_536, 262_200];
 

@@ -219,7 +219,8 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
                 self.report.damage.get_or_insert(Damage.in_block(self.blocks));
                 // Bytes may be missing from the payload, so that the next record starts within it.
                 if self.search.own(self.position, frame.expected)?.is_none() {
-                    let verbatim = matches!(header.kind, Kind::Bytes(Method::Stored) | Kind::Numbers);
+                    let verbatim =
+                        matches!(header.kind, Kind::Bytes(Method::Stored) | Kind::Numbers | Kind::Pieces);
                     self.resume = (at, if verbatim { self.position } else { at });
                 }
             }

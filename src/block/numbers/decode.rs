@@ -1,39 +1,84 @@
 //! Turns a payload of numbers back into its bytes.
 
-use super::column::Column;
 use super::format1;
-use super::planes::PlaneReader;
-use super::residuals::ResidualCoder;
+use super::head::{ColumnHead, RecordsHead};
+use super::plan::{Field, MAX_RECORD, Records};
+use super::steps::fields;
+use super::steps::filler::FillerStep;
+use super::steps::integers::IntegerStep;
+use super::steps::look_back::LookBackStep;
+use super::steps::planes::PlaneReader;
+use super::steps::scale::ScaleStep;
 use crate::block::section::decode::SectionDecoder;
 use crate::error::{Damage, ensure};
-use crate::simd::columns::scale::{self, Scale};
-use crate::simd::columns::{filler, native};
+use crate::simd::columns::native;
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
+use alloc::vec::Vec;
 
 /// The reusable memory for decoding numbers.
 #[derive(Default)]
 pub(crate) struct NumberDecoder {
-    /// Values of 3 bytes, widened.
-    wide: Scratch<u8>,
-    filled: FilledDecoder,
+    /// The columns and their fields, unless a single one is decoded in its place.
+    columns: Scratch<u8>,
+    fields: Vec<Field>,
+    steps: Steps,
 }
 
-/// The reusable memory for a column that may have a filler.
+/// The reusable memory for one column.
 #[derive(Default)]
-struct FilledDecoder {
-    mask: Scratch<u8>,
-    others: Scratch<u8>,
-    scaled: ScaledDecoder,
+struct Steps {
+    filler: FillerStep,
+    look_back: LookBackStep,
+    scale: ScaleStep,
+    integers: IntegerStep,
 }
 
-/// The reusable memory for values that may have a scale.
-#[derive(Default)]
-struct ScaledDecoder {
-    corrections: Scratch<u8>,
-    exceptions: Scratch<u8>,
-    integers: ResidualCoder,
+impl Steps {
+    /// Fills `values` with those of the column that has this `head`, and returns how many are known.
+    fn read(
+        &mut self,
+        reader: &mut PlaneReader<'_, '_>,
+        head: &ColumnHead,
+        values: &mut [u8],
+    ) -> Result<usize, Damage> {
+        let Self { filler, look_back, scale, integers } = self;
+        let width = head.field.native_width();
+        let mut read_new = |reader: &mut PlaneReader<'_, '_>,
+                            integers: &mut IntegerStep,
+                            values: &mut [u8]| {
+            let mut read_multiples =
+                |reader: &mut PlaneReader<'_, '_>, values: &mut [u8]| integers.read(reader, width, values);
+            match head.scale {
+                Some(own) => scale.undo(reader, own, width, values, read_multiples),
+                None => read_multiples(reader, values),
+            }
+        };
+        let mut read_others = |reader: &mut PlaneReader<'_, '_>, values: &mut [u8]| match head.looks_back {
+            true => look_back.undo(reader, integers, width, values, &mut read_new),
+            false => read_new(reader, integers, values),
+        };
+        match head.filler {
+            Some(own) => filler.undo(reader, own, width, values, read_others),
+            None => read_others(reader, values),
+        }
+    }
+}
+
+/// Reads the bytes before and after the whole `records` into `out`, and returns the place of those.
+fn read_edges<'a>(
+    input: &mut Cursor<'_>,
+    records: Records,
+    out: &'a mut [u8],
+) -> Result<&'a mut [u8], Damage> {
+    let count = records.count(out.len());
+    ensure(count != 0)?;
+    let (lead, rest) = out.split_at_mut(records.lead);
+    let (whole, trailing) = rest.split_at_mut(count * records.size);
+    lead.copy_from_slice(input.take(lead.len())?);
+    trailing.copy_from_slice(input.take(trailing.len())?);
+    Ok(whole)
 }
 
 impl NumberDecoder {
@@ -50,7 +95,7 @@ impl NumberDecoder {
         ensure(known == out.len() && reader.input.0.is_empty())
     }
 
-    /// Writes the values for which every plane has a stored digit. Returns how many bytes that covers.
+    /// Writes the records for which every plane has a stored digit. Returns how many bytes that covers.
     pub(crate) fn recover(
         &mut self,
         sections: &mut SectionDecoder,
@@ -63,89 +108,67 @@ impl NumberDecoder {
 
     /// Returns how many of the first bytes of `out` are known.
     fn read(&mut self, reader: &mut PlaneReader<'_, '_>, out: &mut [u8]) -> Result<usize, Damage> {
-        if reader.format == Format::One {
-            return format1::read(reader, &mut self.filled.scaled.integers.planes, out);
-        }
         let len = out.len();
-        let column = Column::read(&mut reader.input, len)?;
-        let layout = column.layout;
-        let (lead, rest) = out.split_at_mut(layout.lead);
-        let (values, trailing) = rest.split_at_mut(layout.count(len) * layout.width);
-        lead.copy_from_slice(reader.input.take(lead.len())?);
-        trailing.copy_from_slice(reader.input.take(trailing.len())?);
-
-        let known = if layout.width == 3 {
-            let wide = self.wide.take(values.len() / 3 * 4);
-            let known = self.filled.read(reader, &column, wide)?;
-            native::narrow(&wide[..4 * known], layout.big_endian, &mut values[..3 * known]);
-            3 * known
+        if reader.format == Format::One {
+            return format1::read(reader, &mut self.steps.integers.planes, out);
+        }
+        let (records, known) = if let Some(head) = RecordsHead::read(&mut reader.input, reader.format, len)? {
+            let whole = read_edges(&mut reader.input, head.records, out)?;
+            (head.records, self.read_fields(reader, &head, whole)?)
         } else {
-            let known = layout.width * self.filled.read(reader, &column, values)?;
-            if layout.big_endian {
-                native::swap_bytes(reader.sections.kernels, layout.width, &mut values[..known]);
-            }
-            known
+            let head = ColumnHead::read(&mut reader.input, reader.format)?;
+            let whole = read_edges(&mut reader.input, head.records(), out)?;
+            (head.records(), self.read_column(reader, &head, whole)?)
         };
-        Ok(if known == values.len() { len } else { layout.lead + known })
+        Ok(if known == records.count(len) { len } else { records.lead + known * records.size })
     }
-}
 
-impl FilledDecoder {
-    /// Fills `values` in little-endian order, and returns how many are known.
-    fn read(
+    /// Fills `out` with the values of a single column, and returns how many are known.
+    fn read_column(
         &mut self,
         reader: &mut PlaneReader<'_, '_>,
-        column: &Column,
-        values: &mut [u8],
+        head: &ColumnHead,
+        out: &mut [u8],
     ) -> Result<usize, Damage> {
-        let kernels = reader.sections.kernels;
-        let width = column.layout.native_width();
-        let count = values.len() / width;
-        let Some(filler) = column.filler else {
-            return self.scaled.read(reader, column.scale, width, values);
-        };
-        let kept = reader.input.size()?;
-        ensure((1..=count).contains(&kept))?;
-        let mut mask = reader.plane(self.mask.take(count))?;
-        let others = &mut self.others.take(values.len())[..kept * width];
-        let known = self.scaled.read(reader, column.scale, width, others)?;
-        let needed = filler::kept(kernels, mask);
-        ensure(reader.salvaging || needed == kept)?;
-        if needed > known {
-            let mut places = mask.iter().enumerate().filter(|&(_, &flag)| flag != 0);
-            mask = &mask[..places.nth(known).map_or(0, |(index, _)| index)];
+        let width = head.field.width();
+        if width == 3 {
+            let wide = self.columns.take(fields::room_for(out.len()));
+            let known = self.steps.read(reader, head, wide)?;
+            native::narrow(&wide[..4 * known], head.field.big_endian, &mut out[..3 * known]);
+            return Ok(known);
         }
-        filler::insert(kernels, width, filler, mask, others, &mut values[..mask.len() * width]);
-        Ok(mask.len())
+        let known = self.steps.read(reader, head, out)?;
+        if head.field.big_endian {
+            native::swap_bytes(reader.sections.kernels, width, &mut out[..known * width]);
+        }
+        Ok(known)
     }
-}
 
-impl ScaledDecoder {
-    /// Fills `values`, and returns how many are known.
-    fn read(
+    /// Fills `out` with whole records, and returns how many are known.
+    fn read_fields(
         &mut self,
         reader: &mut PlaneReader<'_, '_>,
-        scale: Option<Scale>,
-        width: usize,
-        values: &mut [u8],
+        head: &RecordsHead,
+        out: &mut [u8],
     ) -> Result<usize, Damage> {
-        let count = values.len() / width;
-        let Some(scale) = scale else {
-            return self.integers.read(reader, width, values);
-        };
-        let listed = reader.input.size()?;
-        ensure(listed <= count)?;
-        let exceptions = &mut self.exceptions.take(values.len())[..listed * width];
-        let listed_known = reader.list(width, exceptions, &mut self.integers.planes)?;
-        let corrections = reader.plane(self.corrections.take(count))?;
-        let known = self.integers.read(reader, width, values)?.min(corrections.len());
-        scale.multiply(reader.sections.kernels, width, &mut values[..known * width], corrections);
-
-        let mut exceptions = exceptions.chunks(width).take(listed_known);
-        for index in scale::exceptions(&corrections[..known]) {
-            let Some(exception) = exceptions.next() else { return Ok(index) };
-            values[index * width..][..width].copy_from_slice(exception);
+        let size = head.records.size;
+        let count = out.len() / size;
+        let columns = self.columns.take(fields::room_for(out.len()));
+        let mut rest = &mut *columns;
+        let mut unclaimed = size;
+        let mut known = count;
+        self.fields.clear();
+        self.fields.reserve(MAX_RECORD);
+        for _ in 0..head.fields {
+            let column = ColumnHead::read(&mut reader.input, reader.format)?;
+            ensure(column.lead == 0)?;
+            unclaimed = unclaimed.checked_sub(column.field.width()).ok_or(Damage)?;
+            let values = rest.split_off_mut(..count * column.field.native_width()).ok_or(Damage)?;
+            known = known.min(self.steps.read(reader, &column, values)?);
+            self.fields.push(column.field);
         }
-        ensure(reader.salvaging || exceptions.next().is_none()).map(|()| known)
+        ensure(unclaimed == 0)?;
+        fields::join(reader.sections.kernels, &self.fields, size, (columns, count), &mut out[..known * size]);
+        Ok(known)
     }
 }

@@ -1,111 +1,86 @@
-//! Chooses what is done to a block of numbers, and writes its payload.
+//! Takes bytes through the steps of a plan, and writes their payload. A step that cannot take them is left out.
 
-use super::column::Column;
-use super::dictionary::Dictionary;
-use super::plan::{Choice, Planner, Question};
-use super::planes::PlaneWriter;
-use super::residuals::ResidualCoder;
-use super::scale::multiples::Multiples;
-use super::values::{Layout, Values};
-use super::{filler, format1, is_clearly_smaller, scale};
-use crate::block::section::encode::{self as section, SectionEncoder};
+use super::format1;
+use super::head::{ColumnHead, RecordsHead};
+use super::plan::{ColumnPlan, Field, Records};
+use super::steps::fields;
+use super::steps::filler::FillerStep;
+use super::steps::integers::IntegerStep;
+use super::steps::look_back::LookBackStep;
+use super::steps::planes::PlaneWriter;
+use super::steps::scale::ScaleStep;
+use super::values::Values;
+use crate::block::section::encode::SectionEncoder;
 use crate::block::section::{SPARE, Settings};
-use crate::simd::Kernels;
-use crate::simd::columns::scale::Scale;
-use crate::simd::columns::{self, native};
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::varint;
+use crate::wire::format::Format;
 use alloc::vec::Vec;
 
-/// What is known or believed of a block's values.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Hint {
-    pub(crate) layout: Layout,
-    /// Whether they are floats, if that is known. Only those that are known to be are searched for a scale.
-    pub(crate) floats: Option<bool>,
-    /// A lag to try beside the short ones, or 0.
-    pub(crate) channels: usize,
-}
-
-/// What [`NumberEncoder::plan`] chose.
-#[derive(Clone, Copy)]
-pub(crate) struct Plan {
-    column: Column,
-    choice: Choice,
-    /// How many values are not the filler.
-    kept: usize,
-}
-
-impl Plan {
-    /// About how many bytes the payload takes.
-    pub(crate) fn size(&self) -> usize {
-        self.choice.size
-    }
-}
-
-/// The reusable memory for encoding numbers. It holds what the last plan made of its block.
+/// The reusable memory for encoding numbers.
 #[derive(Default)]
 pub(crate) struct NumberEncoder {
-    planner: Planner,
-    integers: ResidualCoder,
-    /// The values as the kernels take them, if the block's are not.
-    native: Scratch<u8>,
-    /// Where the filler stands, and the other values.
-    mask: Scratch<u8>,
-    others: Scratch<u8>,
-    /// The multiples of all values, and those of the others.
-    multiples: [Multiples; 2],
+    columns: Scratch<u8>,
+    steps: Steps,
     payload: Vec<u8>,
 }
 
-/// Puts a block's values in `native` unless the kernels take them as they are.
-fn prepare(kernels: Kernels, data: &[u8], layout: Layout, native: &mut Scratch<u8>) {
-    let Values { bytes, width, count, .. } = Values::of(data, layout);
-    if width == 3 {
-        native::widen(bytes, layout.big_endian, native.take(4 * count));
-    } else if layout.big_endian {
-        let swapped = native.take(bytes.len());
-        swapped.copy_from_slice(bytes);
-        native::swap_bytes(kernels, width, swapped);
-    }
+/// The reusable memory for one column.
+#[derive(Default)]
+struct Steps {
+    filler: FillerStep,
+    look_back: LookBackStep,
+    scale: ScaleStep,
+    integers: IntegerStep,
 }
 
-/// A block's values, after [`prepare`].
-fn prepared<'a>(data: &'a [u8], layout: Layout, native: &'a Scratch<u8>) -> Values<'a> {
-    let values = Values::of(data, layout);
-    if layout.width != 3 && !layout.big_endian {
-        return values;
-    }
-    Values::little_endian(native.taken(values.count * layout.native_width()), layout.native_width())
-}
+/// The bytes before and after a block's whole records.
+type Edges<'a> = [&'a [u8]; 2];
 
-/// Chooses for a column as it is, or as the multiples of a scale.
-fn choose(
-    kernels: Kernels,
-    planner: &mut Planner,
-    dictionary: &mut Dictionary,
-    multiples: &mut Multiples,
-    question: Question<'_>,
-) -> (Option<Scale>, Choice) {
-    let values = question.values;
-    let may_have_scale = question.floats == Some(true) && values.width >= 4;
-    let divisor = may_have_scale.then(|| scale::find(kernels, values)).flatten();
-    let Some(scale) = divisor.and_then(|(_, divisor)| multiples.divide(kernels, divisor, values)) else {
-        return (None, planner.choose(kernels, dictionary, question));
-    };
-    let mut scaled = planner.choose(
-        kernels,
-        dictionary,
-        Question { values: multiples.values(), floats: Some(false), ..question },
-    );
-    scaled.size += section::estimate(kernels, multiples.corrections());
-    scaled.size += multiples.exceptions().map_or(0, |exceptions| planner.size_of_list(kernels, exceptions));
-    // The floats' own bits compete only if their low ones are zeros, or the scale gains little.
-    if !scale.is_power_of_two() && scaled.size < values.bytes.len() / 3 {
-        return (Some(scale), scaled);
+impl Steps {
+    /// Appends a column. The `edges` follow its head.
+    fn write(
+        &mut self,
+        writer: &mut PlaneWriter<'_>,
+        plan: &ColumnPlan,
+        edges: Edges<'_>,
+        values: Values<'_>,
+    ) {
+        let Settings { kernels, format, .. } = writer.settings;
+        let unfilled = plan.filler.map(|filler| self.filler.apply(kernels, filler, values));
+        let unfilled = unfilled.filter(|unfilled| unfilled.suits(format));
+        let values = unfilled.map_or(values, |unfilled| unfilled.others);
+
+        let may_look_back = format == Format::Three && values.width >= 4 && values.count() != 0;
+        let distances = plan.look_back.filter(|_| may_look_back);
+        let looked_back = distances.map(|distances| (self.look_back.apply(kernels, values), distances));
+        let values = looked_back.map_or(values, |(looked_back, _)| looked_back.new);
+
+        let divisor = plan.scale.filter(|_| plan.field.width() >= 4);
+        let divided = divisor.and_then(|divisor| self.scale.apply(kernels, divisor, values));
+        let values = divided.map_or(values, |divided| divided.multiples);
+
+        let head = ColumnHead {
+            field: plan.field,
+            lead: edges[0].len(),
+            filler: unfilled.and(plan.filler),
+            looks_back: looked_back.is_some(),
+            scale: divided.and(divisor).map(|divisor| divisor.scale),
+        };
+        head.write(format, writer.out);
+        edges.iter().for_each(|edge| writer.out.extend_from_slice(edge));
+        if let Some(unfilled) = unfilled {
+            unfilled.write(writer);
+        }
+        if let Some((looked_back, distances)) = looked_back {
+            looked_back.write(writer, &mut self.integers, &distances);
+        }
+        if let Some(divided) = divided {
+            divided.write(writer, &mut self.integers.planes);
+        }
+        if values.count() != 0 {
+            self.integers.write(writer, &plan.integers, values);
+        }
     }
-    let plain = planner.choose(kernels, dictionary, question);
-    if scaled.size + scaled.size / 64 < plain.size { (Some(scale), scaled) } else { (None, plain) }
 }
 
 impl NumberEncoder {
@@ -119,76 +94,66 @@ impl NumberEncoder {
         &mut self,
         sections: &mut SectionEncoder,
         settings: Settings,
-        hint: Hint,
+        field: Field,
         data: &[u8],
     ) {
         self.payload.clear();
         self.payload.reserve(data.len() + SPARE);
         let writer = &mut PlaneWriter { sections, settings, out: &mut self.payload };
-        format1::write(writer, hint.layout.width, hint.floats == Some(true), data, &mut self.integers.planes);
+        format1::write(writer, field.width(), field.number.is_float(), data, &mut self.steps.integers.planes);
     }
 
-    /// Plans for `data`, which holds one value at least. Only the last plan can be encoded.
-    pub(crate) fn plan(&mut self, kernels: Kernels, hint: Hint, data: &[u8]) -> Plan {
-        let Hint { layout, floats, channels } = hint;
-        prepare(kernels, data, layout, &mut self.native);
-        let values = prepared(data, layout, &self.native);
-        let mut plan = |values: Values<'_>, filler: Option<u64>| {
-            let multiples = &mut self.multiples[usize::from(filler.is_some())];
-            let (scale, choice) = choose(
-                kernels,
-                &mut self.planner,
-                &mut self.integers.dictionary,
-                multiples,
-                Question { values, floats, channels },
-            );
-            Plan { column: Column { layout, filler, scale }, choice, kept: values.count }
-        };
-        let Some(filler) = filler::find(values) else { return plan(values, None) };
-
-        let mask = self.mask.take(values.count);
-        let others = self.others.take(values.bytes.len());
-        let kept = columns::filler::remove(kernels, values.width, filler.value, values.bytes, mask, others);
-        let mut without =
-            plan(Values::little_endian(&others[..kept * values.width], values.width), Some(filler.value));
-        without.choice.size += section::estimate(kernels, mask);
-        if filler.is_foreign {
-            return without;
-        }
-        let with = plan(values, None);
-        if is_clearly_smaller(without.size(), with.size()) { without } else { with }
-    }
-
-    /// Writes the payload for `data`.
+    /// Writes the payload for `data`, which holds one record at least. Only the newest format has several `plans`.
+    ///
+    /// `review` gets each column's index and the bytes that it took, and may offer another plan for its field. The
+    /// smaller result stays.
     pub(crate) fn encode(
         &mut self,
         sections: &mut SectionEncoder,
         settings: Settings,
-        plan: &Plan,
+        (records, plans): (Records, &[ColumnPlan]),
         data: &[u8],
+        mut review: impl FnMut(usize, usize) -> Option<ColumnPlan>,
     ) {
-        let Column { layout, filler, scale } = plan.column;
-        let mut values = prepared(data, layout, &self.native);
-        self.payload.clear();
-        self.payload.reserve(data.len() + SPARE);
-        plan.column.write(&mut self.payload);
-        self.payload.extend_from_slice(&data[..layout.lead]);
-        self.payload.extend_from_slice(&data[layout.lead + values.count * layout.width..]);
-        let writer = &mut PlaneWriter { sections, settings, out: &mut self.payload };
+        let Self { columns, steps, payload } = self;
+        let whole = records.of(data);
+        let count = records.count(data.len());
+        let mut edges = [&data[..records.lead], &data[records.lead + whole.len()..]];
+        payload.clear();
+        payload.reserve(data.len() + SPARE);
+        if plans.len() > 1 {
+            RecordsHead { records, fields: plans.len() }.write(payload);
+            core::mem::take(&mut edges).iter().for_each(|edge| payload.extend_from_slice(edge));
+        }
+        let mut columns = match plans {
+            [only] if only.field.is_native() => whole,
+            _ => {
+                let columns = columns.take(fields::room_for(whole.len()));
+                fields::split(
+                    settings.kernels,
+                    plans.iter().map(|plan| plan.field),
+                    records.size,
+                    whole,
+                    columns,
+                );
+                columns
+            }
+        };
 
-        if filler.is_some() {
-            writer.out.extend(varint(plan.kept as u64));
-            writer.plane(self.mask.taken(values.count));
-            values = Values::little_endian(self.others.taken(plan.kept * values.width), values.width);
+        let writer = &mut PlaneWriter { sections, settings, out: payload };
+        for (index, plan) in plans.iter().enumerate() {
+            let width = plan.field.native_width();
+            let bytes;
+            (bytes, columns) = columns.split_at(count * width);
+            let start = writer.out.len();
+            steps.write(writer, plan, edges, Values { bytes, width });
+            let end = writer.out.len();
+            if let Some(other) = review(index, end - start).filter(|other| other != plan) {
+                steps.write(writer, &other, edges, Values { bytes, width });
+                let larger =
+                    if writer.out.len() - end < end - start { start..end } else { end..writer.out.len() };
+                writer.out.drain(larger);
+            }
         }
-        if scale.is_some() {
-            let multiples = &self.multiples[usize::from(filler.is_some())];
-            multiples.write_repairs(writer, &mut self.integers.planes);
-            values = multiples.values();
-        }
-        if plan.choice.counted.is_some_and(|round| round != self.integers.dictionary.round) {
-            self.integers.dictionary.count(settings.kernels, values);
-        }
-        self.integers.write(writer, &plan.choice.transform, values);
     }
 }

@@ -1,13 +1,13 @@
 //! Numbers as format 1 has them: up to two differences at a lag of 1, and one of three mappings.
 
-use super::planes::{PlaneReader, PlaneWriter};
+use super::steps::planes::{PlaneReader, PlaneWriter};
 use crate::error::{Damage, ensure};
 use crate::model::cost::Cost;
 use crate::model::histogram;
 use crate::simd::Kernels;
 use crate::simd::columns::differences::Lags;
 use crate::simd::columns::mapping::Mapping;
-use crate::simd::columns::{MAX_WIDTH, planes};
+use crate::simd::columns::{CHUNK, MAX_WIDTH, planes};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::uint;
 
@@ -39,12 +39,12 @@ impl Transform {
         let count = values.len() / width;
         let lags = Lags::at(1, order);
         planes.chunks_mut(stride).take(width).for_each(|plane| plane[..order.min(count)].fill(0));
-        let mut residuals = [0; super::CHUNK * MAX_WIDTH];
-        for first in (order..count).step_by(super::CHUNK) {
-            let residuals = &mut residuals[..super::CHUNK.min(count - first) * width];
+        let mut residuals = [0; CHUNK * MAX_WIDTH];
+        for first in (order..count).step_by(CHUNK) {
+            let residuals = &mut residuals[..CHUNK.min(count - first) * width];
             lags.residuals(kernels, width, values, first, residuals);
             mappings(width)[mapping].apply(kernels, width, residuals);
-            planes::split(kernels, width, residuals, &mut planes[first..], stride);
+            planes::split(kernels, width, residuals, width, &mut planes[first..], stride);
         }
     }
 
@@ -96,7 +96,7 @@ pub(super) fn write(
 
     let planes = scratch.take(width * planes::stride(count));
     transform.split(writer.settings.kernels, values, planes, planes::stride(count));
-    writer.planes(planes, count);
+    writer.planes(planes, count, width);
 }
 
 /// Reads a payload, and returns how many of the first bytes of `out` are known.

@@ -1,29 +1,18 @@
-//! A block of numbers. A filler may be taken out, and floats may become whole multiples of a scale.
-//! Then come differences, a mapping to small unsigned numbers, and sections for those.
+//! A block of numbers: records of one field or more, with each field coded as a column.
+//!
+//! [`search`] makes a [`plan`] from samples. [`encode`] takes any bytes through the [`steps`] of any plan, and
+//! [`decode`] undoes them.
 
-mod column;
 pub(crate) mod decode;
-pub(crate) mod detect;
-mod dictionary;
+#[cfg(feature = "std")]
+pub(crate) mod describe;
 pub(crate) mod encode;
-mod filler;
 mod format1;
-mod lags;
-mod plan;
-mod planes;
-mod residuals;
-mod scale;
-mod spread;
-mod step;
+mod head;
+pub(crate) mod plan;
+pub(crate) mod search;
+mod steps;
 #[cfg(test)]
 mod tests;
 pub(crate) mod types;
-pub(crate) mod values;
-
-/// Values that go through all the passes of a kernel at a time, so that they stay in the first-level cache.
-const CHUNK: usize = 1024;
-
-/// Whether `size` is more than 3% below `other`, which a slower way of coding must gain.
-pub(crate) fn is_clearly_smaller(size: usize, other: usize) -> bool {
-    size.saturating_add(size / 32) < other
-}
+mod values;

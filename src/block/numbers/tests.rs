@@ -1,8 +1,9 @@
-//! Every transform gives back any bits, however ill it suits them.
+//! Every plan gives back any bits, however ill it suits them.
 
-use super::planes::{PlaneReader, PlaneWriter};
-use super::residuals::{Coding, ResidualCoder, Transform};
-use super::values::Values;
+use super::decode::NumberDecoder;
+use super::encode::NumberEncoder;
+use super::plan::{ColumnPlan, Field, IntegerPlan, Records};
+use super::types::NumberType;
 use crate::block::section::decode::SectionDecoder;
 use crate::block::section::encode::SectionEncoder;
 use crate::block::section::{Effort, Settings};
@@ -11,10 +12,9 @@ use crate::coder::paper::decode::Strategy;
 use crate::simd::columns::bins::Bins;
 use crate::simd::columns::differences::{Lags, MAX_ORDER};
 use crate::simd::columns::mapping::Mapping;
-use crate::simd::columns::scale::{self, Scale};
+use crate::simd::columns::scale::{self, Divisor, Scale};
 use crate::simd::columns::{filler, native};
 use crate::simd::tests::all_kernels;
-use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -30,7 +30,7 @@ fn any_values(rng: &mut Rng, width: usize, count: usize) -> Vec<u8> {
     (0..count).flat_map(|_| any_bits(rng).to_le_bytes().into_iter().take(width)).collect()
 }
 
-fn any_transform(rng: &mut Rng, width: usize) -> Transform {
+fn any_integers(rng: &mut Rng, width: usize) -> IntegerPlan {
     let mut lag = || [1, 2, 3, 4, 8, 16, rng.usize(1..80)][rng.usize(..7)];
     let lags = Lags { first: lag(), later: lag(), order: rng.usize(..=MAX_ORDER) >> rng.u32(..3) };
     let mapping = Mapping {
@@ -39,41 +39,61 @@ fn any_transform(rng: &mut Rng, width: usize) -> Transform {
         turn: [0, 8 * width as u32 - 1, rng.u32(..8 * width as u32)][rng.usize(..3)],
         folded: rng.bool(),
     };
-    let bins = Coding::Bins(Bins { precision: rng.u32(2..=7) });
-    let coding = [Coding::Planes, bins, Coding::Dictionary][rng.usize(..3)];
-    Transform { lags: if coding == Coding::Dictionary { Lags::default() } else { lags }, mapping, coding }
+    let bins = Some(Bins { precision: rng.u32(2..=7) }).filter(|_| rng.bool());
+    let plan = IntegerPlan { dictionary: rng.u8(..4) == 0, lags, mapping, bins };
+    if rng.u8(..3) == 0 { IntegerPlan { bins, ..IntegerPlan::PLAIN } } else { plan }
+}
+
+fn any_plan(rng: &mut Rng, common: u64) -> ColumnPlan {
+    let width = [1, 2, 3, 4, 8][rng.usize(..5)];
+    let field = Field { number: NumberType::integer(width), big_endian: rng.bool() };
+    ColumnPlan {
+        field,
+        filler: Some(common >> (64 - 8 * field.native_width())).filter(|_| rng.bool()),
+        look_back: Some(any_integers(rng, 2)).filter(|_| rng.bool()),
+        scale: Some(Divisor::reciprocal(width, 100)).filter(|_| rng.bool()),
+        integers: any_integers(rng, field.native_width()),
+    }
 }
 
 #[test]
-fn any_lags_mapping_and_coding_give_back_any_bits() {
+fn any_plan_gives_back_any_bytes() {
     let rng = &mut Rng::with_seed(1);
-    let mut coder = ResidualCoder::default();
-    for round in 0..1200 {
-        let width = 1 << (round % 4);
-        let transform = any_transform(rng, width);
-        let count = transform.lags.head() + 1 + (rng.usize(..3000) >> rng.u32(..8));
-        let values = any_values(rng, width, count);
+    let (mut encoder, mut decoder) = (NumberEncoder::default(), NumberDecoder::default());
+    for round in 0..1500 {
+        let format = if round % 5 == 0 { Format::Two } else { Format::Three };
+        let common = [0, u64::MAX][round % 2];
+        let fields = if format == Format::Two { 1 } else { [1, 1, 2, 5][rng.usize(..4)] };
+        let plans = Vec::from_iter((0..fields).map(|_| any_plan(rng, common)));
+        let size = plans.iter().map(|plan| plan.field.width()).sum();
+        let records = Records { size, lead: rng.usize(..size) };
+
+        // Values of any size or of small ones, which are new, recur, or are the filler.
+        let (spare_bits, recurring, filled) = (rng.u32(..64) * rng.u32(..2), rng.u8(..), rng.u16(..300));
+        let mut data = vec![7; records.lead];
+        for index in 0..1 + (rng.usize(..6000) >> rng.u32(..12)) {
+            for width in plans.iter().map(|plan| plan.field.width()) {
+                let value = if rng.u16(..256) < filled { common } else { any_bits(rng) >> spare_bits };
+                let earlier = data.len().wrapping_sub(size * rng.usize(1..=index.max(1)));
+                match index != 0 && rng.u8(..) < recurring {
+                    true => data.extend_from_within(earlier..earlier + width),
+                    false => data.extend(&value.to_le_bytes()[..width]),
+                }
+            }
+        }
+        data.resize(data.len() + rng.usize(..size), 9);
+
+        let other = ColumnPlan { integers: IntegerPlan::PLAIN, ..plans[0] };
         let mut payloads = Vec::new();
         for kernels in all_kernels() {
-            let mut payload = Vec::new();
-            let sections = &mut SectionEncoder::default();
-            let settings =
-                Settings { kernels, format: Format::NEWEST, coder: Coder::Auto, effort: Effort::Default };
-            let writer = &mut PlaneWriter { sections, settings, out: &mut payload };
-            assert!(coder.dictionary.count(kernels, Values::little_endian(&values, width)));
-            coder.write(writer, &transform, Values::little_endian(&values, width));
-
+            let settings = Settings { kernels, format, coder: Coder::Auto, effort: Effort::Default };
+            let review = |index: usize, _| (index == 0 && round % 7 == 0).then_some(other);
+            encoder.encode(&mut SectionEncoder::default(), settings, (records, &plans), &data, review);
             let sections = &mut SectionDecoder::new(kernels, Strategy::default());
-            let reader = &mut PlaneReader {
-                input: Cursor(&payload),
-                format: Format::NEWEST,
-                sections,
-                salvaging: false,
-            };
-            let mut back = vec![0; values.len()];
-            assert_eq!(coder.read(reader, width, &mut back).ok(), Some(count), "{transform:?}");
-            assert!(back == values && reader.input.0.is_empty(), "{transform:?}");
-            payloads.push(payload);
+            let mut back = vec![0x55; data.len()];
+            assert!(decoder.decode(sections, format, encoder.payload(), &mut back).is_ok(), "{plans:?}");
+            assert!(back == data, "{plans:?}");
+            payloads.push(encoder.payload().to_vec());
         }
         assert!(payloads.iter().all(|payload| *payload == payloads[0]));
     }
@@ -100,7 +120,13 @@ fn any_scale_gives_back_any_bits_or_lists_them() {
         for kernels in all_kernels() {
             let mut values = vec![0; floats.len()];
             let mut corrections = vec![0; 300];
-            scale.divide(kernels, width, 1.0 / step, &floats, &mut values, &mut corrections);
+            Divisor { scale, inverse: 1.0 / step }.divide(
+                kernels,
+                width,
+                &floats,
+                &mut values,
+                &mut corrections,
+            );
             results.push((values.clone(), corrections.clone()));
             scale.multiply(kernels, width, &mut values, &corrections);
             for index in scale::exceptions(&corrections) {

@@ -47,13 +47,42 @@ pub enum NumberType {
 
 impl NumberType {
     /// Bytes a value.
-    pub(crate) fn size(self) -> usize {
+    pub(crate) const fn size(self) -> usize {
         match self {
             Self::I8 | Self::U8 => 1,
             Self::I24 | Self::U24 => 3,
             Self::I16 | Self::U16 | Self::F16 | Self::Bf16 => 2,
             Self::I32 | Self::U32 | Self::F32 => 4,
             Self::I64 | Self::U64 | Self::F64 => 8,
+        }
+    }
+
+    /// The commonest integer of `width` bytes.
+    pub(crate) fn integer(width: usize) -> Self {
+        match width {
+            1 => Self::U8,
+            2 => Self::I16,
+            3 => Self::I24,
+            4 => Self::I32,
+            _ => Self::I64,
+        }
+    }
+
+    /// The commonest float of `width` bytes, which is even.
+    pub(crate) fn float(width: usize) -> Self {
+        match width {
+            2 => Self::Bf16,
+            4 => Self::F32,
+            _ => Self::F64,
+        }
+    }
+
+    /// The type as it is coded, where 3 bytes are widened to 4.
+    pub(crate) fn widened(self) -> Self {
+        match self {
+            Self::I24 => Self::I32,
+            Self::U24 => Self::U32,
+            other => other,
         }
     }
 

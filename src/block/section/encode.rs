@@ -35,7 +35,10 @@ impl SectionEncoder {
             return self.symbols.encode(settings, data);
         }
         match settings.effort {
-            Effort::Smallest => self.encode_smallest(settings, data),
+            Effort::Smallest => {
+                self.has_body = true;
+                self.parts.encode(&mut self.symbols, &mut self.runs, settings, data, &mut self.body)
+            }
             Effort::Default if data.len() >= choose::SHORTEST_FOR_BYTES => {
                 let sample = bytes::sample(settings.kernels, data);
                 let method = self.encode_without_repeats(settings, &sample, data);
@@ -46,9 +49,9 @@ impl SectionEncoder {
         }
     }
 
-    /// Cuts fall on a grid, and groups catch what neighbours share. So the default's body may still be smaller
-    /// than any in parts, and is tried too.
-    fn encode_smallest(&mut self, settings: Settings, data: &[u8]) -> Method {
+    /// Cuts fall on a grid, and groups catch what neighbours share. So the default's body of a plane may still be
+    /// smaller than any in parts, and is tried too.
+    fn encode_smallest_plane(&mut self, settings: Settings, data: &[u8]) -> Method {
         let quick = self.encode(Settings { effort: Effort::Default, ..settings }, data);
         if !self.has_body {
             self.body.clear();
@@ -66,12 +69,16 @@ impl SectionEncoder {
     /// As [`encode`](Self::encode), for a plane of numbers. Many of those are noise, which a small
     /// sample shows.
     pub(crate) fn encode_plane(&mut self, settings: Settings, plane: &[u8]) -> Method {
-        let may_skip = settings.coder == Coder::Auto && settings.effort != Effort::Smallest;
-        if may_skip && choose::is_plainly_noise(settings.kernels, plane) {
-            self.has_body = false;
-            return Method::Stored;
+        match (settings.coder, settings.effort) {
+            (Coder::Auto, Effort::Smallest) if !histogram::is_constant(plane) => {
+                self.encode_smallest_plane(settings, plane)
+            }
+            (Coder::Auto, _) if choose::is_plainly_noise(settings.kernels, plane) => {
+                self.has_body = false;
+                Method::Stored
+            }
+            _ => self.encode(settings, plane),
         }
-        self.encode(settings, plane)
     }
 
     /// The body of the section that was last encoded, from `data`.

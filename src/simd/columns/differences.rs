@@ -9,8 +9,14 @@ use core::cell::Cell;
 /// The most times that differences are taken.
 pub(crate) const MAX_ORDER: usize = 7;
 
+/// Neighbours that a sample takes together.
+pub(crate) const RUN: usize = 8;
+
+/// Residuals of a high order that are summed together.
+const BATCH: usize = 128;
+
 /// How often differences are taken, and between which values.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Lags {
     pub(crate) order: usize,
     /// The lag of the first differences, and that of all later ones. Each is 1 or more if it is used.
@@ -19,6 +25,9 @@ pub(crate) struct Lags {
 }
 
 impl Lags {
+    /// No differences.
+    pub(crate) const NONE: Self = Self { order: 0, first: 0, later: 0 };
+
     /// Differences of `order`, all at `lag`.
     pub(crate) fn at(lag: usize, order: usize) -> Self {
         Self { order, first: lag, later: lag }
@@ -40,8 +49,8 @@ impl Lags {
         let mut binomial = 1;
         (0..self.order).map(move |term| {
             let weight = binomial;
-            binomial = -binomial * (self.order - 1 - term) as i64 / (term + 1) as i64;
-            (term * self.later, weight)
+            binomial = -binomial * (self.order - 1 - term) as i32 / (term + 1) as i32;
+            (term * self.later, weight.into())
         })
     }
 
@@ -55,6 +64,18 @@ impl Lags {
         residuals: &mut [u8],
     ) {
         by_width!(kernels, width, residuals_as(self, values, first, residuals));
+    }
+
+    /// As [`residuals`](Self::residuals), for runs of [`RUN`] from each of `starts`.
+    pub(crate) fn residuals_of_runs(
+        self,
+        kernels: Kernels,
+        width: usize,
+        values: &[u8],
+        starts: &[usize],
+        residuals: &mut [u8],
+    ) {
+        by_width!(kernels, width, runs_as(self, values, starts, residuals));
     }
 
     /// Turns the residuals that follow the head of `values` into values.
@@ -85,14 +106,42 @@ fn residuals_as<const W: usize, T: Word>(lags: Lags, values: &[u8], first: usize
             }
         }
         _ => {
-            residuals.fill([0; W]);
-            for (back, weight) in lags.terms() {
-                let weight = T::new(weight as u64);
-                for ((sum, &own), &before) in residuals.iter_mut().zip(earlier(back)).zip(earlier(back + a)) {
-                    *sum = (T::load(*sum) + weight * (T::load(own) - T::load(before))).store();
+            // Sums on the stack overlap nothing, which lets the loops become vectors.
+            for (start, residuals) in (0..).step_by(BATCH).zip(residuals.chunks_mut(BATCH)) {
+                let len = residuals.len().min(BATCH);
+                let mut sums = [T::new(0); BATCH];
+                for (back, weight) in lags.terms() {
+                    let weight = T::new(weight as u64);
+                    let own = &earlier(back)[start..][..len];
+                    let before = &earlier(back + a)[start..][..len];
+                    for i in 0..len {
+                        sums[i] = sums[i] + weight * (T::load(own[i]) - T::load(before[i]));
+                    }
+                }
+                for i in 0..len {
+                    residuals[i] = sums[i].store();
                 }
             }
         }
+    }
+}
+
+#[inline(always)]
+fn runs_as<const W: usize, T: Word>(lags: Lags, values: &[u8], starts: &[usize], residuals: &mut [u8]) {
+    let run = |start: usize| values.as_chunks::<W>().0[start..][..RUN].as_chunks::<RUN>().0[0].map(T::load);
+    let mut terms = [(0, T::new(0)); MAX_ORDER];
+    terms.iter_mut().zip(lags.terms()).for_each(|(own, (back, weight))| *own = (back, T::new(weight as u64)));
+    for (residuals, &start) in
+        residuals.as_chunks_mut::<W>().0.as_chunks_mut::<RUN>().0.iter_mut().zip(starts)
+    {
+        let mut sums = if lags.order == 0 { run(start) } else { [T::new(0); RUN] };
+        for &(back, weight) in &terms[..lags.order] {
+            let (own, before) = (run(start - back), run(start - back - lags.first));
+            for i in 0..RUN {
+                sums[i] = sums[i] + weight * (own[i] - before[i]);
+            }
+        }
+        *residuals = sums.map(T::store);
     }
 }
 
@@ -140,14 +189,18 @@ fn sum<const W: usize, T: Word>(values: &mut [[u8; W]], lag: usize) {
 /// [`sum`] for whole rows of `LAG` values, with no wait for a store. Returns how many values it did.
 #[inline(always)]
 fn sum_in_registers<const LAG: usize, const W: usize, T: Word>(values: &mut [[u8; W]]) -> usize {
+    /// So many share one step of the loop.
+    const ROWS: usize = 8;
     let mut sums = [T::new(0); LAG];
-    for row in values.as_chunks_mut::<LAG>().0 {
-        for (sum, value) in sums.iter_mut().zip(row) {
-            *sum = *sum + T::load(*value);
-            *value = sum.store();
+    for rows in values.as_chunks_mut::<LAG>().0.as_chunks_mut::<ROWS>().0 {
+        for row in rows {
+            for (sum, value) in sums.iter_mut().zip(row) {
+                *sum = *sum + T::load(*value);
+                *value = sum.store();
+            }
         }
     }
-    values.len() / LAG * LAG
+    values.len() / (ROWS * LAG) * (ROWS * LAG)
 }
 
 /// [`sum`] for a lag of `SPAN` bytes, in whole vectors. Returns how many bytes it did.

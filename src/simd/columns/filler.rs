@@ -107,3 +107,13 @@ pub(crate) fn insert(
 ) {
     by_width!(kernels, width, insert_as(filler, mask, others, values));
 }
+
+#[inline(always)]
+fn fill_as<const W: usize, T: Word>(filler: u64, values: &mut [u8]) {
+    values.as_chunks_mut::<W>().0.fill(T::new(filler).store());
+}
+
+/// Makes all of `values` the filler.
+pub(crate) fn fill(kernels: Kernels, width: usize, filler: u64, values: &mut [u8]) {
+    by_width!(kernels, width, fill_as(filler, values));
+}

@@ -1,5 +1,5 @@
-//! Kernels for columns of numbers. They are safe code on little-endian values of 1, 2, 4 or 8
-//! bytes, in loops that are compiled to vectors for the baseline and again for AVX2.
+//! Kernels for columns of numbers. They work on little-endian values of 1, 2, 4 or 8 bytes, in loops that are
+//! compiled to vectors for the baseline and again for AVX2. All but the strided copies of `native` are safe code.
 
 /// Runs the instance of a kernel for a value's width, with the CPU's features.
 macro_rules! by_width {
@@ -20,6 +20,7 @@ pub(crate) mod bins;
 pub(crate) mod closeness;
 pub(crate) mod differences;
 pub(crate) mod filler;
+pub(crate) mod look_back;
 pub(crate) mod mapping;
 pub(crate) mod native;
 pub(crate) mod planes;
@@ -32,6 +33,18 @@ use wide::{u8x16, u16x8, u32x4, u64x2};
 
 /// The most bytes in a value.
 pub(crate) const MAX_WIDTH: usize = 8;
+
+/// Values that go through all the passes of a step at a time, so that they stay in the first-level cache.
+pub(crate) const CHUNK: usize = 1024;
+
+/// Up to 32 `bits` that depend on all of `value`. Vectors have products of that width.
+#[inline(always)]
+pub(crate) fn hash(value: u64, bits: u32) -> u32 {
+    const GOLDEN_RATIO: u32 = 0x9E37_79B9;
+    // A product only carries upwards, so each half is folded onto the one below it.
+    let folded = (value as u32).wrapping_add(((value >> 32) as u32).wrapping_mul(GOLDEN_RATIO));
+    (folded ^ folded >> 16).wrapping_mul(GOLDEN_RATIO) >> (32 - bits)
+}
 
 /// The integer that holds a value.
 trait Word:

@@ -137,23 +137,49 @@ impl Scale {
         self.mantissa.is_power_of_two()
     }
 
-    /// Fills `multiples` and `corrections` from `floats`, by way of the scale's `inverse`. An exception's
-    /// multiple is of no use.
+    /// Turns `multiples` into floats. Exceptions are still to be put in their places.
+    pub(crate) fn multiply(self, kernels: Kernels, width: usize, multiples: &mut [u8], corrections: &[u8]) {
+        by_float!(kernels, width, self, multiply(self, multiples, corrections));
+    }
+}
+
+/// A scale, and the float that the encoder multiplies by to divide by it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Divisor {
+    pub(crate) scale: Scale,
+    pub(crate) inverse: f64,
+}
+
+impl Divisor {
+    /// The scale `1 / denominator`, which is from 1 to 2^63.
+    pub(crate) fn reciprocal(width: usize, denominator: u64) -> Self {
+        let shift = denominator.next_power_of_two().ilog2();
+        let mantissa = (1u128 << (63 + shift)).div_ceil(denominator.into()) as u64;
+        Self { scale: Scale::new(width, mantissa, -(shift as i32)), inverse: denominator as f64 }
+    }
+
+    /// The scale `step`, which is positive and normal.
+    pub(crate) fn step(width: usize, step: f64) -> Self {
+        let bits = step.to_bits();
+        let exponent = (bits >> 52) as i32 - (f64::MAX_EXP - 1);
+        Self { scale: Scale::new(width, 1 << 63 | bits << 11, exponent), inverse: 1.0 / step }
+    }
+
+    /// Fills `multiples` and `corrections` from `floats`. An exception's multiple is of no use.
     pub(crate) fn divide(
         self,
         kernels: Kernels,
         width: usize,
-        inverse: f64,
         floats: &[u8],
         multiples: &mut [u8],
         corrections: &mut [u8],
     ) {
-        by_float!(kernels, width, self, divide(self, inverse, floats, multiples, corrections));
-    }
-
-    /// Turns `multiples` into floats. Exceptions are still to be put in their places.
-    pub(crate) fn multiply(self, kernels: Kernels, width: usize, multiples: &mut [u8], corrections: &[u8]) {
-        by_float!(kernels, width, self, multiply(self, multiples, corrections));
+        by_float!(
+            kernels,
+            width,
+            self.scale,
+            divide(self.scale, self.inverse, floats, multiples, corrections)
+        );
     }
 }
 

@@ -6,7 +6,7 @@ use crate::block::numbers::types::NumberType;
 use crate::coder::choice::Coder;
 use crate::engine::decoder::Decoder;
 use crate::engine::encoder::Encoder;
-use crate::engine::options::{DecodeOptions, EncodeOptions};
+use crate::engine::{decode_options::DecodeOptions, encode_options::EncodeOptions};
 use crate::model::alphabet::Alphabet;
 use crate::model::context_table::{self, Grain};
 use crate::model::frequencies::Frequencies;

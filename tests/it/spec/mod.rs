@@ -199,6 +199,7 @@ impl Decoded {
             let content = match (tag % kinds, self.version) {
                 (4, 1) => self.numbers_of_format_1(payload, len),
                 (4, _) => self.numbers(payload, len as usize),
+                (10, 3) => self.pieces(payload, len as usize),
                 (method, _) => self.section(method, payload, len as usize),
             };
             self.content.extend(content);

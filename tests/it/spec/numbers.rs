@@ -2,6 +2,17 @@
 
 use super::{Decoded, Input};
 
+/// A column's head.
+#[derive(Clone, Copy)]
+struct Column {
+    w: u64,
+    lead: u64,
+    big_endian: bool,
+    filler: Option<u64>,
+    scale: Option<(u64, i16)>,
+    looks_back: bool,
+}
+
 /// The low `bits` of `value`.
 fn low(value: u64, bits: u64) -> u64 {
     value & (u64::MAX >> (64 - bits))
@@ -160,40 +171,105 @@ impl Decoded {
         floats
     }
 
-    pub(super) fn numbers(&mut self, payload: &[u8], len: usize) -> Vec<u8> {
-        let input = &mut Input(payload, 0);
+    /// The values of a column that have no filler between them.
+    fn others(&mut self, input: &mut Input<'_>, v: u64, column: &Column, kept: usize) -> Vec<u64> {
+        let new = if column.looks_back { input.varint() as usize } else { kept };
+        let distances = if column.looks_back { self.integers(input, 2, kept) } else { vec![0; kept] };
+        let mut new = match column.scale {
+            Some(scale) => self.floats(input, v, scale, new),
+            None => self.integers(input, v, new),
+        }
+        .into_iter();
+        let mut values = Vec::new();
+        for distance in distances {
+            let value =
+                if distance == 0 { new.next().unwrap() } else { values[values.len() - distance as usize] };
+            values.push(value);
+        }
+        assert_eq!(new.len(), 0);
+        values
+    }
+
+    fn column_head(&mut self, input: &mut Input<'_>) -> Column {
         let (w, lead, big_endian) = (input.bits(3) + 1, input.bits(3), input.bits(2));
-        let (flags, v) = (input.bits(8), w.next_power_of_two());
-        assert!([1, 2, 3, 4, 8].contains(&w) && lead < w && big_endian <= 1 && flags <= 3);
+        let (flags, family, v) = (input.bits(3), input.bits(5), w.next_power_of_two());
+        let widths: [&[u64]; 4] = [&[1, 2, 3, 4, 8], &[1, 2, 3, 4, 8], &[2, 4, 8], &[2]];
+        assert!(widths[family as usize].contains(&w) && lead < w && big_endian <= 1);
+        assert!(self.version == 3 || flags <= 3 && family == 0);
         let filler = (flags & 1 != 0).then(|| input.bits(8 * v));
         let scale = (flags & 2 != 0).then(|| (input.bits(8 * v), input.bits(16) as i16));
-        assert!(scale.is_none_or(|(m, _)| w >= 4 && m >> (8 * v - 1) == 1));
-        let count = (len - lead as usize) / w as usize;
-        let mut content = input.bytes(lead).to_vec();
-        let trailing = input.bytes((len as u64 - lead) % w);
+        let looks_back = flags & 4 != 0;
+        assert!(scale.is_none_or(|(m, _)| w >= 4 && m >> (8 * v - 1) == 1) && (w >= 3 || !looks_back));
         self.meet([
             (big_endian == 1, "big-endian"),
             (lead != 0, "lead"),
             (w == 3, "24 bits"),
             (filler.is_some(), "filler"),
+            (looks_back, "look-back"),
         ]);
+        Column { w, lead, big_endian: big_endian == 1, filler, scale, looks_back }
+    }
 
-        let kept = if filler.is_some() { input.varint() as usize } else { count };
-        let mask = if filler.is_some() { self.plane(input, count) } else { vec![1; count] };
-        let mut others = match scale {
-            Some(scale) => self.floats(input, v, scale, kept),
-            None => self.integers(input, v, kept),
+    /// The bytes of each value.
+    fn column_body(&mut self, input: &mut Input<'_>, column: &Column, count: usize) -> Vec<Vec<u8>> {
+        let (w, v) = (column.w as usize, column.w.next_power_of_two());
+        let kept = if column.filler.is_some() { input.varint() as usize } else { count };
+        assert!(count >= 1 && (kept >= 1 || self.version == 3));
+        self.meet([(kept == 0, "all filler")]);
+        let mask = match column.filler {
+            Some(_) if kept != 0 => self.plane(input, count),
+            _ => vec![u8::from(kept != 0); count],
+        };
+        let mut others = if kept == 0 { vec![] } else { self.others(input, v, column, kept) }.into_iter();
+        let value = |flag: u8| {
+            let value = if flag == 0 { column.filler } else { others.next() }.unwrap();
+            let bytes = value.to_le_bytes().into_iter().take(v as usize).skip(v as usize - w);
+            if column.big_endian { bytes.rev().collect() } else { bytes.collect() }
+        };
+        let values = mask.into_iter().map(value).collect();
+        assert_eq!(others.len(), 0);
+        values
+    }
+
+    pub(super) fn numbers(&mut self, payload: &[u8], len: usize) -> Vec<u8> {
+        let input = &mut Input(payload, 0);
+        let has_fields = self.version == 3 && payload[0] == 0x80;
+        let (only, [size, lead, fields]) = if has_fields {
+            input.bits(8);
+            (None, [(); 3].map(|()| input.varint()))
+        } else {
+            let column = self.column_head(input);
+            let records = [column.w, column.lead, 1];
+            (Some(column), records)
+        };
+        assert!(size <= 1024 && lead < size && (fields >= 2) == has_fields);
+        self.meet([(has_fields, "records")]);
+        let mut records = vec![Vec::new(); (len - lead as usize) / size as usize];
+        let edges = [lead, (len as u64 - lead) % size].map(|len| input.bytes(len));
+        for _ in 0..fields {
+            let column = only.unwrap_or_else(|| self.column_head(input));
+            assert!(column.lead == 0 || !has_fields);
+            let values = self.column_body(input, &column, records.len());
+            records.iter_mut().zip(values).for_each(|(record, value)| record.extend(value));
         }
-        .into_iter();
-        for flag in mask {
-            let value = if flag == 0 { filler } else { others.next() }.unwrap();
-            let mut bytes = value.to_le_bytes()[(v - w) as usize..v as usize].to_vec();
-            if big_endian == 1 {
-                bytes.reverse();
-            }
-            content.extend(bytes);
+        assert!(records[0].len() == size as usize && input.bits_left() == 0);
+        [edges[0], &records.concat(), edges[1]].concat()
+    }
+
+    pub(super) fn pieces(&mut self, payload: &[u8], len: usize) -> Vec<u8> {
+        let (mut input, mut content) = (Input(payload, 0), Vec::new());
+        while content.len() < len {
+            let (own, kind, size) = (input.varint(), input.bits(8), input.varint());
+            assert!((1..=own).contains(&size));
+            let payload = input.bytes(size);
+            content.extend(if kind == 4 {
+                self.numbers(payload, own as usize)
+            } else {
+                self.section(kind, payload, own as usize)
+            });
         }
-        assert!(others.len() == 0 && input.bits_left() == 0);
-        [&content, trailing].concat()
+        assert!(content.len() == len && input.bits_left() == 0);
+        self.meet([(true, "pieces")]);
+        content
     }
 }

@@ -46,6 +46,11 @@ impl Repeats {
         self.changes <= 2 * self.windows
     }
 
+    /// The part of `size` that stands for the bytes that differ from the one before.
+    pub(crate) fn share_of_changes(&self, size: usize) -> usize {
+        size / 64 * self.changes as usize / self.windows as usize
+    }
+
     /// Whether runs might pay, by the windows alone.
     pub(crate) fn are_common(&self) -> bool {
         self.changes <= 16 * self.windows || self.are_padding()

@@ -6,8 +6,9 @@ use crate::coder::bytes::encode as bytes;
 use crate::coder::lanes;
 use crate::model::cost::Cost;
 use crate::model::fit::Fit;
+use crate::model::histogram;
 use crate::model::sample::{Sample, every};
-use crate::simd::Kernels;
+use crate::simd::{Kernels, marks};
 
 /// Below this many symbols the lane coder has 4 lanes or fewer, and is clearly smaller.
 pub(in crate::block::section) const SHORTEST_FOR_BYTES: usize = 1024;
@@ -31,25 +32,35 @@ pub(super) fn is_noise(sample: &Sample, len: usize, share: usize) -> bool {
     size + 128 + len / share >= len
 }
 
-/// Whether about 2,000 bytes of a long plane are as even as noise. That lets through planes that could
-/// shrink by about 0.7% at most, such as the mantissas of floats.
+/// Whether a sample of a plane is as even as noise. That lets through planes that could shrink by about 0.7% at most,
+/// such as the mantissas of floats, and short ones that could not pay for a table.
 pub(in crate::block::section) fn is_plainly_noise(kernels: Kernels, plane: &[u8]) -> bool {
-    // A first look spares the count where bytes repeat.
-    if plane.len() < 24 << 10 || plane[..256].windows(2).filter(|pair| pair[0] == pair[1]).count() > 5 {
+    /// Noise has one repeat in 256 bytes. More than this many spare the count.
+    const MOST_REPEATS: u32 = 5;
+    /// Pearson's statistic is about 255 ± 23 for noise.
+    const MOST_UNEVEN: u64 = 400;
+    if plane.len() < SHORTEST_FOR_BYTES {
         return false;
     }
     let counts = kernels.with_cpu_features(
         #[inline(always)]
-        || match plane.len() >> 10 {
-            0..48 => every::<15>(plane, 487),
-            48..96 => every::<31>(plane, 997),
-            _ => every::<71>(plane, 2273),
+        || {
+            let repeats: u32 =
+                (0..4).map(|part| marks::repeats(&plane[64 * part..][..65]).count_ones()).sum();
+            (repeats <= MOST_REPEATS).then(|| match plane.len() >> 10 {
+                0..12 => histogram::exact(&plane[plane.len() / 2 - 256..][..512]),
+                12..24 => every::<7>(plane, 227),
+                24..48 => every::<15>(plane, 487),
+                48..96 => every::<31>(plane, 997),
+                _ => every::<71>(plane, 2273),
+            })
         },
     );
-    // Pearson's statistic is about 255 ± 23 for noise.
-    let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
-    let squares: u64 = counts.iter().map(|&count| u64::from(count).pow(2)).sum();
-    256 * squares < total * (total + 400)
+    counts.is_some_and(|counts| {
+        let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
+        let squares: u64 = counts.iter().map(|&count| u64::from(count).pow(2)).sum();
+        256 * squares < total * (total + MOST_UNEVEN)
+    })
 }
 
 /// Whether the lane coder's finer probabilities would save more than 0.8% and 32 bytes of a

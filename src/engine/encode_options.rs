@@ -1,16 +1,20 @@
-//! What a caller can choose.
+//! What a caller can choose for encoding.
 
-use crate::block::decode::PayloadDecoder;
-use crate::block::encode::{Content, Recipe};
+use crate::block::numbers::plan::{Field, MAX_RECORD};
 use crate::block::numbers::types::NumberType;
+use crate::block::recipe::{Content, Named, NamedFields, Recipe};
 use crate::block::section::Effort;
 use crate::coder::choice::Coder;
-use crate::coder::paper::decode::Strategy;
 use crate::error::Error;
 use crate::frame::MAX_BLOCK;
-use crate::frame::block::BlockDecoder;
 use crate::simd::{Backend, Kernels};
 use crate::wire::format::Format;
+
+/// The bytes in a block. It stays in the second-level cache, and its tables cost about 0.1%.
+const DEFAULT_BLOCK: usize = 256 << 10;
+
+/// Where size comes first, a block is so many of those, since order 1 has up to 64 tables.
+const BLOCKS_IN_LARGE_BLOCK: usize = 4;
 
 /// The settings of an [`Encoder`](crate::Encoder).
 ///
@@ -34,6 +38,8 @@ pub struct EncodeOptions {
     big_endian: bool,
     detect_numbers: bool,
     channels: usize,
+    record: usize,
+    fields: NamedFields,
     version: u8,
 }
 
@@ -52,6 +58,8 @@ impl EncodeOptions {
             big_endian: false,
             detect_numbers: false,
             channels: 0,
+            record: 0,
+            fields: NamedFields::NONE,
             version: Format::NEWEST as u8,
         }
     }
@@ -73,7 +81,7 @@ impl EncodeOptions {
 
     /// Puts this many bytes in a block, from 256 to 4 MiB. Smaller blocks follow changing data more
     /// closely and are quicker to seek in, but each pays for a table. For numbers it is rounded down
-    /// to whole values. The default is 256 KiB, or 1 MiB from level 7.
+    /// to whole values or records. The default is 256 KiB, or 1 MiB from level 7.
     pub const fn block_size(self, block_size: usize) -> Self {
         Self { block_size: Some(block_size), ..self }
     }
@@ -122,8 +130,8 @@ impl EncodeOptions {
         Self { big_endian, ..self }
     }
 
-    /// Whether each block is searched for numbers, unless [`numbers`](Self::numbers) names a type.
-    /// Their width, byte order and alignment are found from the data, so a header does no harm. A
+    /// Whether the input is searched for numbers, unless [`numbers`](Self::numbers) names a type.
+    /// Their width, byte order, rows and records are found from the data, so a header does no harm. A
     /// block that would not be smaller as numbers is written as it is without this.
     ///
     /// ```
@@ -141,15 +149,46 @@ impl EncodeOptions {
     }
 
     /// Says that numbers come in rows of this many: interleaved channels, or the rows of a grid. Each
-    /// block then tries differences between rows, if it holds three or more. Rows of up to 16 values
-    /// are found without this. The default, 0, says nothing.
+    /// block then tries differences between rows, if it holds three or more. With the default, 0, rows of
+    /// up to 32,768 values are found from the data. With a [`record`](Self::record), a row counts records.
     pub const fn channels(self, channels: usize) -> Self {
         Self { channels, ..self }
     }
 
+    /// Says that the input is records of this many bytes, up to 1,024, whose fields are each coded as a column.
+    /// The fields, and any header, are found from the data, unless [`field`](Self::field) or
+    /// [`numbers`](Self::numbers) names a type. The default, 0, says nothing.
+    /// [`detect_numbers`](Self::detect_numbers) finds most records without this.
+    pub const fn record(self, bytes: usize) -> Self {
+        Self { record: bytes, ..self }
+    }
+
+    /// Names the field that starts `offset` bytes into each [`record`](Self::record). No layout is then searched
+    /// for, so the input must start with a whole record.
+    ///
+    /// Bytes between the named fields have the type of [`numbers`](Self::numbers) where that fits, and are otherwise
+    /// coded as they come. A field that starts inside another is passed over.
+    ///
+    /// ```
+    /// use bemr::{EncodeOptions, Encoder, NumberType};
+    ///
+    /// let record = |i: u32| [&(7 * i).to_be_bytes()[..], &(f64::from(i % 50) / 10.0).to_le_bytes()].concat();
+    /// let table: Vec<u8> = (0..10_000).flat_map(record).collect();
+    /// let options = EncodeOptions::new().record(12).field(0, NumberType::U32, true).field(4, NumberType::F64, false);
+    /// let packed = Encoder::with_options(options)?.compress(&table);
+    /// assert!(packed.len() < table.len() / 100);
+    /// assert_eq!(bemr::decompress(&packed)?, table);
+    /// # Ok::<(), bemr::Error>(())
+    /// ```
+    pub const fn field(mut self, offset: usize, number: NumberType, big_endian: bool) -> Self {
+        self.fields.add(offset, Field { number, big_endian });
+        self
+    }
+
     /// Writes this version of the format, from 1 to 3. The older ones are for readers that have not upgraded.
     ///
-    /// Format 2, which bemr 0.2 reads, lacks groups and raw bits, and so is slower on skewed and on flat data.
+    /// Format 2, which bemr 0.2 reads, lacks groups and raw bits, and so is slower on skewed and on flat data. It also
+    /// lacks records, and values that look back.
     /// Format 1 lacks the byte coder, and so is about half as fast again. Its numbers are little-endian, of 16, 32
     /// or 64 bits, and it has neither [`detect_numbers`](Self::detect_numbers) nor [`channels`](Self::channels).
     ///
@@ -177,37 +216,56 @@ impl EncodeOptions {
         }
     }
 
-    /// The bytes in each block but the last: whole values, if there are numbers.
+    /// The bytes in each block but the last at the default level: whole records or values, if those are named.
+    fn default_block_len(&self) -> usize {
+        let size = self.block_size.unwrap_or(DEFAULT_BLOCK);
+        let unit = self.record_size().filter(|&unit| unit <= size).unwrap_or(1);
+        size - size % unit
+    }
+
+    /// The bytes in each block but the last.
     pub(crate) fn block_len(&self) -> usize {
-        let size =
-            self.block_size.unwrap_or(if self.effort() == Effort::Smallest { 1 << 20 } else { 256 << 10 });
-        self.numbers.map_or(size, |number| size - size % number.size())
+        let is_large = self.block_size.is_none() && self.effort() == Effort::Smallest;
+        self.default_block_len() * if is_large { BLOCKS_IN_LARGE_BLOCK } else { 1 }
+    }
+
+    /// The bytes in a record, if they are named. A plain column has records of one value.
+    fn record_size(&self) -> Option<usize> {
+        Some(self.record).filter(|&size| size != 0).or(self.numbers.map(NumberType::size))
+    }
+
+    fn content(&self) -> Content<'_> {
+        let others = self.numbers.map(|number| Field { number, big_endian: self.big_endian });
+        match self.record_size() {
+            Some(record_size) if others.is_some() || self.fields.end() != 0 => {
+                Content::Named(Named { record_size, fields: &self.fields, others })
+            }
+            None if !self.detect_numbers => Content::Bytes,
+            record_size => Content::Unknown { record_size },
+        }
     }
 
     /// The options that decide what a payload holds.
-    pub(crate) fn recipe(&self) -> Recipe {
-        let content = match self.numbers {
-            Some(number) => Content::Numbers { number, big_endian: self.big_endian },
-            None if self.detect_numbers => Content::Unknown,
-            None => Content::Bytes,
-        };
+    pub(crate) fn recipe(&self, kernels: Kernels) -> Recipe<'_> {
+        let format = self.frame_format();
+        // Only pieces can hold several of the default level's payloads, and a named coder has no levels.
+        let has_pieces = format == Format::Three && self.coder == Coder::Auto;
         Recipe {
-            format: self.frame_format(),
+            kernels,
+            format,
             coder: self.coder,
             effort: self.effort(),
-            content,
-            channels: self.channels,
+            content: self.content(),
+            row: self.channels,
+            default_block: if has_pieces { self.default_block_len() } else { self.block_len() },
         }
     }
 
     /// Whether the numbers that it asks for, if any, are ones that format 1 has.
     fn has_numbers_of_format_1(&self) -> bool {
-        match self.recipe().content {
-            Content::Bytes => true,
-            Content::Unknown => false,
-            Content::Numbers { number, big_endian } => {
-                number.size() % 2 == 0 && !big_endian && self.channels == 0
-            }
+        match self.numbers {
+            Some(number) => number.size() % 2 == 0 && !self.big_endian && self.channels == 0,
+            None => !self.detect_numbers,
         }
     }
 
@@ -219,8 +277,17 @@ impl EncodeOptions {
         if self.block_size.is_some_and(|size| !(256..=MAX_BLOCK).contains(&size)) {
             return Err(Error::InvalidParameter("the block size must be from 256 bytes to 4 MiB"));
         }
+        if self.record > MAX_RECORD {
+            return Err(Error::InvalidParameter("a record must have 1,024 bytes at most"));
+        }
+        if self.fields.end() > self.record {
+            return Err(Error::InvalidParameter("each field must lie inside the record"));
+        }
         match (Format::from_version(self.version), self.coder) {
             (Err(_), _) => return Err(Error::InvalidParameter("the format must be from 1 to 3")),
+            (Ok(Format::One | Format::Two), _) if self.record != 0 => {
+                return Err(Error::InvalidParameter("formats 1 and 2 lack records"));
+            }
             (Ok(Format::One), Coder::Bytes) => {
                 return Err(Error::InvalidParameter("format 1 lacks the byte coder"));
             }
@@ -232,7 +299,7 @@ impl EncodeOptions {
             (Ok(Format::One), Coder::Auto) => self.coder = Coder::Lanes,
             _ => {}
         }
-        kernels(self.backend).map(|kernels| (self, kernels))
+        Kernels::chosen(self.backend).map(|kernels| (self, kernels))
     }
 }
 
@@ -240,85 +307,4 @@ impl Default for EncodeOptions {
     fn default() -> Self {
         Self::new()
     }
-}
-
-/// The settings of a [`Decoder`](crate::Decoder).
-///
-/// ```
-/// use bemr::{DecodeOptions, Decoder, Error};
-///
-/// let mut decoder = Decoder::with_options(DecodeOptions::new().threads(2).output_limit(1000))?;
-/// let result = decoder.decompress(&bemr::compress(&[0; 1001]));
-/// assert!(matches!(result, Err(Error::LimitExceeded { limit: 1000, .. })));
-/// # Ok::<(), bemr::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[must_use]
-pub struct DecodeOptions {
-    pub(crate) threads: usize,
-    pub(crate) backend: Option<Backend>,
-    pub(crate) checksum: bool,
-    pub(crate) output_limit: Option<u64>,
-    pub(crate) strategy: Strategy,
-}
-
-impl DecodeOptions {
-    /// The defaults: one thread, the best back end, checksums checked.
-    pub const fn new() -> Self {
-        Self { threads: 1, backend: None, checksum: true, output_limit: None, strategy: Strategy::Fused }
-    }
-
-    /// As [`EncodeOptions::threads`].
-    pub const fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
-    }
-
-    /// As [`EncodeOptions::backend`].
-    pub const fn backend(self, backend: Backend) -> Self {
-        Self { backend: Some(backend), ..self }
-    }
-
-    /// Whether payloads are checked against their checksums. Headers always are.
-    pub const fn checksum(self, checksum: bool) -> Self {
-        Self { checksum, ..self }
-    }
-
-    /// Refuses input whose content is longer than this.
-    ///
-    /// Unless it is set, calls that allocate their result allow 4 GiB or 256 times the input,
-    /// whichever is more, and other calls have no limit.
-    pub const fn output_limit(self, bytes: u64) -> Self {
-        Self { output_limit: Some(bytes), ..self }
-    }
-
-    /// How blocks of the paper coder are decoded. The strategies that use threads do so whatever
-    /// [`threads`](Self::threads) says.
-    pub const fn paper_strategy(self, strategy: Strategy) -> Self {
-        Self { strategy, ..self }
-    }
-
-    /// A decoder of blocks with these options.
-    pub(crate) fn block_decoder(&self, kernels: Kernels) -> BlockDecoder {
-        BlockDecoder { payloads: PayloadDecoder::new(kernels, self.strategy), checksum: self.checksum }
-    }
-
-    /// The limit for a call that allocates its result.
-    pub(crate) fn allocation_limit(&self, input_len: u64) -> u64 {
-        self.output_limit.unwrap_or(input_len.saturating_mul(256).max(4 << 30))
-    }
-
-    /// The limit for any other call.
-    pub(crate) fn stream_limit(&self) -> u64 {
-        self.output_limit.unwrap_or(u64::MAX)
-    }
-}
-
-impl Default for DecodeOptions {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-pub(crate) fn kernels(backend: Option<Backend>) -> Result<Kernels, Error> {
-    backend.map_or_else(|| Ok(Kernels::best()), Kernels::new)
 }

@@ -1,36 +1,20 @@
 //! Tries scales on a few floats.
 
-use crate::block::numbers::values::{Values, spread};
+use crate::block::numbers::search::places::scattered;
+use crate::block::numbers::values::Values;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
-use crate::simd::columns::scale::{EXCEPTION, Scale};
+use crate::simd::columns::scale::{Divisor, EXCEPTION};
 
 /// A scale is tried on the first number of values, and if it has a chance, on the second.
-const FEW: usize = 16;
+pub(crate) const FEW: usize = 16;
 const MANY: usize = 128;
 
-/// A scale, and the float that the encoder multiplies by to divide by it.
-#[derive(Clone, Copy)]
-pub(in crate::block::numbers) struct Divisor {
-    pub(super) scale: Scale,
-    pub(super) inverse: f64,
-}
+/// A value that says nothing is passed over for one among this many after it.
+const PASSED_OVER: usize = 32;
 
-impl Divisor {
-    /// The scale `1 / denominator`, which is from 1 to 2^63.
-    pub(super) fn reciprocal(width: usize, denominator: u64) -> Self {
-        let shift = denominator.next_power_of_two().ilog2();
-        let mantissa = (1u128 << (63 + shift)).div_ceil(denominator.into()) as u64;
-        Self { scale: Scale::new(width, mantissa, -(shift as i32)), inverse: denominator as f64 }
-    }
-
-    /// The scale `step`, which is positive and normal.
-    pub(super) fn step(width: usize, step: f64) -> Self {
-        let bits = step.to_bits();
-        let exponent = (bits >> 52) as i32 - (f64::MAX_EXP - 1);
-        Self { scale: Scale::new(width, 1 << 63 | bits << 11, exponent), inverse: 1.0 / step }
-    }
-}
+/// The cost of a scale is in these parts of a bit a value.
+pub(super) const PARTS_OF_A_BIT: u32 = 16;
 
 /// Some of a block's floats, on which scales are tried.
 pub(super) struct Trial {
@@ -43,8 +27,9 @@ impl Trial {
     /// Takes up to `wanted` values. Zeros, infinities and NaN say nothing of a scale, so they are passed over.
     fn new(values: Values<'_>, wanted: usize) -> Self {
         let mut trial = Self { floats: [0; MANY * MAX_WIDTH], width: values.width, count: 0 };
-        for start in spread(0..values.count, wanted) {
-            let telling = (start..values.count).take(32).find(|&index| values.float(index).is_normal());
+        for start in scattered(0..values.count(), wanted) {
+            let telling =
+                (start..values.count()).take(PASSED_OVER).find(|&index| values.float(index).is_normal());
             if let Some(index) = telling {
                 let bytes = &values.top(index).to_le_bytes()[MAX_WIDTH - values.width..];
                 trial.floats[trial.count * values.width..][..values.width].copy_from_slice(bytes);
@@ -63,7 +48,7 @@ impl Trial {
     }
 
     /// The bits of a float's mantissa, with the one that is not stored.
-    fn precision(&self) -> u32 {
+    pub(super) fn precision(&self) -> u32 {
         if self.width == 4 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS }
     }
 
@@ -72,8 +57,8 @@ impl Trial {
         let floats = &self.floats[..self.count * self.width];
         let mut multiples = [0; MANY * MAX_WIDTH];
         let mut corrections = [0; MANY];
-        divisor.scale.divide(kernels, self.width, divisor.inverse, floats, &mut multiples, &mut corrections);
-        Values::little_endian(&multiples, self.width).with_known_width(
+        divisor.divide(kernels, self.width, floats, &mut multiples, &mut corrections);
+        Values { bytes: &multiples, width: self.width }.with_known_width(
             kernels,
             #[inline(always)]
             |multiples| {
@@ -89,7 +74,7 @@ impl Trial {
         )
     }
 
-    /// The best of `candidates` and its cost in 16ths of a bit a value, if it saves `least_gain` bits or
+    /// The best of `candidates` and its cost, if it saves `least_gain` bits or
     /// more on a mantissa.
     pub(super) fn best<T: Copy>(
         &self,
@@ -101,6 +86,6 @@ impl Trial {
         let measured = candidates.map(|candidate| (self.bits(kernels, divisor(candidate)), candidate));
         let (bits, best) = measured.min_by_key(|&(bits, _)| bits)?;
         let count = self.count as u32;
-        (bits < (self.precision() - least_gain) * count).then(|| (16 * bits / count, best))
+        (bits < (self.precision() - least_gain) * count).then(|| (PARTS_OF_A_BIT * bits / count, best))
     }
 }

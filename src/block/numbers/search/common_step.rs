@@ -9,7 +9,10 @@ const GROUP: usize = 4;
 const VOTES: usize = 3;
 const GROUPS: usize = 8;
 
-fn gcd(mut a: u64, mut b: u64) -> u64 {
+/// Neighbours in a sample are often equal, and would vote alike. So it is read in strides of a prime.
+const STRIDE: usize = 37;
+
+pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {
     if a == 0 || b == 0 {
         return a | b;
     }
@@ -24,8 +27,7 @@ fn gcd(mut a: u64, mut b: u64) -> u64 {
 
 /// The step that most of `sample` seems to lie on, counted from `origin`, which is one of them.
 pub(super) fn find(sample: &[i64], origin: i64) -> u64 {
-    // Neighbours in the sample are often equal, and would vote alike. So it is read in strides.
-    let strided = (0..GROUPS * GROUP).flat_map(|first| sample.iter().skip(first).step_by(GROUPS * GROUP + 5));
+    let strided = (0..GROUPS * GROUP).flat_map(|first| sample.iter().skip(first).step_by(STRIDE));
     let mut offsets = strided.map(|value| value.abs_diff(origin)).filter(|&offset| offset != 0);
     let mut steps = [0; GROUPS];
     for group in 0..GROUPS {
@@ -35,9 +37,12 @@ pub(super) fn find(sample: &[i64], origin: i64) -> u64 {
             .fold(0, |step, offset| if step == 1 { 1 } else { gcd(step, offset) });
         steps[group] = step;
         if step != 0 && steps.iter().filter(|&&other| other == step).count() == VOTES {
-            // Where one offset is much commoner than the others, a vote is for a multiple of the step.
-            let all = steps.into_iter().fold(0, gcd);
-            return if all > 1 { all } else { step };
+            // Where one offset is much commoner than the others, a vote is for a multiple of the step. One group
+            // alone may hold a stray, though.
+            let without = |left_out: usize| {
+                (0..=group).filter(|&other| other != left_out).map(|other| steps[other]).fold(0, gcd)
+            };
+            return (0..=group).map(without).max().filter(|&most| most > 1).unwrap_or(step);
         }
     }
     steps.into_iter().fold(0, gcd).max(1)

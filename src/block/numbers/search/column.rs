@@ -1,0 +1,272 @@
+//! Plans one column: whether a filler is taken out, whether values look back, and whether floats have a scale.
+
+use super::filler::Role;
+use super::integers::{IntegerSearch, Meaning};
+use super::sample::{MEASURED, Sample};
+use super::{Estimate, filler, is_clearly_smaller, scale};
+use crate::block::numbers::plan::{ColumnPlan, Field, IntegerPlan};
+use crate::block::numbers::steps::fields::Column;
+use crate::block::numbers::steps::filler::FillerStep;
+use crate::block::numbers::steps::look_back::LookBackStep;
+use crate::block::numbers::steps::planes;
+use crate::block::numbers::steps::scale::ScaleStep;
+use crate::block::numbers::types::NumberType;
+use crate::simd::Kernels;
+use crate::simd::columns::mapping::Mapping;
+use crate::wire::buffer::Scratch;
+use crate::wire::format::Format;
+
+/// About what a column's head takes.
+const HEAD: usize = 12;
+
+/// Looking back must gain one part in this many.
+const LOOK_BACK_PARTS: usize = 8;
+
+/// Fewer values that recur in a sample may be chance.
+const FEWEST_RECURRING: usize = 4;
+
+/// The bits that a distance takes beyond the logarithm of its size: which size it has, and that there is one.
+const BITS_BESIDE_DISTANCE: u32 = 3;
+
+/// So many values show the distances of those that recur nearby, and within a few rows of a grid.
+const TRIED_NEARBY: usize = 16_384;
+
+/// What is known of a column beside its field.
+#[derive(Clone, Copy)]
+pub(crate) struct Facts {
+    pub(crate) format: Format,
+    /// Whether its type is known, and not guessed.
+    pub(crate) is_type_known: bool,
+    /// The values in a row, or 0.
+    pub(crate) row: usize,
+}
+
+/// The reusable memory for the search. Each part plans what is left after the steps of the part before.
+#[derive(Default)]
+pub(crate) struct ColumnSearch {
+    sample: Scratch<u8>,
+    whole: Scratch<u8>,
+    filler: FillerStep,
+    unfilled: UnfilledSearch,
+}
+
+#[derive(Default)]
+struct UnfilledSearch {
+    sample: Scratch<u8>,
+    whole: Scratch<u8>,
+    look_back: LookBackStep,
+    new: NewValueSearch,
+}
+
+#[derive(Default)]
+struct NewValueSearch {
+    scale: ScaleStep,
+    planes: Scratch<u8>,
+    integers: IntegerSearch,
+}
+
+/// `size`, and the worth of the time that looking back takes: about as long as all other steps.
+pub(super) fn with_time_of_look_back(size: usize) -> usize {
+    size + size / LOOK_BACK_PARTS
+}
+
+impl ColumnPlan {
+    /// Whether its steps are ones that only floats gain by.
+    pub(crate) fn shows_floats(&self) -> bool {
+        let width = self.field.width();
+        self.scale.is_some() || width.is_multiple_of(2) && self.integers.mapping == Mapping::sign_last(width)
+    }
+
+    /// Whether it takes differences between rows of `row` values.
+    pub(crate) fn follows_rows(&self, row: usize) -> bool {
+        self.integers.lags.order != 0 && self.integers.lags.first == row && !self.integers.dictionary
+    }
+}
+
+impl ColumnSearch {
+    /// Plans for `column`, which has one value at least.
+    pub(crate) fn plan(
+        &mut self,
+        kernels: Kernels,
+        column: Column<'_>,
+        facts: Facts,
+    ) -> Estimate<ColumnPlan> {
+        let mut estimate = self.plan_steps(kernels, column, facts);
+        let mut field = column.field;
+        if estimate.plan.shows_floats() && !field.number.is_float() {
+            field.number = NumberType::float(field.width());
+        }
+        estimate.plan.field = field;
+        estimate.size += HEAD;
+        estimate
+    }
+
+    fn plan_steps(&mut self, kernels: Kernels, column: Column<'_>, facts: Facts) -> Estimate<ColumnPlan> {
+        let sample = Sample::of(kernels, column, facts.row, &mut self.sample);
+        let Some(filler) = filler::find(sample.values) else {
+            return self.unfilled.plan(kernels, column, sample, facts);
+        };
+        let with = (filler.role != Role::Foreign).then(|| self.unfilled.plan(kernels, column, sample, facts));
+        // Other steps may already catch it.
+        let is_caught = |plan: ColumnPlan| match filler.role {
+            Role::Background => plan.integers.lags.order != 0 && sample.values.width == 2,
+            _ => plan.integers.dictionary || plan.look_back.is_some(),
+        };
+        if let Some(with) = with.filter(|with| is_caught(with.plan)) {
+            return with;
+        }
+
+        let unfilled = self.filler.apply(
+            kernels,
+            filler.value,
+            column.values(kernels, 0..column.count(), &mut self.whole),
+        );
+        let others = Column::of(unfilled.others, column.field);
+        let mut without = Estimate { plan: ColumnPlan::plain(column.field), size: 0 };
+        if others.count() != 0 {
+            without = self.unfilled.plan(
+                kernels,
+                others,
+                Sample::of(kernels, others, facts.row, &mut self.sample),
+                facts,
+            );
+            without.size += unfilled.size(kernels);
+        }
+        without.plan.filler = Some(filler.value);
+        // Taking it out is slower than leaving it in, but faster than looking back.
+        let is_better = |with: &Estimate<ColumnPlan>| match with.plan.look_back {
+            Some(_) => is_clearly_smaller(with.size, without.size),
+            None => !is_clearly_smaller(without.size, with.size),
+        };
+        with.filter(is_better).unwrap_or(without)
+    }
+}
+
+impl UnfilledSearch {
+    /// Plans for `column` as it is, or as distances and new values.
+    fn plan(
+        &mut self,
+        kernels: Kernels,
+        column: Column<'_>,
+        sample: Sample<'_>,
+        facts: Facts,
+    ) -> Estimate<ColumnPlan> {
+        let direct = self.new.plan(kernels, column.field, sample, facts);
+        let may_look_back = facts.format == Format::Three && sample.values.width >= 4;
+        let Some(count) = may_look_back.then(|| self.values_to_try(kernels, sample, &direct)).flatten()
+        else {
+            return direct;
+        };
+        let scaled =
+            |size: usize, part: usize, whole: usize| (size as u64 * part as u64 / whole as u64) as usize;
+        let first = (sample.total - count) / 2;
+        let looked_back =
+            self.look_back.apply(kernels, column.values(kernels, first..first + count, &mut self.whole));
+        let distances =
+            Column::of(looked_back.distances, Field { number: NumberType::U16, big_endian: false });
+        let distances = Sample::of(kernels, distances, 0, &mut self.sample);
+        let distances = self.new.integers.plan(kernels, distances, Meaning::Integers);
+        // New values take no fewer bits each than all do.
+        let least =
+            scaled(distances.size, sample.total, count) + scaled(direct.size, looked_back.new.count(), count);
+        if with_time_of_look_back(least) >= direct.size {
+            return direct;
+        }
+        let new = Sample::of(kernels, Column::of(looked_back.new, column.field), 0, &mut self.sample);
+        let mut recurring = self.new.plan(kernels, column.field, new, facts);
+        recurring.plan.look_back = Some(distances.plan);
+        recurring.size = scaled(recurring.size + distances.size, sample.total, count);
+        if with_time_of_look_back(recurring.size) < direct.size { recurring } else { direct }
+    }
+
+    /// How many neighbours show what distances take, if some of `sample` promises that they beat the `direct` plan.
+    fn values_to_try(
+        &mut self,
+        kernels: Kernels,
+        sample: Sample<'_>,
+        direct: &Estimate<ColumnPlan>,
+    ) -> Option<usize> {
+        let value_bits = 8 * direct.size / sample.total;
+        if value_bits <= BITS_BESIDE_DISTANCE as usize + 1 {
+            return None;
+        }
+        let count = sample.values.count().min(MEASURED);
+        let first = (sample.values.count() - count) / 2;
+        let distances = self.look_back.apply(kernels, sample.values.part(first..first + count)).distances;
+        // Differences already catch a value that recurs at their lag.
+        let lags = direct.plan.integers.lags;
+        let caught = if lags.order == 0 || direct.plan.integers.dictionary { 0 } else { lags.first as u64 };
+        let distances = (0..count)
+            .map(|index| distances.get(index))
+            .filter(|&distance| distance != 0 && distance != caught);
+        let (recurring, bits) =
+            distances.fold((0, 0), |(count, bits), distance| (count + 1, bits + distance.ilog2()));
+        if recurring < FEWEST_RECURRING {
+            return None;
+        }
+        let near_bits = (bits / recurring as u32 + BITS_BESIDE_DISTANCE) as usize;
+        // Each value pays about a bit for saying whether it is new.
+        let gains_nearby =
+            recurring * value_bits.saturating_sub(near_bits) > count + count * value_bits / LOOK_BACK_PARTS;
+        // Among so many different values, a sample would have as many equal pairs.
+        let different = count * count / (2 * recurring);
+        let gains_afar = value_bits > (different.max(1).ilog2() + BITS_BESIDE_DISTANCE) as usize;
+        if gains_nearby { Some(sample.total.min(TRIED_NEARBY)) } else { gains_afar.then_some(sample.total) }
+    }
+}
+
+impl NewValueSearch {
+    /// Plans for values as they are, or as the multiples of a scale.
+    fn plan(
+        &mut self,
+        kernels: Kernels,
+        field: Field,
+        sample: Sample<'_>,
+        facts: Facts,
+    ) -> Estimate<ColumnPlan> {
+        let scaled = self.plan_scaled(kernels, field, sample);
+        // The floats' own bits compete only if their low ones are zeros, or the scale leaves over a third of them.
+        let is_settled = |scaled: &Estimate<ColumnPlan>| {
+            let is_power_of_two = scaled.plan.scale.is_some_and(|divisor| divisor.scale.is_power_of_two());
+            !is_power_of_two && scaled.size < sample.total * sample.values.width / 3
+        };
+        if let Some(scaled) = scaled.filter(is_settled) {
+            return scaled;
+        }
+        let meaning = match (facts.is_type_known, field.number.is_float()) {
+            (false, _) => Meaning::Unknown,
+            (true, true) => Meaning::Floats,
+            (true, false) => Meaning::Integers,
+        };
+        let Estimate { plan: integers, size } = self.integers.plan(kernels, sample, meaning);
+        let plain = Estimate { plan: ColumnPlan { integers, ..ColumnPlan::plain(field) }, size };
+        // A scale is one more pass for the decoder, which is worth half of what bins or a dictionary must gain.
+        scaled.filter(|scaled| scaled.size + scaled.size / 64 < plain.size).unwrap_or(plain)
+    }
+
+    fn plan_scaled(
+        &mut self,
+        kernels: Kernels,
+        field: Field,
+        sample: Sample<'_>,
+    ) -> Option<Estimate<ColumnPlan>> {
+        if !matches!(field.number, NumberType::F32 | NumberType::F64) {
+            return None;
+        }
+        let divisor = scale::find(kernels, sample.values)?;
+        let divided = self.scale.apply(kernels, divisor, sample.values)?;
+        let Estimate::<IntegerPlan> { plan: integers, mut size } =
+            self.integers.plan(kernels, sample.with(divided.multiples), Meaning::Integers);
+        size += planes::size_of_plane(kernels, divided.corrections, sample.total);
+        let exceptions = divided.exceptions;
+        if exceptions.count() != 0 {
+            let count =
+                (exceptions.count() as u64 * sample.total as u64 / sample.values.count() as u64) as usize;
+            size += planes::size(kernels, exceptions, count, &mut self.planes).0;
+        }
+        Some(Estimate {
+            plan: ColumnPlan { scale: Some(divisor), integers, ..ColumnPlan::plain(field) },
+            size,
+        })
+    }
+}

@@ -1,0 +1,225 @@
+//! Chooses the lags, the mapping and the coding for whole numbers.
+
+use super::mappings::Extent;
+use super::sample::{CLOSER_LOOK, MEASURED, Sample};
+use super::{Estimate, is_clearly_smaller, lags};
+use crate::block::numbers::plan::IntegerPlan;
+use crate::block::numbers::steps::dictionary::Dictionary;
+use crate::block::numbers::steps::{bins, planes};
+use crate::block::numbers::values::Values;
+use crate::simd::Kernels;
+use crate::simd::columns::bins::Bins;
+use crate::simd::columns::differences::{Lags, RUN};
+use crate::simd::columns::mapping::Mapping;
+use crate::wire::buffer::Scratch;
+
+/// Eight bins for each doubling lose under 0.01 bits on a smooth density.
+const BINS: Bins = Bins { precision: 3 };
+
+/// Bins take about as long as so many planes that are coded, in a column of this many values or more.
+const PLANES_LIKE_BINS: usize = 2;
+const SHORT_COLUMN: usize = 16_384;
+
+/// Where bins are no slower than planes, they may be larger by one part in this many. They take the large values that a
+/// sample misses at less cost.
+const BINS_LEEWAY: usize = 256;
+
+/// Each order is a pass for the decoder, which is worth one part in this many of the size.
+const ORDER_PARTS: usize = 256;
+
+/// On images and signals, an estimate may err by one part in this many. Lags that come so close to the best are
+/// measured again.
+const CLOSE_PARTS: usize = 16;
+
+/// About what values outside the range of a sample cost, as one part in this many of the size.
+const RISK_PARTS: usize = 64;
+
+/// So many values show this many repeats or more, even of the most entries that a dictionary can have.
+const FIRST_LOOK: usize = 256;
+const FEWEST_REPEATS: usize = 3;
+
+/// What the bits of whole numbers stand for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Integers,
+    Floats,
+    Unknown,
+}
+
+/// The reusable memory for the search.
+#[derive(Default)]
+pub(super) struct IntegerSearch {
+    /// The measured residuals: as values, with their sign extended, and mapped.
+    residuals: Scratch<u8>,
+    extended: Scratch<i64>,
+    mapped: Scratch<u8>,
+    planes: Scratch<u8>,
+    dictionary: Dictionary,
+}
+
+impl IntegerSearch {
+    pub(super) fn plan(
+        &mut self,
+        kernels: Kernels,
+        sample: Sample<'_>,
+        meaning: Meaning,
+    ) -> Estimate<IntegerPlan> {
+        let candidates = lags::promising(kernels, sample);
+        let first = candidates.iter().flatten().map(|lags| lags.head()).max().unwrap_or(0);
+        let mut estimates = candidates
+            .map(|lags| lags.map(|lags| (lags, self.plan_at(kernels, sample, meaning, lags, first))));
+        estimates.sort_unstable_by_key(|own| {
+            own.map_or((usize::MAX, Lags::NONE), |(lags, estimate)| (weighed(&estimate), lags))
+        });
+        let (_, best) = estimates[0].expect("one candidate is the best, and so has a chance");
+        let is_close = |(_, other): &(Lags, Estimate<IntegerPlan>)| {
+            !other.plan.dictionary && other.size <= best.size + best.size / CLOSE_PARTS
+        };
+        if sample.total < SHORT_COLUMN || best.plan.dictionary || !estimates[1].as_ref().is_some_and(is_close)
+        {
+            return best;
+        }
+        let measure_again = |(lags, Estimate { plan, .. }): (Lags, Estimate<IntegerPlan>)| {
+            let residuals = sample.residuals(kernels, lags, (first, CLOSER_LOOK), &mut self.residuals);
+            Estimate {
+                plan,
+                size: size_of(kernels, &plan, residuals, sample.total, [&mut self.mapped, &mut self.planes])
+                    .0,
+            }
+        };
+        estimates
+            .into_iter()
+            .flatten()
+            .filter(is_close)
+            .map(measure_again)
+            .min_by_key(weighed)
+            .unwrap_or(best)
+    }
+
+    /// Plans for the residuals at `lags`, from those at index `first` and after.
+    fn plan_at(
+        &mut self,
+        kernels: Kernels,
+        sample: Sample<'_>,
+        meaning: Meaning,
+        lags: Lags,
+        first: usize,
+    ) -> Estimate<IntegerPlan> {
+        let Self { residuals, extended, mapped, planes: scratch, dictionary } = self;
+        let width = sample.values.width;
+        let residuals = sample.residuals(kernels, lags, (first, 1), residuals);
+        let is_raw = lags.order == 0;
+        let extent =
+            (!is_raw || meaning != Meaning::Floats).then(|| Extent::of(extend(kernels, residuals, extended)));
+        let lags = sample.in_column(lags);
+        let mut measure = |mapping: Mapping, bins: Option<Bins>| {
+            let plan = IntegerPlan { dictionary: false, lags, mapping, bins };
+            let (size, planes) = size_of(kernels, &plan, residuals, sample.total, [mapped, scratch]);
+            (Estimate { plan, size }, planes)
+        };
+
+        let for_floats =
+            (is_raw && meaning != Meaning::Integers && width > 1).then(|| Mapping::sign_last(width));
+        let mappings = extent.map_or([Some(Mapping::IDENTITY), None, None, None], Extent::for_planes);
+        let in_planes =
+            mappings.into_iter().chain([for_floats]).flatten().map(|mapping| measure(mapping, None));
+        // A value below a base that the sample missed fills every plane. So counting upwards must gain a little, and so
+        // must taking for floats what may be none.
+        let with_risk = |Estimate::<IntegerPlan> { plan: IntegerPlan { mapping, .. }, size }| {
+            let is_risky = mapping.base != 0 && !mapping.folded
+                || meaning == Meaning::Unknown && Some(mapping) == for_floats;
+            size + if is_risky { size / RISK_PARTS } else { 0 }
+        };
+        let (in_planes, [varied_planes, coded_planes]) =
+            in_planes.min_by_key(|&(estimate, _)| with_risk(estimate)).expect("there is a mapping");
+        // In a short column, each plane's table takes longer than its digits.
+        let is_short = sample.total < SHORT_COLUMN;
+        // Otherwise the other codings only win back what planes lose by being coded apart.
+        if varied_planes < 2 && (width == 1 || !is_short) {
+            return in_planes;
+        }
+        let are_planes_faster = coded_planes <= PLANES_LIKE_BINS && !is_short;
+        let beats_planes = |size: usize| match are_planes_faster {
+            true => is_clearly_smaller(size, in_planes.size),
+            false => size <= in_planes.size + in_planes.size / BINS_LEEWAY,
+        };
+        let in_bins = extent
+            .into_iter()
+            .flat_map(Extent::for_bins)
+            .flatten()
+            .map(|mapping| measure(mapping, Some(BINS)).0);
+        let in_bins = in_bins.filter(|estimate| beats_planes(estimate.size));
+        let best = in_bins.min_by_key(|estimate| estimate.size).unwrap_or(in_planes);
+        // Floats of 16 bits never gain by a dictionary. Pairs of any bytes may, but are slow and no numbers.
+        let may_list = is_raw && varied_planes > 1 && (width > 2 || meaning == Meaning::Integers);
+        match may_list
+            .then(|| size_of_dictionary(kernels, dictionary, sample, residuals, best.size))
+            .flatten()
+        {
+            Some(size) => Estimate { plan: IntegerPlan { dictionary: true, ..best.plan }, size },
+            None => best,
+        }
+    }
+}
+
+/// The size of `estimate`, with the worth of the time that its orders take.
+fn weighed(estimate: &Estimate<IntegerPlan>) -> usize {
+    estimate.size + estimate.size / ORDER_PARTS * estimate.plan.lags.order
+}
+
+/// About how many bytes `total` values take under `plan`, from some of their `residuals`. Beside that stand the counts
+/// of [`planes::size`].
+fn size_of(
+    kernels: Kernels,
+    plan: &IntegerPlan,
+    residuals: Values<'_>,
+    total: usize,
+    [mapped, scratch]: [&mut Scratch<u8>; 2],
+) -> (usize, [usize; 2]) {
+    let width = residuals.width;
+    let mapped = mapped.take(residuals.bytes.len());
+    plan.mapping.apply_from(kernels, width, residuals.bytes, mapped);
+    let mapped = Values { bytes: mapped, width };
+    let count = total - plan.lags.head();
+    let (size, planes) = match plan.bins {
+        Some(scheme) => (bins::size(kernels, scheme, mapped, count, scratch), [1, 1]),
+        None => planes::size(kernels, mapped, count, scratch),
+    };
+    (size + plan.lags.head() * width, planes)
+}
+
+/// `values` with their sign extended.
+fn extend<'a>(kernels: Kernels, values: Values<'_>, room: &'a mut Scratch<i64>) -> &'a [i64] {
+    let extended = &mut room.take(MEASURED)[..values.count()];
+    values.with_known_width(
+        kernels,
+        #[inline(always)]
+        |values| {
+            for (index, extended) in extended.iter_mut().enumerate() {
+                *extended = values.top(index) >> values.spare_bits();
+            }
+        },
+    );
+    extended
+}
+
+/// About how many bytes a column takes with a dictionary, if that is clearly less than `other`. Each look takes more
+/// values than the one before, which must have shown a chance.
+fn size_of_dictionary(
+    kernels: Kernels,
+    dictionary: &mut Dictionary,
+    sample: Sample<'_>,
+    measured: Values<'_>,
+    other: usize,
+) -> Option<usize> {
+    let first = measured.count().min(FIRST_LOOK);
+    dictionary
+        .count(kernels, measured.part(0..first))
+        .filter(|counted| counted.entries() + FEWEST_REPEATS <= first)?;
+    let mut size = |values: Values<'_>, neighbours: usize| {
+        let size = dictionary.count(kernels, values)?.size(sample.total, neighbours, other);
+        size.filter(|&size| is_clearly_smaller(size, other))
+    };
+    size(measured, RUN)?;
+    size(sample.values, sample.neighbours())
+}

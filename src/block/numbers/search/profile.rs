@@ -1,0 +1,301 @@
+//! How close each byte of a record is to the same byte of the record before. That tells in a few microseconds
+//! whether a layout still holds, and where it ends.
+
+use crate::block::numbers::plan::MAX_RECORD;
+use crate::simd::Kernels;
+use crate::simd::columns::MAX_WIDTH;
+use crate::simd::columns::closeness::{EQUAL, of_bytes};
+use core::ops::Range;
+
+/// A profile is taken on this many windows, of whole records and this many bytes at least.
+const WINDOWS: usize = 32;
+const SHORTEST_WINDOW: usize = 128;
+
+/// Bytes that are compared at once.
+const VECTOR: usize = 32;
+
+/// A level is a mean closeness, times this.
+const LEVEL_UNIT: usize = 16;
+
+/// The most that two profiles differ by, as the root of a mean square: by chance in a plain column, and in one kind of
+/// data.
+const MOST_BY_CHANCE: u32 = LEVEL_UNIT as u32 / 3;
+const MOST_IN_ONE_KIND: u32 = 2 * LEVEL_UNIT as u32;
+
+/// The least sum of squared weights in a window. A window's verdict is then some four times its noise.
+const LEAST_CONTRAST: i32 = 400 * (LEVEL_UNIT * LEVEL_UNIT) as i32;
+
+/// From this mean closeness up, a window is all but blank, and takes little room under any layout.
+const BLANK: i32 = EQUAL as i32 * 4 / 5;
+
+/// A shorter edge harms a plain column less than a piece of its own would cost. In records it harms every field.
+const SHORTEST_EDGE_OF_COLUMN: usize = 2048;
+
+/// Some bytes of a frame's content, and where they start in it.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretch<'a> {
+    pub(crate) bytes: &'a [u8],
+    pub(crate) offset: u64,
+}
+
+impl Stretch<'_> {
+    pub(crate) fn part(self, range: Range<usize>) -> Self {
+        Self { offset: self.offset + range.start as u64, bytes: &self.bytes[range] }
+    }
+
+    /// Where it lies in the content.
+    pub(crate) fn range(self) -> Range<u64> {
+        self.offset..self.offset + self.bytes.len() as u64
+    }
+
+    /// Its first index that is a multiple of `period` away from `origin` in the content.
+    pub(crate) fn lead(self, origin: u64, period: usize) -> usize {
+        let period = period as u64;
+        ((origin % period + period - self.offset % period) % period) as usize
+    }
+}
+
+/// The level of each byte of a period. The first is that of the content's first byte.
+#[derive(Clone)]
+pub(crate) struct Profile {
+    period: usize,
+    levels: [u8; MAX_RECORD],
+}
+
+/// How far one profile is from another.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Change {
+    None,
+    /// The layout holds, but the values may be louder or quieter.
+    OfDegree,
+    OfKind,
+}
+
+/// The places in a stretch where a window can start.
+#[derive(Clone, Copy)]
+struct Grid {
+    period: usize,
+    /// The bytes in a window.
+    len: usize,
+    first: usize,
+    last: usize,
+}
+
+impl Grid {
+    fn new(stretch: Stretch<'_>, period: usize) -> Option<Self> {
+        let len = SHORTEST_WINDOW.next_multiple_of(period);
+        let first = stretch.lead(0, period) + period;
+        let room = stretch.bytes.len().checked_sub(first + len.next_multiple_of(VECTOR))?;
+        Some(Self { period, len, first, last: first + room / period * period })
+    }
+
+    /// The start of one of the windows that are spread evenly, from the first place to the last.
+    fn start(self, window: usize) -> usize {
+        self.first + (self.last - self.first) / self.period * window / (WINDOWS - 1) * self.period
+    }
+
+    /// Gives `each` the index and the closenesses of each vector of the window at `start`. Those past its end are 0.
+    #[inline(always)]
+    fn each_vector(self, bytes: &[u8], start: usize, mut each: impl FnMut(usize, [u8; VECTOR])) {
+        const FIRST_ONES: [[u8; VECTOR]; 2] = [[255; VECTOR], [0; VECTOR]];
+        let len = self.len.next_multiple_of(VECTOR);
+        let own = bytes[start..][..len].as_chunks::<VECTOR>().0;
+        let earlier = bytes[start - self.period..][..len].as_chunks::<VECTOR>().0;
+        for (index, (own, earlier)) in own.iter().zip(earlier).enumerate() {
+            let inside =
+                &FIRST_ONES.as_flattened()[(VECTOR * (index + 1)).saturating_sub(self.len)..][..VECTOR];
+            let mut closenesses = [0; VECTOR];
+            for i in 0..VECTOR {
+                closenesses[i] = of_bytes(own[i], earlier[i]) & inside[i];
+            }
+            each(index, closenesses);
+        }
+    }
+}
+
+/// Judges windows by a profile.
+struct Judge<'a> {
+    kernels: Kernels,
+    bytes: &'a [u8],
+    grid: Grid,
+    /// For each byte of a window, how far its level is above the mean.
+    weights: [i16; MAX_RECORD],
+    /// The sum of their squares.
+    contrast: i32,
+}
+
+impl Judge<'_> {
+    /// How well the window at `start` follows the profile, and whether it is blank. The first is about
+    /// `self.contrast` where the layout holds, and 0 for any other data.
+    fn agreement(&self, start: usize) -> (i32, bool) {
+        let [weighted, plain]: [i32; 2] = self.kernels.with_cpu_features(
+            #[inline(always)]
+            || {
+                let weights = self.weights.as_chunks::<VECTOR>().0;
+                let mut weighted = [0i32; VECTOR];
+                let mut plain = [0u16; VECTOR];
+                self.grid.each_vector(
+                    self.bytes,
+                    start,
+                    #[inline(always)]
+                    |index, closenesses| {
+                        for i in 0..VECTOR {
+                            weighted[i] += i32::from(i16::from(closenesses[i]) * weights[index][i]);
+                            plain[i] += u16::from(closenesses[i]);
+                        }
+                    },
+                );
+                [weighted.iter().sum(), plain.iter().sum::<u16>().into()]
+            },
+        );
+        (weighted * LEVEL_UNIT as i32, plain >= BLANK * self.grid.len as i32)
+    }
+
+    /// 1 for the layout, -1 against it, and 0 if the window is blank. Quiet stretches reach a third of the contrast.
+    fn verdict(&self, start: usize) -> i32 {
+        match self.agreement(start) {
+            (agreement, _) if agreement >= self.contrast / 3 => 1,
+            (_, is_blank) => i32::from(is_blank) - 1,
+        }
+    }
+
+    /// Of `starts`, which lead away from where the layout holds, the last that still follows it on the whole.
+    fn last_to_follow(&self, starts: impl Iterator<Item = usize>) -> Option<usize> {
+        let mut sum = 0;
+        let mut best = (0, None);
+        for start in starts {
+            sum += i64::from(self.agreement(start).0 - self.contrast / 2);
+            best = best.max((sum, Some(start)));
+        }
+        best.1
+    }
+}
+
+/// The windows between which most verdicts are in favour, from one in favour to another.
+fn best_run(verdicts: &[i32; WINDOWS]) -> Option<Range<usize>> {
+    let mut best = (0, None);
+    let mut sum = 0;
+    let mut first = 0;
+    for (window, &verdict) in verdicts.iter().enumerate() {
+        if sum <= 0 {
+            sum = 0;
+            first = window;
+        }
+        sum += verdict;
+        if sum > best.0 {
+            best = (sum, Some(first..window + 1));
+        }
+    }
+    best.1
+}
+
+/// How far `levels` are from the first of `others`.
+fn change(levels: &[u8], others: &[u8]) -> Change {
+    let squares: u32 =
+        levels.iter().zip(others).map(|(own, &other)| u32::from(own.abs_diff(other)).pow(2)).sum();
+    match (squares / levels.len().max(1) as u32).isqrt() {
+        apart if apart <= MOST_BY_CHANCE => Change::None,
+        apart if apart <= MOST_IN_ONE_KIND => Change::OfDegree,
+        _ => Change::OfKind,
+    }
+}
+
+impl Profile {
+    /// That of `stretch` at `period`, unless it is too short.
+    pub(crate) fn of(kernels: Kernels, stretch: Stretch<'_>, period: usize) -> Option<Self> {
+        let grid = Grid::new(stretch, period)?;
+        let mut sums = [0u16; MAX_RECORD];
+        kernels.with_cpu_features(
+            #[inline(always)]
+            || {
+                for window in 0..WINDOWS {
+                    grid.each_vector(
+                        stretch.bytes,
+                        grid.start(window),
+                        #[inline(always)]
+                        |index, closenesses| {
+                            for (sum, closeness) in
+                                sums.as_chunks_mut::<VECTOR>().0[index].iter_mut().zip(closenesses)
+                            {
+                                *sum += u16::from(closeness);
+                            }
+                        },
+                    );
+                }
+            },
+        );
+        let counted = (WINDOWS * grid.len / period) as u32;
+        let mut levels = [0; MAX_RECORD];
+        for (byte, level) in levels[..period].iter_mut().enumerate() {
+            let sum: u32 = sums[byte..grid.len].iter().step_by(period).map(|&sum| u32::from(sum)).sum();
+            *level = (sum * LEVEL_UNIT as u32 / counted) as u8;
+        }
+        Some(Self { period, levels })
+    }
+
+    /// How far the profile of `stretch` is from this one.
+    pub(crate) fn change_in(&self, kernels: Kernels, stretch: Stretch<'_>) -> Change {
+        Self::of(kernels, stretch, self.period)
+            .map_or(Change::OfKind, |other| change(self.levels(), other.levels()))
+    }
+
+    /// Whether each level is about that of the byte `distance` before.
+    pub(super) fn repeats_after(&self, distance: usize) -> bool {
+        change(&self.levels()[distance..], self.levels()) != Change::OfKind
+    }
+
+    /// The closeness of `count` bytes, on the whole.
+    pub(super) fn closeness_of(&self, count: u32) -> u32 {
+        let sum: u32 = self.levels().iter().map(|&level| u32::from(level)).sum();
+        sum * count / (LEVEL_UNIT * self.period) as u32
+    }
+
+    fn levels(&self) -> &[u8] {
+        &self.levels[..self.period]
+    }
+
+    /// What judges the windows of `stretch`, unless the levels are too even to tell.
+    fn judge<'a>(&self, kernels: Kernels, stretch: Stretch<'a>) -> Option<Judge<'a>> {
+        let grid = Grid::new(stretch, self.period)?;
+        let levels = self.levels();
+        let mean = levels.iter().map(|&level| usize::from(level)).sum::<usize>() / self.period;
+        let mut weights = [0; MAX_RECORD];
+        let mut contrast = 0;
+        for (weight, &level) in weights[..grid.len].iter_mut().zip(levels.iter().cycle()) {
+            *weight = i16::from(level) - mean as i16;
+            contrast += i32::from(*weight).pow(2);
+        }
+        (contrast >= LEAST_CONTRAST).then_some(Judge {
+            kernels,
+            bytes: stretch.bytes,
+            grid,
+            weights,
+            contrast,
+        })
+    }
+
+    /// The part of `stretch` in which the layout holds. That is all of it, unless another kind of data plainly lies
+    /// before or after.
+    pub(crate) fn span(&self, kernels: Kernels, stretch: Stretch<'_>) -> Range<usize> {
+        let len = stretch.bytes.len();
+        let Some(judge) = self.judge(kernels, stretch) else { return 0..len };
+        let grid = judge.grid;
+        let verdicts = core::array::from_fn(|window| judge.verdict(grid.start(window)));
+        let Some(run) = best_run(&verdicts) else { return 0..len };
+        let shortest_edge = if self.period > MAX_WIDTH { 0 } else { SHORTEST_EDGE_OF_COLUMN };
+
+        let mut start = 0;
+        if let Some(against) = verdicts[..run.start].iter().rposition(|&verdict| verdict < 0) {
+            let known = grid.start(run.start);
+            let earlier = (grid.start(against)..known + 1).rev().step_by(grid.len).skip(1);
+            start = judge.last_to_follow(earlier).unwrap_or(known);
+        }
+        let mut end = len;
+        if let Some(against) = verdicts[run.end..].iter().position(|&verdict| verdict < 0) {
+            let known = grid.start(run.end - 1);
+            let later = (known..=grid.start(run.end + against)).step_by(grid.len).skip(1);
+            end = judge.last_to_follow(later).unwrap_or(known) + grid.len;
+        }
+        (if start > shortest_edge { start } else { 0 })..(if len - end > shortest_edge { end } else { len })
+    }
+}

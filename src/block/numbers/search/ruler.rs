@@ -1,0 +1,114 @@
+//! Counts the bits that each way to read each byte of a record would take, on a few records.
+
+use super::places::{past_stillness, scattered};
+use super::readings::{Labels, MOST, Reading, Triples};
+use crate::block::numbers::plan::Field;
+use crate::block::numbers::types::NumberType;
+use crate::simd::Kernels;
+use crate::simd::columns::MAX_WIDTH;
+use alloc::vec::Vec;
+
+/// The widths and byte orders that a field can have.
+pub(super) const SHAPES: [(usize, bool); 9] =
+    [(1, false), (2, false), (2, true), (3, false), (3, true), (4, false), (4, true), (8, false), (8, true)];
+
+/// Records are sampled up to this many bytes, but no fewer than so many. That is whole vectors of them.
+const SAMPLED_BYTES: usize = 1536;
+const FEWEST: usize = 32;
+
+/// The readings from each byte of a record, in the order of [`SHAPES`]. One that is wider than the record means
+/// nothing.
+#[derive(Default)]
+pub(super) struct Ruler {
+    pub(super) readings: Vec<[Reading; SHAPES.len()]>,
+    /// The records that were sampled.
+    pub(super) sampled: u32,
+    /// The bits that they take as single bytes.
+    pub(super) bits_of_bytes: u32,
+}
+
+impl Ruler {
+    /// Reads `data` as records of `period` bytes, of which it has [`FEWEST_RECORDS`](super::period::FEWEST_RECORDS).
+    pub(super) fn measure(&mut self, kernels: Kernels, data: &[u8], period: usize) {
+        let sampled = (SAMPLED_BYTES / period).next_multiple_of(FEWEST).clamp(FEWEST, MOST);
+        // A word is read from each byte of a record.
+        let end = (data.len() - MAX_WIDTH) / period;
+        let mut starts = [0; MOST];
+        let starts = &mut starts[..sampled];
+        for (start, record) in starts.iter_mut().zip(scattered(2..end, sampled)) {
+            *start = past_stillness(data, record * period, period, end * period);
+        }
+        let noise = |(width, big_endian)| Reading {
+            field: Field { number: NumberType::integer(width), big_endian },
+            bits: 8 * (width * sampled) as u32,
+            are_surely_floats: false,
+        };
+        self.sampled = sampled as u32;
+        self.readings.clear();
+        self.readings.resize(period, SHAPES.map(noise));
+        kernels.with_cpu_features(
+            #[inline(always)]
+            || self.read_all(kernels, data, starts),
+        );
+        self.bits_of_bytes = self.readings.iter().map(|readings| readings[0].bits).sum();
+    }
+
+    /// Reads single bytes first, since they show which wider readings are not worth their time.
+    #[inline(always)]
+    fn read_all(&mut self, kernels: Kernels, data: &[u8], starts: &[usize]) {
+        let period = self.readings.len();
+        let labels = &mut Labels::new(period <= MAX_WIDTH);
+        let mut words = Triples::<i64>::new(starts.len());
+        let mut wide = Triples::<i64>::new(starts.len());
+        let mut narrow = Triples::<i32>::new(starts.len());
+        for first in (0..period).step_by(MAX_WIDTH) {
+            words.load(data, starts, first, period);
+            for (byte, readings) in self.readings[first..].iter_mut().take(MAX_WIDTH).enumerate() {
+                narrow.fill_from(&words, 1, |word| ((word >> (8 * byte)) as i32) << 24);
+                readings[0] = narrow.read(kernels, labels, false);
+            }
+        }
+        for offset in 0..period {
+            let mut is_loaded = false;
+            for (shape, &(width, big_endian)) in SHAPES.iter().enumerate().skip(1) {
+                if width > period {
+                    break;
+                }
+                if let Some(bits) = self.plain_to_see(offset, width, big_endian) {
+                    self.readings[offset][shape].bits = bits;
+                    continue;
+                }
+                if !core::mem::replace(&mut is_loaded, true) {
+                    words.load(data, starts, offset, period);
+                }
+                let spare = 8 * (4 - width.min(4));
+                match (width, big_endian) {
+                    (8, false) => wide.fill_from(&words, width, |word| word),
+                    (8, true) => wide.fill_from(&words, width, i64::swap_bytes),
+                    (_, false) => narrow.fill_from(&words, width, |word| (word as i32) << spare),
+                    (_, true) => {
+                        narrow.fill_from(&words, width, |word| (word as i32).swap_bytes() & -1 << spare)
+                    }
+                }
+                self.readings[offset][shape] = if width == 8 {
+                    wide.read(kernels, labels, big_endian)
+                } else {
+                    narrow.read(kernels, labels, big_endian)
+                };
+            }
+        }
+    }
+
+    /// The bits of a wide field that is constant, or whose top byte is noise. Only a plain column of labels may
+    /// still gain then.
+    #[inline(always)]
+    fn plain_to_see(&self, offset: usize, width: usize, big_endian: bool) -> Option<u32> {
+        let period = self.readings.len();
+        let byte = |index: usize| self.readings[if index < period { index } else { index - period }][0].bits;
+        if (offset..offset + width).all(|index| byte(index) == 0) {
+            return Some(0);
+        }
+        let top = byte(if big_endian { offset } else { offset + width - 1 });
+        (top == 8 * self.sampled && width < period).then_some(8 * width as u32 * self.sampled)
+    }
+}

@@ -1,0 +1,121 @@
+//! The values on which a column's plans are measured: all of a short column, and tiles of a long one.
+//!
+//! A tile is neighbouring values, with those one and two rows before them if the column has rows. Tiles lie one after
+//! another, so that differences at the last values of each are the column's own.
+
+use super::lags::SHORT_LAGS;
+use super::places::scattered;
+use crate::block::numbers::steps::fields::Column;
+use crate::block::numbers::values::Values;
+use crate::simd::Kernels;
+use crate::simd::columns::MAX_WIDTH;
+use crate::simd::columns::differences::{Lags, RUN};
+use crate::wire::buffer::Scratch;
+
+/// Residuals are measured in this many runs. That gives an entropy to about a twentieth of a bit.
+pub(super) const RUNS: usize = 128;
+pub(super) const MEASURED: usize = RUNS * RUN;
+
+/// A closer look takes so many times as many.
+pub(super) const CLOSER_LOOK: usize = 4;
+
+/// The values in a row of a tile: a run, and what differences of order 3 need before it at any short lag.
+const TILE_WIDTH: usize = RUN + 3 * SHORT_LAGS;
+
+#[derive(Clone, Copy)]
+pub(super) struct Sample<'a> {
+    pub(super) values: Values<'a>,
+    /// The values in the column.
+    pub(super) total: usize,
+    /// Those in one of its rows, or 0.
+    row: usize,
+    /// Those in a tile, or 0 if it is the whole column.
+    tile: usize,
+}
+
+impl<'a> Sample<'a> {
+    /// Samples a `column` that may have rows of `row` values. Fewer than three rows are of no use.
+    pub(super) fn of(kernels: Kernels, column: Column<'a>, row: usize, room: &'a mut Scratch<u8>) -> Self {
+        let total = column.count();
+        let row = if row <= total / 3 { row } else { 0 };
+        let rows = if row > SHORT_LAGS { 3 } else { 1 };
+        let tile = rows * TILE_WIDTH;
+        // Tiles save little until they leave out a third of the column.
+        let is_short = 2 * total <= 3 * RUNS * tile;
+        // Narrow values have no scale to be divided by, so all of a plain column are at hand for next to nothing.
+        if is_short || column.is_plain() && column.field.width() <= 2 {
+            return Self { values: column.values(kernels, 0..total, room), total, row, tile: 0 };
+        }
+        let width = column.field.native_width();
+        let bytes = room.take(RUNS * tile * width);
+        let starts = scattered(0..total - (rows - 1) * row - TILE_WIDTH, RUNS);
+        let starts = starts.flat_map(|start| (0..rows).map(move |index| start + index * row));
+        for (start, values) in starts.zip(bytes.chunks_mut(TILE_WIDTH * width)) {
+            column.gather(kernels, start, values);
+        }
+        Self { values: Values { bytes, width }, total, row, tile }
+    }
+
+    /// The same places, with other `values`.
+    pub(super) fn with<'b>(self, values: Values<'b>) -> Sample<'b> {
+        Sample { values, total: self.total, row: self.row, tile: self.tile }
+    }
+
+    /// The neighbours that are sampled together.
+    pub(super) fn neighbours(self) -> usize {
+        if self.tile == 0 { self.total } else { self.tile }
+    }
+
+    /// The lag in the sample that stands for a row, or 0.
+    pub(super) fn row_lag(self) -> usize {
+        if self.tile > TILE_WIDTH { TILE_WIDTH } else { self.row }
+    }
+
+    /// The lags in the column that the sample's `lags` stand for.
+    pub(super) fn in_column(self, lags: Lags) -> Lags {
+        let [first, later] =
+            [lags.first, lags.later].map(|lag| if lag == self.row_lag() { self.row } else { lag });
+        Lags { first, later, ..lags }
+    }
+
+    /// How far back differences may reach, if `wanted` is as far as it is worth.
+    pub(super) fn reach(self, wanted: usize) -> usize {
+        if self.tile == 0 { wanted } else { self.tile - RUN }
+    }
+
+    /// Places that have `reach` values before them, one for each run.
+    pub(super) fn places(self, reach: usize) -> [usize; RUNS] {
+        match self.tile {
+            0 => super::places::places(reach..self.total),
+            tile => core::array::from_fn(|run| (run + 1) * tile - 1),
+        }
+    }
+
+    /// The residuals at `lags` that are measured, from index `first` on. There are up to `times` as many as
+    /// [`MEASURED`].
+    pub(super) fn residuals<'r>(
+        self,
+        kernels: Kernels,
+        lags: Lags,
+        (first, times): (usize, usize),
+        room: &'r mut Scratch<u8>,
+    ) -> Values<'r> {
+        let Self { values: Values { bytes, width }, total, tile, .. } = self;
+        let room = room.take(CLOSER_LOOK * MEASURED * MAX_WIDTH);
+        if tile == 0 && total - first <= times * MEASURED {
+            let room = &mut room[..(total - first) * width];
+            lags.residuals(kernels, width, bytes, first, room);
+            return Values { bytes: room, width };
+        }
+        let times = if tile == 0 { times } else { ((TILE_WIDTH - first % TILE_WIDTH) / RUN).clamp(1, times) };
+        let starts = &mut [0; CLOSER_LOOK * RUNS][..times * RUNS];
+        for (run, (start, anywhere)) in
+            starts.iter_mut().zip(scattered(first..total - RUN + 1, times * RUNS)).enumerate()
+        {
+            *start = if tile == 0 { anywhere } else { (run % RUNS + 1) * tile - (run / RUNS + 1) * RUN };
+        }
+        let room = &mut room[..times * MEASURED * width];
+        lags.residuals_of_runs(kernels, width, bytes, starts, room);
+        Values { bytes: room, width }
+    }
+}

@@ -1,0 +1,125 @@
+//! Records ⇄ a column for each field.
+
+use crate::block::numbers::plan::{Field, Records, with_offsets};
+use crate::block::numbers::values::Values;
+use crate::simd::Kernels;
+use crate::simd::columns::native::Place;
+use crate::wire::buffer::Scratch;
+use core::ops::Range;
+
+/// Bytes of records that all fields visit in turn: about the first-level cache.
+const BAND: usize = 32 << 10;
+
+/// One field of some whole records, where it lies.
+#[derive(Clone, Copy)]
+pub(crate) struct Column<'a> {
+    records: &'a [u8],
+    record_size: usize,
+    offset: usize,
+    pub(crate) field: Field,
+}
+
+fn place(record_size: usize, offset: usize, field: Field) -> Place {
+    Place { record_size, offset, width: field.width(), big_endian: field.big_endian }
+}
+
+impl<'a> Column<'a> {
+    /// The `field` at `offset` in the `records` of `data`, which has one at least.
+    pub(crate) fn new(data: &'a [u8], records: Records, offset: usize, field: Field) -> Self {
+        Self { records: records.of(data), record_size: records.size, offset, field }
+    }
+
+    /// `values` as a column of this `field`'s type.
+    pub(crate) fn of(values: Values<'a>, field: Field) -> Self {
+        let number = field.number.widened();
+        Self {
+            records: values.bytes,
+            record_size: values.width,
+            offset: 0,
+            field: Field { number, big_endian: false },
+        }
+    }
+
+    pub(crate) fn count(self) -> usize {
+        self.records.len() / self.record_size
+    }
+
+    /// Whether it is the only field.
+    pub(crate) fn is_plain(self) -> bool {
+        self.record_size == self.field.width()
+    }
+
+    /// Fills `values` with its own from index `first` on.
+    pub(crate) fn gather(self, kernels: Kernels, first: usize, values: &mut [u8]) {
+        let count = values.len() >> self.field.native_width().trailing_zeros();
+        let records = &self.records[first * self.record_size..][..count * self.record_size];
+        place(self.record_size, self.offset, self.field).gather(kernels, records, values);
+    }
+
+    /// Its values in `range`. They are put in `room`, unless the kernels take them as they lie.
+    pub(crate) fn values(
+        self,
+        kernels: Kernels,
+        range: Range<usize>,
+        room: &'a mut Scratch<u8>,
+    ) -> Values<'a> {
+        let width = self.field.native_width();
+        if self.field.is_native() && self.is_plain() {
+            return Values { bytes: self.records, width }.part(range);
+        }
+        let bytes = room.take(range.len() * width);
+        self.gather(kernels, range.start, bytes);
+        Values { bytes, width }
+    }
+}
+
+fn records_in_band(record_size: usize) -> usize {
+    BAND / record_size
+}
+
+/// Fills `columns`, which lie one after another, from `records` of `record_size` bytes.
+pub(crate) fn split(
+    kernels: Kernels,
+    fields: impl Iterator<Item = Field> + Clone,
+    record_size: usize,
+    records: &[u8],
+    columns: &mut [u8],
+) {
+    let count = records.len() / record_size;
+    let step = records_in_band(record_size);
+    for (first, band) in (0..).step_by(step).zip(records.chunks(step * record_size)) {
+        let mut start = 0;
+        for (offset, field) in with_offsets(fields.clone()) {
+            let width = field.native_width();
+            let values = &mut columns[start + first * width..][..step.min(count - first) * width];
+            place(record_size, offset, field).gather(kernels, band, values);
+            start += count * width;
+        }
+    }
+}
+
+/// The inverse of [`split`], for the first of the `count` values in each column.
+pub(crate) fn join(
+    kernels: Kernels,
+    fields: &[Field],
+    record_size: usize,
+    (columns, count): (&[u8], usize),
+    records: &mut [u8],
+) {
+    let step = records_in_band(record_size);
+    for (first, band) in (0..).step_by(step).zip(records.chunks_mut(step * record_size)) {
+        let in_band = band.len() / record_size;
+        let mut start = 0;
+        for (offset, field) in with_offsets(fields.iter().copied()) {
+            let width = field.native_width();
+            let values = &columns[start + first * width..][..in_band * width];
+            place(record_size, offset, field).scatter(kernels, values, band);
+            start += count * width;
+        }
+    }
+}
+
+/// The most bytes that the columns of `len` bytes of records take, since 3 bytes are widened to 4.
+pub(crate) fn room_for(len: usize) -> usize {
+    len + len / 3
+}

@@ -1,0 +1,92 @@
+//! Floats as whole multiples of a scale, their corrections, and the exceptions.
+
+use super::planes::{PlaneReader, PlaneWriter};
+use crate::block::numbers::values::Values;
+use crate::error::{Damage, ensure};
+use crate::simd::Kernels;
+use crate::simd::columns::scale::{self, Divisor, Scale};
+use crate::wire::buffer::Scratch;
+use crate::wire::cursor::varint;
+
+/// The reusable memory for either way.
+#[derive(Default)]
+pub(crate) struct ScaleStep {
+    multiples: Scratch<u8>,
+    corrections: Scratch<u8>,
+    exceptions: Scratch<u8>,
+    /// The planes of the exceptions.
+    planes: Scratch<u8>,
+}
+
+/// Floats that have been divided.
+#[derive(Clone, Copy)]
+pub(crate) struct Divided<'a> {
+    pub(crate) multiples: Values<'a>,
+    pub(crate) corrections: &'a [u8],
+    pub(crate) exceptions: Values<'a>,
+}
+
+impl Divided<'_> {
+    /// Appends the exceptions and the corrections.
+    pub(crate) fn write(self, writer: &mut PlaneWriter<'_>, planes: &mut Scratch<u8>) {
+        writer.out.extend(varint(self.exceptions.count() as u64));
+        writer.list(self.exceptions, planes);
+        writer.plane(self.corrections);
+    }
+}
+
+impl ScaleStep {
+    /// Divides `floats`, unless all would be exceptions.
+    pub(crate) fn apply(
+        &mut self,
+        kernels: Kernels,
+        divisor: Divisor,
+        floats: Values<'_>,
+    ) -> Option<Divided<'_>> {
+        let Values { bytes, width } = floats;
+        let multiples = self.multiples.take(bytes.len());
+        let corrections = self.corrections.take(floats.count());
+        let exceptions = self.exceptions.take(bytes.len());
+        divisor.divide(kernels, width, bytes, multiples, corrections);
+        // An exception takes the multiple before it, or at the start the first that there is.
+        let first = corrections.iter().position(|&correction| correction != scale::EXCEPTION)?;
+        let mut listed = 0;
+        for index in scale::exceptions(corrections) {
+            exceptions[listed..][..width].copy_from_slice(&bytes[index * width..][..width]);
+            listed += width;
+            let like = if index < first { first } else { index - 1 };
+            multiples.copy_within(like * width..(like + 1) * width, index * width);
+        }
+        Some(Divided {
+            multiples: Values { bytes: multiples, width },
+            corrections,
+            exceptions: Values { bytes: &exceptions[..listed], width },
+        })
+    }
+
+    /// Fills `values` from the exceptions and corrections, and from the multiples, which `read_multiples` gives.
+    pub(crate) fn undo<'a, 'd>(
+        &mut self,
+        reader: &mut PlaneReader<'a, 'd>,
+        scale: Scale,
+        width: usize,
+        values: &mut [u8],
+        read_multiples: impl FnOnce(&mut PlaneReader<'a, 'd>, &mut [u8]) -> Result<usize, Damage>,
+    ) -> Result<usize, Damage> {
+        let count = values.len() / width;
+        let listed = reader.input.size()?;
+        ensure(listed <= count)?;
+        let exceptions = &mut self.exceptions.take(values.len())[..listed * width];
+        let listed_known = reader.list(width, exceptions, &mut self.planes)?;
+        let corrections = reader.plane(self.corrections.take(count))?;
+        let known = read_multiples(reader, values)?.min(corrections.len());
+        scale.multiply(reader.sections.kernels, width, &mut values[..known * width], corrections);
+
+        let mut exceptions = exceptions.chunks(width).take(listed_known);
+        for index in scale::exceptions(&corrections[..known]) {
+            let Some(exception) = exceptions.next() else { return Ok(index) };
+            values[index * width..][..width].copy_from_slice(exception);
+        }
+        ensure(reader.salvaging || exceptions.next().is_none()).map(|()| known)
+    }
+}

@@ -1,0 +1,142 @@
+//! Encodes bytes of one kind by what was found in them, or in bytes before them.
+
+use super::Kind;
+use super::numbers::encode::NumberEncoder;
+use super::numbers::search::layout::LayoutSearch;
+use super::numbers::search::profile::Stretch;
+use super::recipe::{Content, Recipe};
+use super::section::encode::SectionEncoder;
+use super::section::runs::look::Repeats;
+use super::section::{Effort, Method};
+use super::survey::{Finding, Piece, facts};
+use crate::wire::format::Format;
+
+/// A plain column is planned anew if it takes more than expected by one part in this many, which an estimate may err
+/// by.
+const COLUMN_LEEWAY: usize = 32;
+
+/// Fields, and columns that look back, take longer to plan than to code. So they must exceed their size by this part.
+const FIELD_LEEWAY: usize = 4;
+
+/// Either must also exceed it by this part of the whole record, and by these bytes.
+const RECORD_LEEWAY: usize = 256;
+const BYTES_LEEWAY: usize = 32;
+
+/// The reusable memory for encoding a piece.
+#[derive(Default)]
+pub(super) struct PieceEncoder {
+    sections: SectionEncoder,
+    numbers: NumberEncoder,
+    pub(super) search: LayoutSearch,
+}
+
+/// What `size` bytes for `source` come to for `len` bytes.
+fn scaled(size: usize, source: &core::ops::Range<u64>, len: usize) -> usize {
+    (size as u64 * len as u64 / (source.end - source.start)) as usize
+}
+
+/// Whether numbers of `size` bytes surely beat the section of `data`, which is estimated to take `as_bytes`.
+fn surely_beats_bytes(size: usize, as_bytes: usize, data: &[u8]) -> bool {
+    // The estimate knows nothing of runs, which at best leave only the bytes that change.
+    let repeats = Repeats::of(data);
+    let least = if repeats.are_common() { repeats.share_of_changes(as_bytes) } else { as_bytes };
+    // Nor is it proof of a narrow gain.
+    size + size / 16 + data.len() / 128 < least
+}
+
+impl PieceEncoder {
+    /// The payload of the piece that was last encoded, from `data`.
+    pub(super) fn payload<'a>(&'a self, kind: Kind, data: &'a [u8]) -> &'a [u8] {
+        match kind {
+            Kind::Bytes(method) => self.sections.body(method, data),
+            _ => self.numbers.payload(),
+        }
+    }
+
+    /// Encodes `data`, which is not empty, as bytes.
+    pub(super) fn encode_bytes(&mut self, recipe: Recipe<'_>, data: &[u8]) -> Kind {
+        Kind::Bytes(self.sections.encode(recipe.settings(), data))
+    }
+
+    /// Encodes `data`, which is not empty, in format 1.
+    pub(super) fn encode_format1(&mut self, recipe: Recipe<'_>, data: &[u8]) -> Kind {
+        debug_assert!(recipe.format == Format::One);
+        let Content::Named(named) = recipe.content else { return self.encode_bytes(recipe, data) };
+        match named.others.filter(|field| field.width() <= data.len()) {
+            Some(field) => self.numbers.encode_format1(&mut self.sections, recipe.settings(), field, data),
+            None => return self.encode_bytes(recipe, data),
+        }
+        self.numbers_or_stored(data)
+    }
+
+    fn numbers_or_stored(&self, data: &[u8]) -> Kind {
+        if self.numbers.payload().len() < data.len() { Kind::Numbers } else { Kind::Bytes(Method::Stored) }
+    }
+
+    /// Encodes `piece`, whose bytes are `own`. Numbers that were not named must beat those.
+    pub(super) fn encode(&mut self, recipe: Recipe<'_>, piece: &mut Piece, own: Stretch<'_>) -> Kind {
+        let Piece { finding, has_drifted, .. } = piece;
+        let data = own.bytes;
+        if finding.layout.plans.is_empty() {
+            return self.encode_bytes(recipe, data);
+        }
+        let is_named = matches!(recipe.content, Content::Named(_));
+        if !is_named {
+            let origin = finding.source.start + finding.layout.lead as u64;
+            finding.layout.lead = own.lead(origin, finding.layout.records().size);
+        }
+        if finding.layout.records().count(data.len()) == 0 {
+            return self.encode_bytes(recipe, data);
+        }
+        self.encode_numbers(recipe, finding, *has_drifted, own);
+        if is_named {
+            return self.numbers_or_stored(data);
+        }
+        let size = self.numbers.payload().len();
+        let as_bytes = scaled(finding.as_bytes, &finding.source, data.len());
+        // No estimate sees contexts.
+        if recipe.effort != Effort::Smallest && size < data.len() && surely_beats_bytes(size, as_bytes, data)
+        {
+            return Kind::Numbers;
+        }
+        let kind = self.encode_bytes(recipe, data);
+        if recipe.numbers_beat_bytes(size, self.payload(kind, data).len()) { Kind::Numbers } else { kind }
+    }
+
+    /// Plans are kept from the finding, unless a column then takes clearly more than it did. A plain column that
+    /// `has_drifted` is planned first, since that takes little beside coding it twice.
+    fn encode_numbers(
+        &mut self,
+        recipe: Recipe<'_>,
+        finding: &mut Finding,
+        has_drifted: bool,
+        own: Stretch<'_>,
+    ) {
+        let Finding { layout, source, .. } = finding;
+        let data = own.bytes;
+        let is_plain = matches!(layout.plans[..], [only] if only.look_back.is_none());
+        let mut is_planned = *source == own.range();
+        if is_plain && has_drifted {
+            let estimate = self.search.plan_again(recipe.kernels, data, facts(recipe), layout, 0);
+            layout.plans[0] = estimate.plan;
+            is_planned = true;
+        }
+        let leeway = if is_plain { COLUMN_LEEWAY } else { FIELD_LEEWAY };
+        let least_excess = scaled(layout.size(), source, data.len()) / RECORD_LEEWAY + BYTES_LEEWAY;
+        let review = |index: usize, size: usize| {
+            let expected = scaled(layout.sizes[index], source, data.len());
+            if is_planned || size <= expected + expected / leeway + least_excess {
+                return None;
+            }
+            let estimate = self.search.plan_again(recipe.kernels, data, facts(recipe), layout, index);
+            (estimate.size + estimate.size / COLUMN_LEEWAY < size).then_some(estimate.plan)
+        };
+        self.numbers.encode(
+            &mut self.sections,
+            recipe.settings(),
+            (layout.records(), &layout.plans),
+            data,
+            review,
+        );
+    }
+}
