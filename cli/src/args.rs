@@ -1,7 +1,6 @@
 //! The command line.
 
 use crate::level::Level;
-use crate::names::DEFAULT_SUFFIX;
 use crate::values::{
     ByteRange, CODERS, InputType, STRATEGIES, backend, block_size, input_type, one_of, params, range, size,
     suffix,
@@ -11,6 +10,8 @@ use bemr::{Backend, Coder, DecodeOptions, EncodeOptions, Encoder, Error};
 use clap::{ArgGroup, Parser};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+
+pub const DEFAULT_SUFFIX: &str = ".bemr";
 
 /// Entropy-codes files at several gigabytes a second.
 ///
@@ -40,7 +41,7 @@ pub struct Args {
     #[arg(short, long)]
     pub test: bool,
 
-    /// List the sizes of compressed files
+    /// List the sizes of compressed files; with -v, also what was found in them
     #[arg(short, long)]
     pub list: bool,
 
@@ -108,9 +109,13 @@ pub struct Args {
     #[arg(long = "type", value_name = "TYPE", value_parser = input_type(), help_heading = "Compression")]
     pub input_type: Option<InputType>,
 
-    /// Numbers come in rows of N: interleaved channels, or a grid; up to 16 are found without this
+    /// Numbers come in rows of N: interleaved channels, or a grid; most are found without this
     #[arg(long, value_name = "N", help_heading = "Compression")]
     pub channels: Option<NonZeroUsize>,
+
+    /// The input is records of this many bytes, up to 1024, whose fields are coded apart; most are found without this
+    #[arg(long, value_name = "BYTES", help_heading = "Compression")]
+    pub record: Option<NonZeroUsize>,
 
     /// The coder; auto, the default, picks bytes or lanes to suit the data
     #[arg(long, value_parser = one_of(CODERS), help_heading = "Compression")]
@@ -177,6 +182,8 @@ impl Args {
             Some(rule)
         } else if self.channels.is_some() && self.input_type() == InputType::Bytes {
             Some("--channels is for numbers; add --type auto, or name their type")
+        } else if self.record.is_some() && self.input_type() == InputType::Bytes {
+            Some("--record is for numbers, so --type cannot be bytes")
         } else if self.range.is_some()
             && !self.stdout
             && self.output.is_none()
@@ -191,11 +198,13 @@ impl Args {
     fn input_type(&self) -> InputType {
         let names_a_coder = self.params.is_some() || self.coder.is_some_and(|coder| coder != Coder::Auto);
         let is_fastest = matches!(self.level.0, Some(1 | 2));
-        self.input_type.unwrap_or(if names_a_coder || is_fastest || self.format == Some(1) {
-            InputType::Bytes
-        } else {
-            InputType::Auto
-        })
+        self.input_type.unwrap_or(
+            if (names_a_coder || is_fastest || self.format == Some(1)) && self.record.is_none() {
+                InputType::Bytes
+            } else {
+                InputType::Auto
+            },
+        )
     }
 
     pub fn encode_options(&self) -> EncodeOptions {
@@ -205,6 +214,7 @@ impl Args {
         let options = self.level.0.into_iter().fold(options, EncodeOptions::level);
         let options = self.format.into_iter().fold(options, EncodeOptions::format);
         let options = options.channels(self.channels.map_or(0, usize::from));
+        let options = options.record(self.record.map_or(0, usize::from));
         let options = match self.input_type() {
             InputType::Auto => options.detect_numbers(true),
             InputType::Bytes => options,

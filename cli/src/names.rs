@@ -1,10 +1,8 @@
 //! The name of an input's output.
 
-use crate::args::Args;
+use crate::args::{Args, DEFAULT_SUFFIX};
 use crate::files;
 use std::path::{Path, PathBuf};
-
-pub const DEFAULT_SUFFIX: &str = ".bemr";
 
 /// `path` with the suffix added.
 pub fn compressed(args: &Args, path: &Path) -> PathBuf {

@@ -445,3 +445,19 @@ mod linux {
         assert_eq!(Scene::new().ok(&command), "5368709120\n");
     }
 }
+
+#[test]
+fn records_can_be_named_and_a_verbose_list_says_what_was_found() {
+    let scene = Scene::new();
+    let record = |i: u32| [&(i * i).to_be_bytes()[..], &[(i * 77 % 251) as u8]].concat();
+    fs::write(scene.path("table"), Vec::from_iter((0..5000).flat_map(record))).unwrap();
+    for flags in ["", "--record 5", "-1 --record 5"] {
+        let listed = scene.ok(&format!("bemr -f {flags} table && bemr -l -v table.bemr 2>/dev/null"));
+        assert!(listed.contains("25000") && listed.contains("records of 5 bytes, 2 fields"), "{listed}");
+        scene.ok("bemr -dc table.bemr | cmp - table");
+    }
+    assert!(scene.ok("bemr -c a | bemr -lv 2>/dev/null").ends_with("  bytes\n"));
+    for flags in ["--record 0", "--record 1025", "--record 5 --type bytes", "--record 5 --format 2"] {
+        assert_eq!(scene.run(&format!("bemr -c {flags} table")).status.code(), Some(2), "{flags}");
+    }
+}
