@@ -47,7 +47,7 @@
 // Whether numbers of a named type are big-endian. The default is 0.
 #define BEMR_OPTION_BIG_ENDIAN 6
 
-// The numbers in a row: interleaved channels, or a grid. Up to 16 are found without it. The default is 0.
+// The numbers in a row: interleaved channels, or a grid. Most are found without it. The default is 0.
 #define BEMR_OPTION_CHANNELS 7
 
 // The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded.
@@ -55,6 +55,10 @@
 
 // The most content that a decoder accepts in one call, or between two resets. There is none by default.
 #define BEMR_OPTION_OUTPUT_LIMIT 9
+
+// The bytes in a record, up to 1024, whose fields are then found and coded apart. With a named type, all fields have
+// that. `BEMR_TYPE_AUTO` finds most records without it. The default is 0, for none.
+#define BEMR_OPTION_RECORD 10
 
 // Plain bytes, the default.
 #define BEMR_TYPE_BYTES 0

@@ -17,12 +17,15 @@ pub const BEMR_OPTION_BLOCK_SIZE: c_int = 4;
 pub const BEMR_OPTION_TYPE: c_int = 5;
 /// Whether numbers of a named type are big-endian. The default is 0.
 pub const BEMR_OPTION_BIG_ENDIAN: c_int = 6;
-/// The numbers in a row: interleaved channels, or a grid. Up to 16 are found without it. The default is 0.
+/// The numbers in a row: interleaved channels, or a grid. Most are found without it. The default is 0.
 pub const BEMR_OPTION_CHANNELS: c_int = 7;
 /// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded.
 pub const BEMR_OPTION_FORMAT: c_int = 8;
 /// The most content that a decoder accepts in one call, or between two resets. There is none by default.
 pub const BEMR_OPTION_OUTPUT_LIMIT: c_int = 9;
+/// The bytes in a record, up to 1024, whose fields are then found and coded apart. With a named type, all fields have
+/// that. `BEMR_TYPE_AUTO` finds most records without it. The default is 0, for none.
+pub const BEMR_OPTION_RECORD: c_int = 10;
 
 /// Plain bytes, the default.
 pub const BEMR_TYPE_BYTES: u64 = 0;
@@ -123,6 +126,7 @@ impl bemr_encoder {
             BEMR_OPTION_BLOCK_SIZE => old.block_size(narrow(value)?),
             BEMR_OPTION_BIG_ENDIAN => old.big_endian(flag(value)?),
             BEMR_OPTION_CHANNELS => old.channels(narrow(value)?),
+            BEMR_OPTION_RECORD => old.record(narrow(value)?),
             BEMR_OPTION_FORMAT => old.format(narrow(value)?),
             BEMR_OPTION_TYPE => old,
             _ => return Err(INVALID),

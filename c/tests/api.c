@@ -174,6 +174,13 @@ static void options(void) {
         CHECK(memcmp(back, prices, len) == 0);
     }
     OK(bemr_encoder_set(encoder, BEMR_OPTION_TYPE, BEMR_TYPE_BYTES));
+    size_t as_records;
+    OK(bemr_encoder_set(encoder, BEMR_OPTION_RECORD, 16));
+    OK(bemr_encoder_compress(encoder, frame, bound, &as_records, prices, len));
+    OK(bemr_decompress(back, len, &written, frame, as_records));
+    CHECK(as_records < len / 6 && memcmp(back, prices, len) == 0);
+    CHECK(bemr_encoder_set(encoder, BEMR_OPTION_RECORD, 1025) == BEMR_ERROR_INVALID_ARGUMENT);
+    OK(bemr_encoder_set(encoder, BEMR_OPTION_RECORD, 0));
     CHECK(sizes[0] < len / 6 && sizes[1] < len / 6 && sizes[2] > len / 3);
 
     CHECK(bemr_encoder_set(encoder, BEMR_OPTION_BLOCK_SIZE, 5) == BEMR_ERROR_INVALID_ARGUMENT);
