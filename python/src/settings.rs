@@ -5,7 +5,10 @@ use pyo3::prelude::*;
 
 /// The fields of `bemr._settings.Settings`, in order.
 #[derive(FromPyObject)]
-pub(crate) struct Settings(u8, usize, Option<usize>, bool, String, usize, Option<u8>);
+pub(crate) struct Settings(u8, usize, Option<usize>, bool, String, usize, Option<u8>, Record);
+
+/// The bytes in a record, and the offset and type of each number in it.
+type Record = (usize, Vec<(usize, String)>);
 
 /// The type that a name such as `f32` stands for.
 fn number_type(name: &str) -> Option<NumberType> {
@@ -28,20 +31,30 @@ fn number_type(name: &str) -> Option<NumberType> {
     })
 }
 
+/// The type that a name such as `f32be` stands for, and whether it is big-endian.
+fn ordered_type(name: &str) -> Result<(NumberType, bool), Error> {
+    let number = number_type(name.strip_suffix("be").unwrap_or(name));
+    let number = number
+        .ok_or(Error::InvalidParameter("the type must be auto, bytes, or a name such as u8, i24 or f32be"))?;
+    Ok((number, name.ends_with("be")))
+}
+
 impl Settings {
     pub(crate) fn options(&self) -> Result<EncodeOptions, Error> {
-        let Self(level, threads, block_size, checksum, ref kind, channels, format) = *self;
+        let Self(level, threads, block_size, checksum, ref kind, channels, format, (record, ref fields)) =
+            *self;
         let options =
             EncodeOptions::new().level(level).threads(threads).checksum(checksum).channels(channels);
         let options = block_size.into_iter().fold(options, EncodeOptions::block_size);
         let options = format.into_iter().fold(options, EncodeOptions::format);
+        let mut options = options.record(record);
+        for (offset, name) in fields {
+            let (number, big_endian) = ordered_type(name)?;
+            options = options.field(*offset, number, big_endian);
+        }
         if matches!(&**kind, "auto" | "bytes") {
             return Ok(options.detect_numbers(kind == "auto"));
         }
-        let number = number_type(kind.strip_suffix("be").unwrap_or(kind));
-        let number = number.ok_or(Error::InvalidParameter(
-            "the type must be auto, bytes, or a name such as u8, i24 or f32be",
-        ))?;
-        Ok(options.numbers(number).big_endian(kind.ends_with("be")))
+        ordered_type(kind).map(|(number, big_endian)| options.numbers(number).big_endian(big_endian))
     }
 }

@@ -109,3 +109,27 @@ def test_a_bad_header_is_an_error():
             bemr.decompress_array(bemr.compress(bad))
     with pytest.raises(bemr.Error):
         bemr.decompress_array(bemr.compress(content), limit=99)
+
+
+@pytest.mark.parametrize("align", [False, True])
+def test_a_structured_dtype_names_the_fields(align):
+    rng = np.random.default_rng(1)
+    inner = [("xy", "<f4", 2), ("gain", "<c8")]
+    names = [("time", "M8[s]"), ("label", "u1"), ("price", "<f8"), ("count", ">u4"), ("tag", "S3"), ("at", inner)]
+    table = np.zeros(20_000, np.dtype(names, align=align))
+    table["time"] = 1_700_000_000 + rng.integers(0, 60, len(table)).cumsum()
+    table["label"] = rng.integers(0, 5, len(table))
+    table["price"] = np.round(100 + rng.normal(0, 0.05, len(table)).cumsum(), 2)
+    table["count"] = rng.poisson(300, len(table))
+    table["tag"] = b"abc"
+    table["at"]["xy"] = rng.integers(0, 16, (len(table), 2)) / 10
+    columns = [table[name] for name in ("time", "label", "price", "count")] + [table["at"]["xy"]]
+    told = sum(len(bemr.compress(column.copy())) for column in columns)
+
+    packed = bemr.compress_array(table)
+    assert len(packed) < 1.05 * told
+    assert bemr.decompress_array(packed).tobytes() == table.tobytes()
+    # Too few records for a search still gain from their dtype.
+    assert len(bemr.compress(table[:30])) < 0.7 * len(bemr.compress(table[:30].tobytes()))
+    for options in ({"format": 2}, {"format": 1}, {"type": "bytes"}, {"type": "u16"}, {"level": 1}):
+        assert bemr.decompress(bemr.compress(table, **options)) == table.tobytes()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
 
 if TYPE_CHECKING:
@@ -26,17 +26,38 @@ class _HasArray(Protocol):
 Buffer: TypeAlias = _HasBuffer | _HasArray
 Order: TypeAlias = Literal["C", "F", "A"]
 
-# Rows of up to this many values are found from the data.
+# Differences at up to this many values are tried anyway.
 _SHORT_ROW = 16
 
 _STRUCT_KINDS = dict.fromkeys("hilqn", "i") | dict.fromkeys("HILQN", "u") | dict.fromkeys("efd", "f")
 
+# The most bytes in a record whose fields are coded apart.
+_LONGEST_RECORD = 1024
+
+
+class Record(NamedTuple):
+    """The bytes in a record, and the offset and type of each number in it."""
+
+    size: int = 0
+    fields: tuple[tuple[int, str], ...] = ()
+
 
 class Hint(NamedTuple):
-    """The name of a buffer's number type, if it has one, and the values in a row of it, or 0."""
+    """The name of a buffer's number type or its record, if it has either, and the items in a row of it, or 0."""
 
     type: str | None = None
     channels: int = 0
+    record: Record = Record()
+
+
+def _long_row(shape: Sequence[int]) -> int:
+    """The items in the shortest run of last axes that is too long for a short lag, or 0."""
+    row = 1
+    for length in reversed(shape[1:]):
+        row *= length
+        if row > _SHORT_ROW:
+            return row
+    return 0
 
 
 def _hint(kind: str, size: int, big_endian: bool, shape: Sequence[int]) -> Hint:
@@ -44,20 +65,31 @@ def _hint(kind: str, size: int, big_endian: bool, shape: Sequence[int]) -> Hint:
     if kind == "c":
         return _hint("f", size // 2, big_endian, (*shape, 2))
     kind = "i" if kind in ("m", "M") else kind
-    row = 1
-    for length in reversed(shape[1:]):
-        row *= length
-        if row > _SHORT_ROW:
-            break
-    channels = row if row > _SHORT_ROW else 0
+    channels = _long_row(shape)
     if kind in ("i", "u", "f", "bf") and size in (2, 4, 8):
         return Hint(f"{kind}{8 * size}{'be' if big_endian else ''}", channels)
     # Single bytes may be pixels, or the bytes of anything, so they are left to detection.
     return Hint(None, channels if size == 1 else 0)
 
 
+def _fields(dtype: np.dtype[Any], offset: int) -> Iterator[tuple[int, str]]:
+    """The offset and type of each number in an item that starts at `offset`."""
+    if dtype.fields is not None:
+        for name in dtype.names or ():
+            yield from _fields(dtype.fields[name][0], offset + dtype.fields[name][1])
+    elif dtype.subdtype is not None:
+        item = dtype.subdtype[0]
+        for start in range(offset, offset + dtype.itemsize, item.itemsize or 1):
+            yield from _fields(item, start)
+    elif number := "u8" if dtype.itemsize == 1 else hint_for(dtype, ()).type:
+        width = dtype.itemsize // 2 if dtype.kind == "c" else dtype.itemsize
+        yield from ((start, number) for start in range(offset, offset + dtype.itemsize, width))
+
+
 def hint_for(dtype: np.dtype[Any], shape: Sequence[int]) -> Hint:
     """The hint for an array in C order."""
+    if dtype.names is not None and 0 < dtype.itemsize <= _LONGEST_RECORD:
+        return Hint(None, _long_row(shape), Record(dtype.itemsize, tuple(_fields(dtype, 0))))
     kind = "bf" if dtype.kind == "V" and dtype.name == "bfloat16" else dtype.kind
     return _hint(kind, dtype.itemsize, dtype.str.startswith(">"), shape)
 

@@ -33,7 +33,7 @@ def compress(
         threads: The most threads to use, or 0 for one a core. The frame does not depend on it.
         type: What the bytes are, in place of the dtype: "bytes", "auto" to look for numbers in each block,
             or a name such as "i24", "bf16" or "f32be". Plain bytes get "auto" from level 3 up.
-        channels: The values in a row, in place of the shape. Up to 16 are found without it.
+        channels: The values in a row, in place of the shape. Most rows are found without it.
         block_size: The bytes in a block, from 256 to 4 MiB. A range is read a block at a time.
         checksum: Whether each block has one.
         format: 2 or 1, for readers that have not upgraded. The default is the newest. Format 1 codes only

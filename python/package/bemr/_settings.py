@@ -3,7 +3,7 @@
 import operator
 from typing import NamedTuple
 
-from ._buffers import Hint
+from ._buffers import Hint, Record
 
 DEFAULT_LEVEL = 3
 NEWEST_FORMAT = 3
@@ -21,6 +21,7 @@ class Settings(NamedTuple):
     type: str
     channels: int
     format: int | None
+    record: Record
 
 
 def whole(name: str, value: int, least: int = 0, most: int = 2**63 - 1) -> int:
@@ -64,6 +65,8 @@ def settings(
     format = checked_format(format)
     if format == 1:
         hint = Hint(hint.type if hint.type in _TYPES_OF_FORMAT_1 else "bytes")
+    if hint.record.size and (format == 2 or type is not None):
+        hint = Hint()
     if channels is None:
         channels = min(hint.channels, 2**31 - 1) if type is None or type == hint.type else 0
     if type is None:
@@ -76,4 +79,5 @@ def settings(
         type,
         whole("channels", channels, 0, 2**31 - 1),
         format,
+        hint.record,
     )
