@@ -1,9 +1,13 @@
 //! What the fuzz targets share. In their build the library takes every checksum for right.
 
-use bemr::{Backend, DecodeOptions, Decoder, Error, paper::Strategy};
+use bemr::{Backend, DecodeOptions, Decoder, Error, NumberType as T, paper::Strategy};
 
 /// The most content that a target asks for.
 pub const LIMIT: u64 = 1 << 19;
+
+/// A type of each width and kind, and its width.
+pub const TYPES: [(T, usize); 8] =
+    [(T::U8, 1), (T::I16, 2), (T::Bf16, 2), (T::I24, 3), (T::U32, 4), (T::F32, 4), (T::I64, 8), (T::F64, 8)];
 
 /// A decoder that refuses more than [`LIMIT`].
 pub fn decoder(backend: Backend) -> Decoder {

@@ -1,5 +1,5 @@
-//! The byte coder's chains as they come, in frames and bare. Groups, raw bits, runs and stored stages have short heads and no
-//! states, so a mutation soon finds sound chains that no encoder writes.
+//! The byte coder's chains as they come, in frames and bare. Groups, raw bits, runs and stored stages have short heads
+//! and no states, so a mutation soon finds sound chains that no encoder writes.
 
 #![no_main]
 

@@ -3,10 +3,7 @@
 #![no_main]
 
 use bemr::{Backend, EncodeOptions, Encoder, NumberType as T};
-use bemr_fuzz::{damage, decoder, decompress, steer, stretched};
-
-const TYPES: [(T, usize); 8] =
-    [(T::U8, 1), (T::I16, 2), (T::Bf16, 2), (T::I24, 3), (T::U32, 4), (T::F32, 4), (T::I64, 8), (T::F64, 8)];
+use bemr_fuzz::{TYPES, damage, decoder, decompress, steer, stretched};
 
 /// Makes `count` whole numbers of some shape from `seed`. A byte of 255 leaves a gap.
 fn integers(shape: u8, seed: &[u8], count: usize) -> Vec<Option<i64>> {
