@@ -88,6 +88,10 @@ pub const SIZE_SET: [&str; 14] = [
     "camera.resid.u8",
 ];
 
+/// Array files with their headers: rows, records, and values that recur.
+pub const LAYOUT_SET: [&str; 7] =
+    ["ct.512.i16", "era.nc", "horsehead.fits", "kepler.fits", "points.las", "mesh.ply", "nyc29.f64"];
+
 /// The speed set, or all the inputs, repeated up to `len` bytes.
 pub fn tiled(inputs: &[Input], len: usize) -> Vec<u8> {
     let mut data = Vec::with_capacity(len);

@@ -3,6 +3,7 @@
 mod blosc;
 mod bytes;
 mod c;
+mod layouts;
 mod levels;
 mod numeric;
 mod openzl;
@@ -35,6 +36,8 @@ pub enum Part {
     Wide,
     /// Files whose names end in a number type, beside pco and Blosc2
     Numeric,
+    /// Rows, records and recurring values with no flag, beside zstd
+    Layouts,
 }
 
 /// What to run.
@@ -61,6 +64,7 @@ pub fn run(inputs: &[Input], options: &Options) -> Result {
             Part::Size => bytes::size(inputs),
             Part::Wide => wide::run()?,
             Part::Numeric => numeric::run(inputs)?,
+            Part::Layouts => layouts::run(inputs)?,
             Part::Smallest => levels::smallest(inputs),
             Part::Runs => levels::runs(inputs),
         }

@@ -3,7 +3,7 @@
 use super::blosc::Blosc;
 use crate::Result;
 use crate::entrants::encoded;
-use crate::inputs::Input;
+use crate::inputs::{Input, LAYOUT_SET};
 use crate::race::{Entrant, race};
 use crate::sheet::{Sheet, fixed};
 use bemr::{EncodeOptions, NumberType};
@@ -46,22 +46,44 @@ fn worst_detected(data: &[u8], width: usize) -> usize {
     size(data).max(size(&headed)).max(size(&swapped))
 }
 
+/// Made-up columns of 64 bits, which the real files lack at this length.
+fn wide_columns() -> [Input; 3] {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let mut column = |name: &str, value: &mut dyn FnMut(&mut fastrand::Rng) -> u64| Input {
+        name: name.into(),
+        data: (0..250_000).flat_map(|_| value(rng).to_le_bytes()).collect(),
+    };
+    let mut seconds = 1_700_000_000;
+    let tick = &mut |rng: &mut fastrand::Rng| {
+        seconds += rng.u64(..60);
+        seconds * 1_000_000_000
+    };
+    [
+        column("made-up times.i64", tick),
+        column("made-up small.i64", &mut |rng| rng.u64(..100)),
+        column("made-up widened.f64", &mut |rng| f64::from((rng.f32() - rng.f32()) / 9.0).to_bits()),
+    ]
+}
+
 pub fn run(inputs: &[Input]) -> Result {
     let blosc = Blosc::load()?;
     let mut sizes =
         Sheet::new("Columns: bytes", ["file", "input", "bemr", "pco", "% of pco", "Blosc2", "found, % more"]);
-    let heads = ["file", "encode", "× pco", "Blosc2", "decode", "× pco", "Blosc2"];
+    let heads = ["file", "encode", "× pco", "Blosc2", "found, %", "decode", "× pco", "Blosc2"];
     let mut speeds = Sheet::new("Columns: MB/s", heads);
     let mut ratios = Vec::new();
-    for input in inputs {
-        let Some((number, width, pco)) = typed(input) else { continue };
+    for input in inputs.iter().chain(&wide_columns()) {
+        let Some((number, width, pco)) = typed(input).filter(|_| !LAYOUT_SET.contains(&&*input.name)) else {
+            continue;
+        };
         let data = &input.data;
-        let mut entrants = vec![encoded("bemr", data, EncodeOptions::new().numbers(number)), pco];
+        let finding = encoded("finding", data, EncodeOptions::new().detect_numbers(true));
+        let mut entrants = vec![encoded("bemr", data, EncodeOptions::new().numbers(number)), pco, finding];
         entrants.extend(blosc.map(|blosc| blosc.entrant(data, width)));
         let scores = race(entrants, data.len());
         let ours = &scores[0];
         let pco = &scores[1];
-        let blosc = scores.get(2);
+        let blosc = scores.get(3);
         let ratio = ours.size as f64 / pco.size as f64;
         ratios.push(ratio.ln());
         let found = worst_detected(data, width) as f64 / ours.size as f64;
@@ -78,6 +100,7 @@ pub fn run(inputs: &[Input]) -> Result {
             fixed(ours.encode, 0),
             fixed(ours.encode / pco.encode, 1),
             fixed(blosc.map_or(f64::NAN, |blosc| blosc.encode), 0),
+            fixed(100.0 * scores[2].encode / ours.encode, 0),
         ];
         let decode = [
             fixed(ours.decode, 0),
