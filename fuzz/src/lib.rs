@@ -1,6 +1,8 @@
 //! What the fuzz targets share. In their build the library takes every checksum for right.
 
-use bemr::{Backend, DecodeOptions, Decoder, Error, NumberType as T, paper::Strategy};
+use bemr::{
+    Backend, DecodeOptions, Decoder, EncodeOptions, Encoder, Error, NumberType as T, paper::Strategy,
+};
 
 /// The most content that a target asks for.
 pub const LIMIT: u64 = 1 << 19;
@@ -28,6 +30,18 @@ pub fn decompress(file: &[u8]) -> Result<Vec<u8>, Error> {
         assert!(dirty == *content);
     }
     result
+}
+
+/// Compresses on every back end, and checks that they agree, and that an encoder keeps nothing from earlier input.
+pub fn compress(options: &EncodeOptions, content: &[u8]) -> Vec<u8> {
+    let encoder = |backend| Encoder::with_options(options.clone().backend(backend)).unwrap();
+    let mut used = encoder(Backend::best());
+    used.compress(&[&content[..content.len().min(600) / 2], &[0; 600], &[1]].concat());
+    let file = used.compress(content);
+    let mut others = Backend::supported().filter(|&backend| backend != Backend::best());
+    assert!(others.all(|backend| encoder(backend).compress(content) == file));
+    assert!(decompress(&file).unwrap() == content);
+    file
 }
 
 /// Changes up to three bytes of `file`. Half the changes fall among its first bytes, where the tables are.

@@ -3,8 +3,8 @@
 
 #![no_main]
 
-use bemr::{Backend, EncodeOptions, Encoder, NumberType as T};
-use bemr_fuzz::{TYPES, damage, decoder, decompress, steer, stretched};
+use bemr::{Backend, EncodeOptions, NumberType as T};
+use bemr_fuzz::{TYPES, compress, damage, decoder, decompress, steer, stretched};
 
 /// The bytes of the field that `shape` names, in record `index`.
 fn field(shape: u8, index: usize, byte: u8) -> Vec<u8> {
@@ -63,10 +63,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         }
         _ => options.detect_numbers(true),
     };
-    let encoder = |backend| Encoder::with_options(options.clone().backend(backend)).unwrap();
-    let mut file = encoder(Backend::best()).compress(&content);
-    assert!(Backend::supported().skip(1).all(|other| encoder(other).compress(&content) == file));
-    assert!(decompress(&file).unwrap() == content);
+    let mut file = compress(&options, &content);
     assert!(decoder(Backend::best()).describe_stream(&file[..]).is_ok());
 
     damage(&mut file, changes);

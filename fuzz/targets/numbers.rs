@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use bemr::{Backend, EncodeOptions, Encoder, NumberType as T};
-use bemr_fuzz::{TYPES, damage, decoder, decompress, steer, stretched};
+use bemr::{Backend, EncodeOptions, NumberType as T};
+use bemr_fuzz::{TYPES, compress, damage, decoder, decompress, steer, stretched};
 
 /// Makes `count` whole numbers of some shape from `seed`. A byte of 255 leaves a gap.
 fn integers(shape: u8, seed: &[u8], count: usize) -> Vec<Option<i64>> {
@@ -64,13 +64,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         1 if width % 2 == 0 => EncodeOptions::new().numbers(number).format(1),
         _ => options.numbers(number).big_endian(big_endian),
     };
-    let compress =
-        |backend| Encoder::with_options(options.clone().backend(backend)).unwrap().compress(&content);
-    let mut file = compress(Backend::best());
-    assert!(
-        Backend::supported().filter(|&other| other != Backend::best()).all(|other| compress(other) == file)
-    );
-    assert!(decompress(&file).unwrap() == content);
+    let mut file = compress(&options.level(if kind >= 192 { 9 } else { 3 }), &content);
 
     damage(&mut file, changes);
     let _ = decompress(&file);

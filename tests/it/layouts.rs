@@ -261,6 +261,25 @@ fn a_wrong_record_or_field_costs_only_size() {
 }
 
 #[test]
+fn numbers_that_gain_nothing_are_stored_whatever_was_coded_before() {
+    let rng = &mut Rng::with_seed(9);
+    let before = parts(rng, 3000).concat();
+    for level in [1, 3, 9] {
+        let plain = || EncodeOptions::new().level(level);
+        for options in
+            [plain().numbers(T::F64), plain().record(48).field(8, T::F64, true), auto().level(level)]
+        {
+            let mut own = encoder(options);
+            for len in [8, 9, 48, 100, 8160, 40_000] {
+                own.compress(&before);
+                let data = noise(rng, len);
+                assert!(bemr::decompress(&own.compress(&data)).unwrap() == data, "{level}, {len}");
+            }
+        }
+    }
+}
+
+#[test]
 fn records_that_cannot_be_are_refused() {
     let plain = EncodeOptions::new;
     for options in [

@@ -81,9 +81,13 @@ impl SectionEncoder {
         }
     }
 
-    /// The body of the section that was last encoded, from `data`.
+    /// The body of the section that was last encoded, from `data`. That of stored bytes needs no encoding first.
     pub(crate) fn body<'a>(&'a self, method: Method, data: &'a [u8]) -> &'a [u8] {
-        if self.has_body { &self.body } else { self.symbols.body(method, data) }
+        match method {
+            Method::Stored => data,
+            _ if self.has_body => &self.body,
+            _ => self.symbols.body(method, data),
+        }
     }
 
     /// Encodes `data` as sparse or as runs, if a look at it says so and that proves right.
