@@ -12,6 +12,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     assert_eq!(reader.is_ok(), archive.is_ok());
     let (Ok(mut reader), Ok(mut archive)) = (reader, archive) else { return };
     let len = archive.len();
+    // Whole blocks go straight into these. The decoders' limit bounds their length.
+    let (mut in_memory, mut from_file) = (vec![0; len as usize], vec![0; len as usize]);
+    let outcomes = (archive.read(0, &mut in_memory), reader.read_exact(&mut from_file));
+    if let Ok(content) = decoder(Backend::best()).decompress(data) {
+        assert!(outcomes.0.is_ok() && outcomes.1.is_ok() && in_memory == content && from_file == content);
+    }
     for position in [len / 2, 0, len.wrapping_sub(1), len / 3, len] {
         let (mut direct, mut decoded) = ([0; 40], [0; 40]);
         if let Ok(block) = archive.block_unchecked(position) {

@@ -5,13 +5,17 @@ use super::source;
 use crate::block::Kind;
 use crate::block::section::Section;
 use crate::block::section::direct::DirectPart;
-use crate::engine::decoder::Decoder;
+use crate::engine::decoder::{Decoder, decode_block};
 use crate::error::{Damage, Error};
 use crate::frame::block::BlockDecoder;
 use crate::frame::record::BlockHeader;
+use crate::threads;
 use crate::wire::buffer::{Output, Scratch};
 use core::fmt;
 use core::ops::Range;
+
+/// A shorter read seldom covers a block, so it does not spend a search of the index to see.
+const SHORTEST_WHOLE_READ: usize = 16 << 10;
 
 /// Reads any byte or range of compressed data in place, without decompressing the rest.
 ///
@@ -38,6 +42,8 @@ pub struct Archive<'a> {
     bytes: &'a [u8],
     directory: Directory,
     decoder: BlockDecoder,
+    /// It decodes the blocks that a read covers wholly.
+    whole_blocks: Decoder,
     /// The block last read, and how many of its bytes are in `content`.
     open: Option<(Block<'a>, usize)>,
     content: Scratch<u8>,
@@ -107,7 +113,7 @@ impl<'a> Archive<'a> {
         Self::with_decoder(bytes, Decoder::new())
     }
 
-    /// As [`new`](Self::new), with the options of `decoder`. Reads stay on the calling thread.
+    /// As [`new`](Self::new), with the options of `decoder`. Its threads share the whole blocks of a read.
     ///
     /// # Errors
     /// As [`new`](Self::new), and [`Error::LimitExceeded`].
@@ -117,6 +123,7 @@ impl<'a> Archive<'a> {
             bytes,
             directory,
             decoder: decoder.block_decoder(),
+            whole_blocks: decoder,
             open: None,
             content: Scratch::default(),
         })
@@ -179,7 +186,7 @@ impl<'a> Archive<'a> {
         self.read_from_block(position, &mut byte).map(|_| byte[0])
     }
 
-    /// Fills `output` with the bytes from `position` on.
+    /// Fills `output` with the bytes from `position` on. Whole blocks are decoded straight into it.
     ///
     /// # Errors
     /// [`Error::OutOfRange`] if they pass the end, or [`Error::Corrupt`].
@@ -190,9 +197,45 @@ impl<'a> Archive<'a> {
         }
         let mut done = 0;
         while done < output.len() {
-            done += self.read_from_block(position + done as u64, &mut output[done..])?;
+            let (position, rest) = (position + done as u64, &mut output[done..]);
+            done += match self.read_whole_blocks(position, rest)? {
+                0 => self.read_from_block(position, rest)?,
+                len => len,
+            };
         }
         Ok(())
+    }
+
+    /// Reads the blocks that fit `output`, if one starts at `position`. Returns how many bytes they hold.
+    fn read_whole_blocks(&mut self, position: u64, mut output: &mut [u8]) -> Result<usize, Error> {
+        let mut previous = self.open.as_ref().map(|(block, _)| block.located);
+        if output.len() < SHORTEST_WHOLE_READ || previous.is_some_and(|open| open.range().contains(&position))
+        {
+            return Ok(0);
+        }
+        let Self { bytes, directory, whole_blocks, .. } = self;
+        let slots = whole_blocks.slots(threads::for_bytes(whole_blocks.options.threads, output.len()));
+        let mut end = position;
+        let mut next_job = || {
+            if output.is_empty() {
+                return Ok(None);
+            }
+            let next = *previous.insert(directory.locate(&mut { *bytes }, end, previous)?);
+            if !next.is_first_of(end, output.len()) {
+                return Ok(None);
+            }
+            end = next.range().end;
+            Ok(output.split_off_mut(..next.block.header.len).map(|place| (next, place)))
+        };
+        threads::try_for_each(
+            slots,
+            core::iter::from_fn(|| next_job().transpose()),
+            |slot, (located, place)| {
+                let payload = source::part(bytes, located.payload, located.block.header.size);
+                decode_block(&mut slot.blocks, located.block, payload, || Ok(Output::Fill(place)))
+            },
+        )?;
+        Ok((end - position) as usize)
     }
 
     /// Reads as much as one block holds, and returns how much that is.

@@ -34,6 +34,11 @@ impl Located {
     pub(super) fn range(&self) -> Range<u64> {
         self.offset..self.offset + self.block.header.len as u64
     }
+
+    /// Whether all of it is the start of the `len` bytes at `position`.
+    pub(super) fn is_first_of(&self, position: u64, len: usize) -> bool {
+        self.offset == position && self.block.header.len <= len
+    }
 }
 
 pub(super) struct Directory {

@@ -10,7 +10,7 @@ use core::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 /// Reads and seeks in the content of a compressed file. It fetches only the blocks that it needs,
-/// and checks each against its checksum.
+/// and checks each against its checksum. A block that a read covers wholly is decoded straight into its buffer.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -27,8 +27,9 @@ pub struct SeekReader<R> {
     file: File<R>,
     directory: Directory,
     decoder: BlockDecoder,
-    /// The block that is in `content`.
-    held: Option<Located>,
+    /// The block last read, and whether it is in `content`.
+    last: Option<Located>,
+    is_held: bool,
     content: Scratch<u8>,
     position: u64,
 }
@@ -50,7 +51,15 @@ impl<R: Read + Seek> SeekReader<R> {
         let mut file = File::new(inner)?;
         let directory = Directory::open(&mut file, decoder.options.stream_limit())?;
         let decoder = decoder.block_decoder();
-        Ok(Self { file, directory, decoder, held: None, content: Scratch::default(), position: 0 })
+        Ok(Self {
+            file,
+            directory,
+            decoder,
+            last: None,
+            is_held: false,
+            content: Scratch::default(),
+            position: 0,
+        })
     }
 
     /// The length of the content.
@@ -72,26 +81,43 @@ impl<R: Read + Seek> SeekReader<R> {
     pub fn into_inner(self) -> R {
         self.file.inner
     }
+
+    /// What is held from the position on.
+    fn held(&self) -> &[u8] {
+        match self.last.filter(|last| self.is_held && last.range().contains(&self.position)) {
+            Some(last) => {
+                &self.content.taken(last.block.header.len)[(self.position - last.range().start) as usize..]
+            }
+            None => &[],
+        }
+    }
+
+    /// Decodes the block at the position, unless that is held or past the end. It goes into `buffer` if it starts
+    /// there and fits, and then its length is returned. Otherwise it is held.
+    fn fetch(&mut self, buffer: &mut [u8]) -> io::Result<Option<usize>> {
+        if self.position >= self.len() || !self.held().is_empty() {
+            return Ok(None);
+        }
+        let next = self.directory.locate(&mut self.file, self.position, self.last.take())?;
+        let header = next.block.header;
+        let payload = self.file.read(next.payload, header.size)?;
+        self.is_held = !next.is_first_of(self.position, buffer.len());
+        decode_block(&mut self.decoder, next.block, payload, || {
+            Ok(Output::Fill(if self.is_held {
+                self.content.take(header.len)
+            } else {
+                &mut buffer[..header.len]
+            }))
+        })?;
+        self.last = Some(next);
+        Ok((!self.is_held).then_some(header.len))
+    }
 }
 
 impl<R: Read + Seek> BufRead for SeekReader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.position >= self.len() {
-            return Ok(&[]);
-        }
-        let held = match self.held {
-            Some(held) if held.range().contains(&self.position) => held,
-            _ => {
-                let next = self.directory.locate(&mut self.file, self.position, self.held.take())?;
-                let header = next.block.header;
-                let payload = self.file.read(next.payload, header.size)?;
-                decode_block(&mut self.decoder, next.block, payload, || {
-                    Ok(Output::Fill(self.content.take(header.len)))
-                })?;
-                *self.held.insert(next)
-            }
-        };
-        Ok(&self.content.taken(held.block.header.len)[(self.position - held.range().start) as usize..])
+        self.fetch(&mut [])?;
+        Ok(self.held())
     }
 
     fn consume(&mut self, amount: usize) {
@@ -101,7 +127,12 @@ impl<R: Read + Seek> BufRead for SeekReader<R> {
 
 impl<R: Read + Seek> Read for SeekReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        Read::read(&mut self.fill_buf()?, buffer).inspect(|&count| self.consume(count))
+        let count = match self.fetch(buffer)? {
+            Some(count) => count,
+            None => Read::read(&mut self.held(), buffer)?,
+        };
+        self.consume(count);
+        Ok(count)
     }
 }
 

@@ -1,8 +1,8 @@
 //! Direct access and ranges, against a full decode.
 
-use crate::inputs::{CODERS, PLAIN_CODERS, blocks, encoder, long_tailed, noise, text, varied};
+use crate::inputs::{CODERS, PLAIN_CODERS, blocks, decoder, encoder, long_tailed, noise, text, varied};
 use crate::{samples, spec};
-use bemr::{Archive, Coder, EncodeOptions, Error, NumberType, Status};
+use bemr::{Archive, Coder, DecodeOptions, EncodeOptions, Error, NumberType, Status};
 use fastrand::Rng;
 
 /// Frames of every kind, joined, and their content.
@@ -39,6 +39,21 @@ fn any_byte_and_any_range_equals_the_full_decode() {
         assert!(matches!(archive.read(len as u64, &mut [0]), Err(Error::OutOfRange { .. })));
         assert!(matches!(archive.read(u64::MAX, &mut [0; 2]), Err(Error::OutOfRange { .. })));
     }
+}
+
+#[test]
+fn threads_share_a_long_read_and_only_its_own_damage_fails_it() {
+    let content = text(&mut Rng::with_seed(7), 3_000_000);
+    let mut packed = blocks(&content, 100_000, Coder::Auto);
+    let last_payload = packed.len() - 10_000;
+    packed[last_payload] ^= 1;
+    let mut archive = Archive::with_decoder(&packed, decoder(DecodeOptions::new().threads(3))).unwrap();
+    for range in [0..2_900_000, 1..2_899_999, 100_000..200_000, 199_999..2_500_001] {
+        let mut part = vec![0; range.len()];
+        archive.read(range.start as u64, &mut part).unwrap();
+        assert!(part == content[range]);
+    }
+    assert!(matches!(archive.read(0, &mut vec![0; content.len()]), Err(Error::Corrupt { .. })));
 }
 
 #[test]
