@@ -1,5 +1,6 @@
 //! The encoder that is fed slices.
 
+use crate::engine::encode_options::EncodeOptions;
 use crate::engine::encoder::Encoder;
 use crate::error::Error;
 use crate::frame::record::signature;
@@ -81,6 +82,40 @@ impl PushEncoder {
         self.encode(&pending);
         self.pending = pending;
         self.pending.clear();
+    }
+
+    /// Ends the current block, and takes other options for what follows in the same frame. That suits a file of
+    /// several arrays, each with a type of its own.
+    ///
+    /// ```
+    /// use bemr::{EncodeOptions, NumberType, PushEncoder};
+    ///
+    /// let squares: Vec<u8> = (0..1000u32).flat_map(|i| (i * i).to_le_bytes()).collect();
+    /// let mut encoder = PushEncoder::new();
+    /// assert_eq!(encoder.feed(b"squares"), 7);
+    /// encoder.set_options(EncodeOptions::new().numbers(NumberType::U32))?;
+    /// let mut packed = encoder.ready().to_vec();
+    /// encoder.consume(packed.len());
+    /// assert_eq!(encoder.feed(&squares), 4000);
+    /// encoder.finish();
+    /// packed.extend_from_slice(encoder.ready());
+    /// assert!(packed.len() < 200 && bemr::decompress(&packed)?[7..] == squares);
+    /// # Ok::<(), bemr::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Encoder::with_options`], and [`Error::InvalidParameter`] for another format than an open frame's. Nothing
+    /// has changed then.
+    pub fn set_options(&mut self, options: EncodeOptions) -> Result<(), Error> {
+        let (options, kernels) = options.resolve()?;
+        if self.in_frame && options.frame_format() != self.encoder.progress.format {
+            return Err(Error::InvalidParameter("the format cannot change within a frame"));
+        }
+        self.flush();
+        self.encoder.options = options;
+        self.encoder.kernels = kernels;
+        self.encoder.finding.clear();
+        Ok(())
     }
 
     /// Ends the frame, whose last bytes are then ready. Any more input starts another frame.

@@ -2,7 +2,7 @@
 
 use crate::access::assorted;
 use crate::inputs::{blocks, decoder, encoder, mutate, text};
-use bemr::{Coder, DecodeOptions, EncodeOptions, Error, PushDecoder, PushEncoder};
+use bemr::{Coder, DecodeOptions, EncodeOptions, Error, NumberType, PushDecoder, PushEncoder};
 use fastrand::Rng;
 
 fn drain(decoder: &mut PushDecoder, rng: &mut Rng, content: &mut Vec<u8>) {
@@ -106,4 +106,35 @@ fn output_that_is_not_consumed_stays_in_order_across_flushes_and_frames() {
     push.finish();
     let expected = [bemr::compress(b"abra"), bemr::compress(b"")].concat();
     assert_eq!(push.ready(), expected);
+}
+
+#[test]
+fn options_change_within_a_frame_but_for_its_format() {
+    let squares = Vec::from_iter((0..100_000u32).flat_map(|i| i.wrapping_mul(i).to_be_bytes()));
+    let words = text(&mut Rng::with_seed(5), 30_001);
+    let plain = EncodeOptions::new;
+    let parts = [
+        (&words, plain().block_size(1000).checksum(false)),
+        (&squares, plain().numbers(NumberType::U32).big_endian(true)),
+        (&words, plain().level(9).detect_numbers(true)),
+    ];
+    let (mut push, mut packed, mut apart) = (PushEncoder::new(), Vec::new(), 0);
+    for (part, options) in parts {
+        push.set_options(options.clone()).unwrap();
+        apart += encoder(options).compress(part).len();
+        let mut rest = &part[..];
+        while !rest.is_empty() {
+            rest = &rest[push.feed(rest)..];
+            packed.extend_from_slice(push.ready());
+            push.consume(usize::MAX);
+        }
+        for refused in [plain().format(2), plain().level(0)] {
+            assert!(matches!(push.set_options(refused), Err(Error::InvalidParameter(_))));
+        }
+    }
+    push.finish();
+    packed.extend_from_slice(push.ready());
+    assert!(bemr::decompress(&packed).unwrap() == [&words[..], &squares, &words].concat());
+    assert!(packed.len().abs_diff(apart) < 100, "{} for {apart}", packed.len());
+    assert_eq!(push.set_options(plain().format(2)), Ok(()));
 }
