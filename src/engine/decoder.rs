@@ -7,6 +7,7 @@ use crate::frame::parser::{Numbered, Parser};
 use crate::simd::{Backend, Kernels};
 use crate::threads;
 use crate::wire::buffer::{Output, try_grow};
+use crate::wire::pages;
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -22,7 +23,7 @@ pub(crate) struct Slot {
     pub(crate) blocks: BlockDecoder,
     /// The block's payload and content, when it comes from a stream.
     #[cfg(feature = "std")]
-    pub(crate) payload: Vec<u8>,
+    pub(crate) payload: crate::wire::buffer::Scratch<u8>,
     #[cfg(feature = "std")]
     pub(crate) content: crate::wire::buffer::Scratch<u8>,
 }
@@ -88,6 +89,7 @@ impl Decoder {
         // One thread can append block after block, so that no byte is cleared before it is written.
         let mut output = Vec::new();
         output.try_reserve_exact(len).map_err(|_| Error::OutOfMemory)?;
+        pages::prefer_huge(output.spare_capacity_mut());
         self.slots(1);
         self.parser.reset(total);
         while let Some((block, payload)) = self.parser.next_in(&mut input)? {
@@ -110,6 +112,7 @@ impl Decoder {
         if total / TRUSTED_RATIO <= input.len() as u64 {
             let len = usize::try_from(total / size).map_err(|_| Error::OutOfMemory)?;
             let mut output = bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)?;
+            pages::prefer_huge(&mut output);
             return self.decompress_into(input, bytemuck::cast_slice_mut(&mut output)).map(|_| output);
         }
         let mut output = Vec::new();
@@ -159,7 +162,7 @@ impl Decoder {
         let new = || Slot {
             blocks: self.options.block_decoder(self.kernels),
             #[cfg(feature = "std")]
-            payload: Vec::new(),
+            payload: Default::default(),
             #[cfg(feature = "std")]
             content: Default::default(),
         };

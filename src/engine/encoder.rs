@@ -9,9 +9,13 @@ use crate::frame::progress::{self, FrameProgress};
 use crate::simd::{Backend, Kernels};
 use crate::threads;
 use crate::wire::buffer::put;
+use crate::wire::pages;
 use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::fmt;
+
+/// Allocators reuse the memory of shorter results, and map longer ones anew each time.
+const LONG_INPUT: usize = 32 << 20;
 
 /// Compresses with chosen options, and keeps its working memory from call to call.
 ///
@@ -88,16 +92,22 @@ impl Encoder {
         if self.threads_for(input.len()) > 1 {
             // Zeroed pages cost nothing until a thread writes to them.
             output = alloc::vec![0; self.compress_bound(input.len())];
+            pages::prefer_huge(&mut output);
             let size = self.compress_into(input, &mut output).expect("the bound is enough");
             output.truncate(size);
         } else {
             let blocks = input.len().div_ceil(self.options.block_len());
+            let bound = self.compress_bound(input.len());
             let append = |header: &[u8], payload: &[u8]| {
                 if output.is_empty() {
-                    // A guess that the other blocks are like the first.
-                    output.reserve(
-                        128 + (payload.len() + payload.len() / 16 * (blocks - 1).min(1) + 64) * blocks,
-                    );
+                    // A guess that the other blocks are like the first. A long result gets all the room that it
+                    // may need, since that costs nothing until it is written, and growing would copy it.
+                    let guess =
+                        128 + (payload.len() + payload.len() / 16 * (blocks - 1).min(1) + 64) * blocks;
+                    if input.len() < LONG_INPUT || output.try_reserve_exact(bound).is_err() {
+                        output.reserve(guess);
+                    }
+                    pages::prefer_huge(output.spare_capacity_mut());
                 }
                 output.extend_from_slice(header);
                 output.extend_from_slice(payload);

@@ -10,7 +10,7 @@ pub(crate) struct Slot {
     pub(crate) payloads: PayloadEncoder,
     /// The block, when it comes from a stream.
     #[cfg(feature = "std")]
-    pub(crate) input: alloc::vec::Vec<u8>,
+    pub(crate) input: crate::wire::buffer::Scratch<u8>,
 }
 
 impl PayloadEncoder {

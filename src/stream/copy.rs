@@ -11,7 +11,7 @@ use crate::engine::slot::Slot as EncodeSlot;
 use crate::error::Error;
 use crate::frame::parser::{Event, Numbered, Parser};
 use crate::threads;
-use crate::wire::buffer::Output;
+use crate::wire::buffer::{Output, Scratch};
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::string::String;
@@ -21,15 +21,14 @@ use std::vec::Vec;
 const HEADER_BUFFER: usize = 1024;
 
 /// Reads `wanted` bytes, or all that are left, into the start of `buffer`, and returns how many.
-/// The buffer grows as they arrive, and never shrinks.
-fn fill(reader: &mut impl Read, buffer: &mut Vec<u8>, wanted: usize) -> io::Result<usize> {
+///
+/// The buffer starts on a cache line. On some AMD CPUs, Linux copies a file to one that starts 16 bytes into a page, as
+/// a large `Vec` does, at a fifth of the speed.
+fn fill(reader: &mut impl Read, buffer: &mut Scratch<u8>, wanted: usize) -> io::Result<usize> {
+    let buffer = buffer.take(wanted);
     let mut len = 0;
     while len < wanted {
-        if len == buffer.len() {
-            buffer.resize(wanted.min(2 * len.max(8 << 10)), 0);
-        }
-        let end = wanted.min(buffer.len());
-        match uninterrupted(|| reader.read(&mut buffer[len..end]))? {
+        match uninterrupted(|| reader.read(&mut buffer[len..]))? {
             0 => break,
             count => len += count,
         }
@@ -41,7 +40,7 @@ fn fill(reader: &mut impl Read, buffer: &mut Vec<u8>, wanted: usize) -> io::Resu
 fn read_block(
     reader: &mut impl BufRead,
     parser: &mut Parser,
-    payload: &mut Vec<u8>,
+    payload: &mut Scratch<u8>,
 ) -> io::Result<Option<Numbered>> {
     loop {
         let len = uninterrupted(|| reader.fill_buf().map(<[u8]>::len))?;
@@ -97,12 +96,12 @@ impl Encoder {
                 Ok((len != 0).then_some((end - len as u64, len)))
             },
             code: &|slot, (offset, len)| {
-                let block = Stretch { bytes: &slot.input[..len], offset };
+                let block = Stretch { bytes: slot.input.taken(len), offset };
                 baton.survey(&mut slot.payloads, recipe, block);
                 Ok(slot.payloads.encode_block(recipe, options.checksum, block))
             },
             write: &mut |slot, header| {
-                let payload = slot.payload(&header, &slot.input[..header.len]);
+                let payload = slot.payload(&header, slot.input.taken(header.len));
                 emit(progress.write_block(header, payload).as_slice())?;
                 emit(payload)
             },
@@ -143,13 +142,13 @@ impl Decoder {
                 let Some(block) = read_block(&mut reader, parser, &mut slot.payload)? else {
                     return Ok(None);
                 };
-                let checked = slot.blocks.verify(&block.header, &slot.payload[..block.header.size]);
+                let checked = slot.blocks.verify(&block.header, slot.payload.taken(block.header.size));
                 checked.map_err(|damage| damage.in_block(block.number))?;
                 Ok(Some(block))
             },
             code: &|slot, Numbered { header, number }| {
                 let content = Output::Fill(slot.content.take(header.len));
-                let decoded = slot.blocks.decode(&header, &slot.payload[..header.size], content);
+                let decoded = slot.blocks.decode(&header, slot.payload.taken(header.size), content);
                 decoded.map_err(|damage| damage.in_block(number))?;
                 Ok(header.len)
             },
@@ -181,7 +180,7 @@ impl Decoder {
         parser.reset(options.stream_limit());
         let mut totals = BTreeMap::new();
         while let Some(Numbered { header, number }) = read_block(&mut reader, parser, &mut slot.payload)? {
-            let payload = &slot.payload[..header.size];
+            let payload = slot.payload.taken(header.size);
             let add = &mut |words: String, len: usize| *totals.entry(words).or_default() += len as u64;
             slot.blocks
                 .verify(&header, payload)

@@ -5,6 +5,7 @@ pub(crate) mod buffer;
 pub(crate) mod cursor;
 pub(crate) mod envelope;
 pub(crate) mod format;
+pub(crate) mod pages;
 pub(crate) mod reuse;
 
 /// Whether a stored checksum equals a computed one. Under a fuzzer they all do, so that
