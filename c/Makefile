@@ -1,8 +1,10 @@
-# Builds and installs libbemr: make -C c && sudo make -C c install PREFIX=/usr/local
+# Builds and installs libbemr and the HDF5 plug-in: make -C c && sudo make -C c install PREFIX=/usr/local
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
+# Under /usr/local, this is where The HDF Group's builds look by default.
+HDF5_PLUGINDIR ?= $(PREFIX)/hdf5/lib/plugin
 CARGO ?= cargo
 OBJCOPY ?= objcopy
 CARGO_TARGET_DIR ?= ../target
@@ -38,7 +40,9 @@ TEXTS = pkgconfig/bemr.pc cmake/bemr/bemrConfig.cmake cmake/bemr/bemrConfigVersi
 
 .PHONY: build install header
 
-build: $(OUT)/libbemr.a
+PLUGIN := libh5bemr.$(SUFFIX)
+
+build: $(OUT)/libbemr.a $(OUT)/$(PLUGIN)
 
 # Cargo runs only after a change, so that another user, who lacks it, can install what is built.
 $(OUT)/libbemr.a: $(SOURCES)
@@ -48,6 +52,11 @@ $(OUT)/libbemr.a: $(SOURCES)
 	$(JOIN)
 	rm -f $@
 	$(AR) rcs $@ $(OUT)/bemr.o
+
+$(OUT)/$(PLUGIN): $(SOURCES) ../hdf5/Cargo.toml $(wildcard ../hdf5/src/*.rs)
+	$(CARGO) build --locked --release --package bemr-hdf5 --target-dir "$(CARGO_TARGET_DIR)"
+	mkdir -p $(OUT)
+	cp $(CARGO_TARGET_DIR)/release/$(PLUGIN) $@
 
 install: build
 	umask 022 && mkdir -p "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(LIBDIR)/cmake/bemr"
@@ -59,6 +68,8 @@ install: build
 	for text in $(TEXTS); do \
 		$(FILL) "$${text##*/}.in" >"$(DESTDIR)$(LIBDIR)/$$text" && chmod 644 "$(DESTDIR)$(LIBDIR)/$$text" || exit; \
 	done
+	umask 022 && mkdir -p "$(DESTDIR)$(HDF5_PLUGINDIR)"
+	install -m 755 $(OUT)/$(PLUGIN) "$(DESTDIR)$(HDF5_PLUGINDIR)/$(PLUGIN)"
 
 header:
 	cbindgen --quiet --config cbindgen.toml --output include/bemr.h
