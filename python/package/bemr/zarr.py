@@ -53,10 +53,12 @@ def _hints(chunk_spec: ArraySpec, data: NDArray[np.uint8]) -> list[Hint]:
         return [plain]
     sample = _sample(data)
     sizes = {name: len(compress(sample, type=name)) for name in (plain.type, f"{plain.type}be", "auto")}
+    # The planes of a shuffle are smaller as bytes, once each piece has its own table.
+    sizes["auto"] = min(sizes["auto"], len(compress(sample, type="bytes", block_size=_PIECE)))
     best = min(sizes, key=sizes.__getitem__)
     if sizes[best] >= _MARGIN * sizes[plain.type]:
         return [plain]
-    return [plain._replace(type=name) for name in dict.fromkeys([best, "auto"])]
+    return [plain._replace(type=name) for name in dict.fromkeys([best, "auto", plain.type])]
 
 
 @dataclass(frozen=True)
