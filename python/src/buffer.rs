@@ -1,4 +1,4 @@
-//! Python's memory as slices, with no copy. This is the package's only unsafe code.
+//! Python's memory as slices, with no copy.
 //!
 //! A buffer cannot move or shrink while it is held. As with every extension that releases the GIL, the
 //! caller must not have another thread write to it meanwhile. The library stays inside its slices whatever
@@ -6,6 +6,7 @@
 
 #![allow(unsafe_code)]
 
+use crate::pages;
 use bytemuck::Pod;
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::ffi;
@@ -65,6 +66,17 @@ impl<'py> Buffer<'py> {
         // SAFETY: as in `bytes`. The exporter allows writes, and no other slice here holds these bytes.
         Ok(unsafe { std::slice::from_raw_parts_mut(self.start(), own.len()) })
     }
+
+    /// The bytes of each of `buffers` to write to. They are all that are in use, and must lie apart.
+    pub(crate) fn each_mut(buffers: &mut [Self]) -> PyResult<Vec<&mut [u8]>> {
+        let mut places: Vec<_> =
+            buffers.iter().map(Self::addresses).filter(|place| !place.is_empty()).collect();
+        places.sort_unstable_by_key(|place| place.start);
+        if places.windows(2).any(|pair| pair[0].end > pair[1].start) {
+            return Err(PyValueError::new_err("the output buffers overlap"));
+        }
+        buffers.iter_mut().map(|buffer| buffer.bytes_mut(&[])).collect()
+    }
 }
 
 impl Drop for Buffer<'_> {
@@ -74,7 +86,7 @@ impl Drop for Buffer<'_> {
     }
 }
 
-/// A new `bytes` of `len`, all of which `fill` writes unless it fails.
+/// A new `bytes` of `len`. All that is ever read of it, `fill` writes unless it fails.
 ///
 /// Clearing it first would take a fifth as long as decoding. To this side it is foreign memory of unknown
 /// value, and the library reads no byte of an output that it has not written.
@@ -88,7 +100,10 @@ pub(crate) fn new_bytes<'py>(
     // SAFETY: given no source, this makes a `bytes` that nothing else can see until it is returned.
     unsafe {
         let bytes = Bound::from_owned_ptr_or_err(py, ffi::PyBytes_FromStringAndSize(std::ptr::null(), len))?;
-        fill(std::slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), len as usize))?;
+        let memory =
+            std::slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), len as usize);
+        pages::prefer_huge(memory);
+        fill(memory)?;
         Ok(bytes.cast_into_unchecked())
     }
 }
@@ -99,4 +114,10 @@ pub(crate) fn copy_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'
         out.copy_from_slice(bytes);
         Ok(())
     })
+}
+
+/// Asks for huge pages beneath `buffer`, which is new and is about to be filled.
+#[pyfunction]
+pub(crate) fn prefer_huge_pages(buffer: &Bound<'_, PyAny>) -> PyResult<()> {
+    Buffer::of(buffer)?.bytes_mut(&[]).map(pages::prefer_huge)
 }

@@ -1,9 +1,10 @@
 //! Whole frames in memory.
 
 use crate::buffer::{Buffer, copy_bytes, new_bytes};
+use crate::long_frame;
 use crate::settings::Settings;
 use crate::work::{Error, Failure, STRETCH, append, run};
-use bemr::{Archive, DecodeOptions, Decoder, Encoder, PushDecoder, PushEncoder};
+use bemr::{Archive, DecodeOptions, Decoder, Encoder};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -11,6 +12,9 @@ use std::cell::Cell;
 use std::io::{self, Cursor, Write};
 
 type Bytes<'py> = Bound<'py, PyBytes>;
+
+/// Decoding is the faster, so it goes further between signals.
+const DECODED_STRETCH: usize = 4 * STRETCH;
 
 /// An encoder, and the room that its frames are written in.
 #[derive(Default)]
@@ -34,7 +38,7 @@ pub(crate) fn compress<'py>(data: &Bound<'py, PyAny>, settings: Settings) -> PyR
     let buffer = Buffer::of(data)?;
     let input = buffer.bytes();
     if input.len() > STRETCH {
-        return compress_long(py, &[], input, &settings);
+        return long_frame::compress(py, settings.options().map_err(Failure::from)?, &[], input);
     }
     let mut kept = KEPT.take().unwrap_or_default();
     let Kept { encoder, room } = &mut *kept;
@@ -55,43 +59,8 @@ pub(crate) fn compress_after<'py>(
     data: &Bound<'py, PyAny>,
     settings: Settings,
 ) -> PyResult<Bytes<'py>> {
-    compress_long(data.py(), head, Buffer::of(data)?.bytes(), &settings)
-}
-
-fn compress_long<'py>(
-    py: Python<'py>,
-    head: &[u8],
-    input: &[u8],
-    settings: &Settings,
-) -> PyResult<Bytes<'py>> {
-    let mut encoder = run(py, || Ok(PushEncoder::with_encoder(Encoder::with_options(settings.options()?)?)))?;
-    let mut frame = Vec::new();
-    for (index, mut stretch) in [head].into_iter().chain(input.chunks(STRETCH)).enumerate() {
-        run(py, || {
-            while !stretch.is_empty() {
-                stretch = &stretch[encoder.feed(stretch)..];
-                append(&mut frame, encoder.ready())?;
-                encoder.consume(encoder.ready().len());
-            }
-            if index == 0 {
-                encoder.flush();
-            }
-            Ok(())
-        })?;
-    }
-    run(py, || {
-        encoder.finish();
-        Ok(append(&mut frame, encoder.ready())?)
-    })?;
-    new_bytes(py, frame.len() as u64, |out| {
-        let copy = |(out, from): (&mut [u8], &[u8])| {
-            run(py, || {
-                out.copy_from_slice(from);
-                Ok(())
-            })
-        };
-        out.chunks_mut(STRETCH).zip(frame.chunks(STRETCH)).try_for_each(copy)
-    })
+    let options = settings.options().map_err(Failure::from)?;
+    long_frame::compress(data.py(), options, head, Buffer::of(data)?.bytes())
 }
 
 #[pyfunction]
@@ -120,34 +89,25 @@ fn content_size(py: Python<'_>, input: &[u8], limit: u64) -> PyResult<u64> {
 }
 
 /// Fills `out`, which is as long as the content.
-fn fill(py: Python<'_>, mut input: &[u8], out: &mut [u8], threads: usize) -> PyResult<()> {
+fn fill(py: Python<'_>, input: &[u8], out: &mut [u8], threads: usize) -> PyResult<()> {
     let decoder = || Decoder::with_options(DecodeOptions::new().threads(threads));
-    if out.len() <= 4 * STRETCH {
-        return run(py, || {
-            let len = if threads == 1 {
-                bemr::decompress_into(input, out)
-            } else {
-                decoder()?.decompress_into(input, out)
-            };
-            if len? == out.len() { Ok(()) } else { Err(bemr::Error::Truncated.into()) }
-        });
+    if out.len() > DECODED_STRETCH {
+        return fill_from(py, &mut run(py, || Ok(Archive::with_decoder(input, decoder()?)?))?, 0, out);
     }
-    let mut decoder = run(py, || Ok(PushDecoder::with_decoder(decoder()?)))?;
-    for mut rest in out.chunks_mut(STRETCH) {
-        run(py, || {
-            while !rest.is_empty() {
-                let taken = decoder.feed(input)?;
-                input = &input[taken..];
-                let written = rest.write(decoder.ready())?;
-                decoder.consume(written);
-                if taken + written == 0 {
-                    return Err(bemr::Error::Truncated.into());
-                }
-            }
-            Ok(())
-        })?;
-    }
-    Ok(())
+    run(py, || {
+        let len = if threads == 1 {
+            bemr::decompress_into(input, out)
+        } else {
+            decoder()?.decompress_into(input, out)
+        };
+        if len? == out.len() { Ok(()) } else { Err(bemr::Error::Truncated.into()) }
+    })
+}
+
+/// Fills `out` with the content from `start` on.
+fn fill_from(py: Python<'_>, archive: &mut Archive<'_>, start: u64, out: &mut [u8]) -> PyResult<()> {
+    let read = |(out, position): (&mut [u8], u64)| run(py, || Ok(archive.read(position, out)?));
+    out.chunks_mut(DECODED_STRETCH).zip((start..).step_by(DECODED_STRETCH)).try_for_each(read)
 }
 
 #[pyfunction]
@@ -199,10 +159,7 @@ pub(crate) fn decompress_range<'py>(
             archive.len()
         )));
     }
-    new_bytes(py, stop - start, |out| {
-        let read = |(out, position): (&mut [u8], u64)| run(py, || Ok(archive.read(position, out)?));
-        out.chunks_mut(STRETCH).zip((start..).step_by(STRETCH)).try_for_each(read)
-    })
+    new_bytes(py, stop - start, |out| fill_from(py, &mut archive, start, out))
 }
 
 /// Collects a salvage's bytes, and lets Python handle signals now and then.

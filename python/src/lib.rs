@@ -2,9 +2,14 @@
 
 mod buffer;
 mod frames;
+mod gather;
+mod long_frame;
 mod models;
+mod pages;
 mod reader;
+mod selection;
 mod settings;
+mod shared_file;
 mod work;
 mod writer;
 
@@ -13,10 +18,14 @@ use pyo3::pymodule;
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use super::buffer::prefer_huge_pages;
+    #[pymodule_export]
     use super::frames::{
         allowed_size, compress, compress_after, decompress, decompress_into, decompress_range,
         decompressed_size, salvage,
     };
+    #[pymodule_export]
+    use super::gather::Gatherer;
     #[pymodule_export]
     use super::models::{MessageDecoder, Model, Models, table_from_counts, table_from_probabilities};
     #[pymodule_export]
@@ -33,6 +42,7 @@ mod _native {
 // Python aligns its objects to no more than a pointer or two.
 const _: () = {
     type Classes = (
+        gather::Gatherer,
         writer::Writer,
         reader::Decompressor,
         reader::SeekReader,

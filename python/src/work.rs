@@ -32,6 +32,18 @@ impl From<bemr::Error> for Failure {
     }
 }
 
+impl From<PyErr> for Failure {
+    fn from(error: PyErr) -> Self {
+        Self(error)
+    }
+}
+
+impl From<Failure> for PyErr {
+    fn from(Failure(error): Failure) -> Self {
+        error
+    }
+}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         error.downcast::<bemr::Error>().map_or_else(|other| Self(other.into()), Self::from)
@@ -50,7 +62,7 @@ pub(crate) fn run_deaf<T: Send>(
     work: impl FnOnce() -> Result<T, Failure> + Send,
 ) -> PyResult<T> {
     match py.detach(|| catch_unwind(AssertUnwindSafe(work))) {
-        Ok(result) => result.map_err(|Failure(error)| error),
+        Ok(result) => Ok(result?),
         Err(_) => Err(Error::new_err("a buffer changed while it was in use, or this is a bug in bemr")),
     }
 }

@@ -5,7 +5,7 @@
 
 use crate::buffer::{Buffer, copy_bytes};
 use crate::settings::Settings;
-use crate::work::{append, run, run_deaf};
+use crate::work::{Failure, append, run, run_deaf};
 use bemr::{Encoder, PushEncoder};
 use pyo3::exceptions::{PyBlockingIOError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::intern;
@@ -185,6 +185,14 @@ impl Writer {
         let buffer = Buffer::of(data)?;
         self.locked(data.py(), |state| state.write(data.py(), buffer.bytes()))?;
         Ok(buffer.bytes().len())
+    }
+
+    /// Ends the current block, and takes other options for what follows.
+    fn set_settings(&self, py: Python<'_>, settings: Settings) -> PyResult<()> {
+        self.locked(py, |state| {
+            let outcome = state.encode(py, |encoder| encoder.set_options(settings.options()?))?;
+            outcome.map_err(|error| Failure::from(error).into())
+        })
     }
 
     /// Ends the current block, and sends it.

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -45,3 +49,31 @@ def text():
     """Three blocks of compressible bytes."""
     rng = np.random.default_rng(1)
     return (97 + np.minimum(*rng.integers(0, 26, (2, 700_000)))).astype("u1").tobytes()
+
+
+@pytest.fixture(scope="session")
+def command():
+    return os.environ.get("BEMR_COMMAND") or pytest.skip("BEMR_COMMAND does not name the command")
+
+
+def weights(shape):
+    return np.random.default_rng(1).standard_normal(shape, "f4") / 50
+
+
+def memory_for(setup, call):
+    """The bytes by which `call` raises the peak memory of a new process, and what it gives."""
+    script = f"""
+import re, bemr, numpy as np
+{setup}
+def memory(name):
+    return 1024 * int(re.search(name + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
+with open("/proc/self/clear_refs", "w") as peak:
+    peak.write("5")
+before = memory("VmRSS")
+result = {call}
+print(memory("VmHWM") - before, result)
+"""
+    if not os.path.exists("/proc/self/clear_refs"):
+        pytest.skip("this system does not tell a process's peak memory")
+    output = subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, check=True).stdout
+    return tuple(map(int, output.split()))

@@ -1,7 +1,6 @@
 """Arrays whose dtype, shape and order must survive."""
 
 import io
-import os
 import subprocess
 import warnings
 
@@ -77,11 +76,9 @@ def test_rare_dtypes_keep_their_names():
         assert back.dtype == array.dtype and np.array_equal(back, array)
 
 
-def test_the_command_restores_a_npy_file(tmp_path):
-    if "BEMR_COMMAND" not in os.environ:
-        pytest.skip("BEMR_COMMAND does not name the command")
+def test_the_command_restores_a_npy_file(tmp_path, command):
     (tmp_path / "a.npy.bemr").write_bytes(bemr.compress_array(SLICE))
-    subprocess.run([os.environ["BEMR_COMMAND"], "-d", tmp_path / "a.npy.bemr"], check=True)
+    subprocess.run([command, "-d", tmp_path / "a.npy.bemr"], check=True)
     assert np.array_equal(np.load(tmp_path / "a.npy"), SLICE)
 
 
@@ -115,7 +112,14 @@ def test_a_bad_header_is_an_error():
 def test_a_structured_dtype_names_the_fields(align):
     rng = np.random.default_rng(1)
     inner = [("xy", "<f4", 2), ("gain", "<c8")]
-    names = [("time", "M8[s]"), ("label", "u1"), ("price", "<f8"), ("count", ">u4"), ("tag", "S3"), ("at", inner)]
+    names = [
+        ("time", "M8[s]"),
+        ("label", "u1"),
+        ("price", "<f8"),
+        ("count", ">u4"),
+        ("tag", "S3"),
+        ("at", inner),
+    ]
     table = np.zeros(20_000, np.dtype(names, align=align))
     table["time"] = 1_700_000_000 + rng.integers(0, 60, len(table)).cumsum()
     table["label"] = rng.integers(0, 5, len(table))

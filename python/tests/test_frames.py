@@ -1,7 +1,6 @@
 import array as std_array
 import ctypes
 import mmap
-import os
 import pickle
 import subprocess
 import tracemalloc
@@ -57,13 +56,13 @@ def test_dtype_and_shape_steer_the_coding():
     grid = (rng.integers(0, 30_000, 300) + rng.integers(0, 2, (200, 300))).astype("<i2")
     named = bemr.compress(grid.tobytes(), type="i16", channels=300)
     assert bemr.compress(grid) == named == bemr.compress(grid.T) == bemr.compress(memoryview(grid))
-    assert len(bemr.compress(grid.astype(">i2"))) == len(named) < len(bemr.compress(grid.ravel())) / 5
+    assert len(bemr.compress(grid.astype(">i2"))) == len(named) < grid.nbytes / 5
+    assert bemr.compress(grid.ravel()) == named
     prices = walk(50_000) / 100
     assert len(bemr.compress(prices.tobytes())) < len(bemr.compress(prices, type="bytes")) / 5
 
 
-def test_the_command_reads_and_writes_the_same_frames(text):
-    command = os.environ.get("BEMR_COMMAND") or pytest.skip("BEMR_COMMAND does not name the command")
+def test_the_command_reads_and_writes_the_same_frames(text, command):
     data = text + (walk(50_000) / 100).tobytes()
     for level in [1, 3, 9]:
         packed = subprocess.run([command, f"-{level}"], input=data, capture_output=True, check=True).stdout

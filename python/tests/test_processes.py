@@ -118,4 +118,4 @@ def test_a_buffer_that_changes_meanwhile_ends_nothing(text):
 def test_it_needs_no_other_package():
     script = "import bemr, sys; bemr.decompress(bemr.compress(bytearray(9))); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.split()
-    assert b"bemr" in modules and not {b"numpy", b"numcodecs", b"zarr"} & set(modules)
+    assert b"bemr" in modules and not {b"numpy", b"numcodecs", b"zarr", b"torch", b"h5py"} & set(modules)

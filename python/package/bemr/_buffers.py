@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias
 
+from . import _torch
+
 if TYPE_CHECKING:
     import numpy as np
 
@@ -23,7 +25,11 @@ class _HasArray(Protocol):
     def __array_interface__(self) -> dict[str, Any]: ...
 
 
-Buffer: TypeAlias = _HasBuffer | _HasArray
+class _Tensor(Protocol):
+    def data_ptr(self) -> int: ...
+
+
+Buffer: TypeAlias = _HasBuffer | _HasArray | _Tensor
 Order: TypeAlias = Literal["C", "F", "A"]
 
 # Differences at up to this many values are tried anyway.
@@ -43,7 +49,7 @@ class Record(NamedTuple):
 
 
 class Hint(NamedTuple):
-    """The name of a buffer's number type or its record, if it has either, and the items in a row of it, or 0."""
+    """A buffer's number type or its record, if it has either, and the items in a row of it, or 0."""
 
     type: str | None = None
     channels: int = 0
@@ -145,8 +151,10 @@ def _flat_view(view: memoryview, order: Order | None, *, copy: bool) -> tuple[me
     return memoryview(view.tobytes("F" if is_fortran else "C")), hint
 
 
-def as_array(data: object) -> np.ndarray[Any, Any] | None:
-    """`data` as a plain array, if it is one of NumPy's. This never imports NumPy."""
+def as_array(data: object, *, is_output: bool = False) -> np.ndarray[Any, Any] | None:
+    """`data` as a plain array, if it is NumPy's or PyTorch's. Other data imports neither."""
+    if _torch.is_tensor(data):
+        return _torch.as_array(data, is_output=is_output)
     numpy = sys.modules.get("numpy")
     return numpy.asarray(data) if numpy is not None and isinstance(data, numpy.ndarray) else None
 
@@ -166,12 +174,14 @@ def readable(data: Buffer, order: Order | None = None) -> tuple[Buffer, Hint]:
     if type(data) is bytes:
         return data, Hint()
     if (array := as_array(data)) is not None:
-        return _flat_array(array, order, copy=True)
+        flat, hint = _flat_array(array, order, copy=True)
+        is_bf16 = _torch.is_tensor(data) and _torch.dtype_name(data) == "bfloat16"
+        return flat, hint._replace(type=hint.type.replace("u", "bf")) if is_bf16 and hint.type else hint
     return _flat_view(memoryview(data), order, copy=True)  # type: ignore[arg-type]
 
 
 def writable(out: Buffer, order: Order | None = None) -> memoryview:
     """The memory of `out`, which must be contiguous, and in `order` if that is given."""
-    if (array := as_array(out)) is not None:
+    if (array := as_array(out, is_output=True)) is not None:
         return _flat_array(array, order, copy=False)[0]
     return _flat_view(memoryview(out), order, copy=False)[0]  # type: ignore[arg-type]

@@ -23,6 +23,19 @@ if TYPE_CHECKING:
 
 File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
 
+# From this many bytes on, a result can have huge pages.
+_LONG_READ = 4 << 20
+
+
+def _read_anew(reader: io.BufferedReader[Reader], size: int) -> io.BytesIO:
+    """Up to `size` bytes, in memory that is not touched before they are written. It is at their end."""
+    content = io.BytesIO(bytes(max(size, 0)))
+    with content.getbuffer() as room:
+        _native.prefer_huge_pages(room)
+        count = reader.readinto(room)
+    content.truncate(content.seek(count))
+    return content
+
 
 def _is_zipfile_asking() -> bool:
     """Whether the caller is a new ZipFile, as in `np.savez`.
@@ -170,12 +183,13 @@ class BemrFile(io.BufferedIOBase):
     def read(self, size: int | None = -1, /) -> bytes:
         """Read `size` bytes, or fewer at the end, or all."""
         reader = self._reading()
-        if size is not None and size != -1:
+        is_all = size is None or size == -1
+        if size is not None and not is_all and size < _LONG_READ:
             return reader.read(size)
-        # This grows in place and gives up its memory as the result, where a join would need both.
-        content = io.BytesIO()
         with self._lock:
-            while piece := reader.read1(STEP):
+            # This gives up its memory as the result, where a join would need both.
+            content = _read_anew(reader, reader.raw.likely_end() - reader.tell() if is_all else size or 0)
+            while is_all and (piece := reader.read1(STEP)):
                 content.write(piece)
         return content.getvalue()
 

@@ -28,7 +28,8 @@ def compress(
     dtype nor its shape: `compress_array` keeps those. Only a view with gaps is copied first.
 
     Args:
-        data: Bytes, a NumPy array, or any other buffer. Its dtype and shape steer the coding of numbers.
+        data: Bytes, a NumPy array, a PyTorch tensor on the CPU, or any other buffer. Its dtype and shape
+            steer the coding of numbers.
         level: 1 is the fastest, and 9 the smallest.
         threads: The most threads to use, or 0 for one a core. The frame does not depend on it.
         type: What the bytes are, in place of the dtype: "bytes", "auto" to look for numbers in each block,
@@ -66,7 +67,8 @@ def decompress(
 
     Args:
         data: The frames.
-        out: A writable, contiguous buffer of exactly the content's size, which is filled in memory order.
+        out: A writable, contiguous buffer or tensor of exactly the content's size, which is filled in
+            memory order.
         threads: The most threads to use, or 0 for one a core.
         limit: The most content to accept. Without `out`, the default is 4 GiB or 256 times the input,
             whichever is more.
@@ -82,7 +84,7 @@ def decompress(
     order = checked_order(order)
     if out is None:
         return _native.decompress(buffer, threads, limit)
-    array = None if order is None else as_array(out)
+    array = None if order is None else as_array(out, is_output=True)
     if array is None or (array.flags.forc if order == "A" else array.flags["F" if order == "F" else "C"]):
         _native.decompress_into(buffer, writable(out, order), threads, limit)
         return out

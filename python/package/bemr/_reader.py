@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 # Content that is moved at a time: a block of the default size.
 STEP = 256 << 10
 
+# An index that claims more than this many times its file is not believed before the blocks are read.
+_TRUSTED_RATIO = 32
+
 
 class Reader(io.RawIOBase):
     """Reads straight through, so that pipes and cut files work, until a seek opens the index.
@@ -36,6 +39,22 @@ class Reader(io.RawIOBase):
     @property
     def can_rewind(self) -> bool:
         return self._source.start is not None
+
+    def likely_end(self) -> int:
+        """The content's length if a plain file's index gives a likely one, and otherwise 0."""
+        file, start = self._source.file, self._source.start
+        # In other files a seek may be slow, as in a tar.gz or over a network.
+        if start is None or not isinstance(getattr(file, "raw", file), io.FileIO | io.BytesIO):
+            return 0
+        position = file.tell()
+        try:
+            most = _TRUSTED_RATIO * (file.seek(0, io.SEEK_END) - start)
+            size = _native.SeekReader(file, start).size if most >= _TRUSTED_RATIO * STEP else 0
+        except _native.Error:
+            return 0
+        finally:
+            file.seek(position)
+        return size if size <= most else 0
 
     def readable(self) -> bool:
         return True
