@@ -14,8 +14,7 @@ pub fn folder(path: &Path) -> &Path {
 
 /// Renames `temporary` to `path`, in place of any file there.
 fn replace(temporary: TempPath, path: &Path) -> io::Result<()> {
-    fs::rename(&temporary, path)?;
-    temporary.keep().map(drop).map_err(io::Error::from)
+    temporary.persist(path).map_err(io::Error::from)
 }
 
 /// Renames `temporary` to `path`. Unless that is `forced`, it fails if the name is taken.
