@@ -41,6 +41,24 @@ def test_codecs_equal_themselves_after_json_and_pickle():
             make(level=0)
 
 
+@pytest.mark.parametrize("zarr_format", [2, 3])
+def test_codecs_write_for_older_readers(zarr_format):
+    store = {}
+    named = (
+        {"id": "bemr", "format": 2} if zarr_format == 2 else {"name": "bemr", "configuration": {"format": 2}}
+    )
+    array = zarr.create_array(
+        store, shape=2000, chunks=1000, dtype="i8", compressors=named, zarr_format=zarr_format
+    )
+    pickle.loads(pickle.dumps(array))[:] = array[:] = walk(2000)
+    if zarr_format == 2:
+        assert json.loads(store[".zarray"].to_bytes())["compressor"] == {"id": "bemr", "level": 3}
+    else:
+        assert json.loads(store["zarr.json"].to_bytes())["codecs"][1]["configuration"] == {"level": 3}
+        zarr.open_array(store)[:1000] = 1
+    assert [chunk.to_bytes()[4] for name, chunk in store.items() if name[-1].isdigit()] == [2, 2]
+
+
 def test_one_codec_serves_eight_threads():
     codec = Bemr()
 

@@ -4,7 +4,7 @@ from numcodecs.abc import Codec
 
 from ._buffers import Buffer
 from ._frames import compress, decompress
-from ._settings import DEFAULT_LEVEL, checked_level
+from ._settings import DEFAULT_LEVEL, checked_format, checked_level
 
 __all__ = ["Bemr"]
 
@@ -14,16 +14,22 @@ class Bemr(Codec):
 
     Args:
         level: 1 is the fastest, and 9 the smallest.
+        format: 2, for readers of bemr 0.2. Those refuse a configuration that names it, so it is left out of
+            `get_config`, and an array that is opened again writes the newest format.
     """
 
     codec_id = "bemr"
 
-    def __init__(self, level: int = DEFAULT_LEVEL) -> None:
+    # One that bemr 0.2 pickled has none of its own.
+    _format: int | None = None
+
+    def __init__(self, level: int = DEFAULT_LEVEL, format: int | None = None) -> None:
         self.level = checked_level(level)
+        self._format = checked_format(format)
 
     def encode(self, buf: Buffer) -> bytes:
         """Compress the bytes of `buf` in memory order."""
-        return compress(buf, level=self.level)
+        return compress(buf, level=self.level, format=self._format)
 
     def decode(self, buf: Buffer, out: Buffer | None = None) -> Buffer:
         """Decompress into `out`, which must have exactly the right size, or into new `bytes`."""

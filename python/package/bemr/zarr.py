@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from zarr.abc.codec import BytesBytesCodec
 
-from ._buffers import Hint, hint_for
+from . import _native
+from ._buffers import Hint, hint_for, readable
 from ._frames import compress, decompress
-from ._settings import DEFAULT_LEVEL, checked_level
+from ._settings import DEFAULT_LEVEL, checked_format, checked_level, settings
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -48,7 +49,9 @@ def _hints(chunk_spec: ArraySpec, data: NDArray[np.uint8]) -> list[Hint]:
     dtype = chunk_spec.dtype.to_native_dtype()
     if dtype.hasobject or data.size != dtype.itemsize * math.prod(chunk_spec.shape):
         return [Hint()]
-    plain = hint_for(dtype.newbyteorder("<"), chunk_spec.shape)
+    plain = hint_for(dtype if dtype.names else dtype.newbyteorder("<"), chunk_spec.shape)
+    if plain.record.size:
+        return [plain, Hint()]
     if plain.type is None:
         return [plain]
     sample = _sample(data)
@@ -67,14 +70,17 @@ class BemrCodec(BytesBytesCodec):
 
     Args:
         level: 1 is the fastest, and 9 the smallest.
+        format: 2, for readers of bemr 0.2. The array remembers it. The default is the newest.
     """
 
     is_fixed_size = False
 
     level: int = DEFAULT_LEVEL
+    format: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "level", checked_level(self.level))
+        object.__setattr__(self, "format", checked_format(self.format))
 
     @classmethod
     def from_dict(cls, data: dict[str, JSON]) -> Self:
@@ -82,11 +88,13 @@ class BemrCodec(BytesBytesCodec):
         configuration = data.get("configuration", {})
         if data.get("name") != "bemr" or not isinstance(configuration, dict):
             raise ValueError(f"not the metadata of a bemr codec: {data!r}")
-        return cls(**configuration)
+        return cls(**{"format": data.get("format"), **configuration})
 
     def to_dict(self) -> dict[str, JSON]:
         """Its part of an array's metadata."""
-        return {"name": "bemr", "configuration": {"level": self.level}}
+        own: dict[str, JSON] = {"name": "bemr", "configuration": {"level": self.level}}
+        # bemr 0.2 refuses a configuration that has more, but looks at nothing beside it.
+        return own if self.format is None else own | {"format": self.format}
 
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: ArraySpec) -> int:
         """Raise NotImplementedError, as Zarr expects where the size depends on the data."""
@@ -94,9 +102,11 @@ class BemrCodec(BytesBytesCodec):
 
     def _encode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
         data = chunk_bytes.as_numpy_array().view(np.uint8)
-        hints = _hints(chunk_spec, data)
-        frames = (compress(data, level=self.level, type=hint.type, channels=hint.channels) for hint in hints)
-        frame = min(frames, key=len)
+        choices = (
+            settings(hint, self.level, 1, None, True, None, None, self.format)
+            for hint in _hints(chunk_spec, data)
+        )
+        frame = min((_native.compress(readable(data)[0], choice) for choice in choices), key=len)
         return chunk_spec.prototype.buffer.from_bytes(frame)
 
     def _decode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
