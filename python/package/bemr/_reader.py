@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import math
+import threading
 from typing import IO, TYPE_CHECKING
 
 from . import _native
@@ -30,6 +31,8 @@ class Reader(io.RawIOBase):
         self._source = Source(file)
         self._threads = threads
         self._position = 0
+        # `io.BufferedReader` keeps its own calls apart, but not from `likely_end`.
+        self._lock = threading.RLock()
         # At most one of these two is in use, since both move the file.
         self._stream: _native.Decompressor | None = _native.Decompressor(threads)
         self._index: _native.SeekReader | None = None
@@ -46,14 +49,15 @@ class Reader(io.RawIOBase):
         # In other files a seek may be slow, as in a tar.gz or over a network.
         if start is None or not isinstance(getattr(file, "raw", file), io.FileIO | io.BytesIO):
             return 0
-        position = file.tell()
-        try:
-            most = _TRUSTED_RATIO * (file.seek(0, io.SEEK_END) - start)
-            size = _native.SeekReader(file, start).size if most >= _TRUSTED_RATIO * STEP else 0
-        except _native.Error:
-            return 0
-        finally:
-            file.seek(position)
+        with self._lock:
+            position = file.tell()
+            try:
+                most = _TRUSTED_RATIO * (file.seek(0, io.SEEK_END) - start)
+                size = _native.SeekReader(file, start).size if most >= _TRUSTED_RATIO * STEP else 0
+            except _native.Error:
+                return 0
+            finally:
+                file.seek(position)
         return size if size <= most else 0
 
     def readable(self) -> bool:
@@ -67,7 +71,7 @@ class Reader(io.RawIOBase):
         return self._position
 
     def readinto(self, buffer: WriteableBuffer, /) -> int:
-        with memoryview(buffer) as out:
+        with self._lock, memoryview(buffer) as out:
             if out.nbytes == 0:
                 return 0
             if self._index is not None and self._position >= self._index.size:
@@ -119,11 +123,12 @@ class Reader(io.RawIOBase):
 
     def _reach(self, position: float) -> int:
         """`position`, or the content's length if that is less."""
-        if self._index is None or position > self._index.size:
-            self._update_index()
-        if self._index is None:
-            return self._stream_at(position).position
-        return int(min(position, self._index.size))
+        with self._lock:
+            if self._index is None or position > self._index.size:
+                self._update_index()
+            if self._index is None:
+                return self._stream_at(position).position
+            return int(min(position, self._index.size))
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         if whence == io.SEEK_END:
