@@ -41,7 +41,7 @@ class safe_open:
     the tensors that lie in it.
 
     Args:
-        filename: The compressed file.
+        path: The compressed file.
         framework: "numpy" or "pt".
         device: Where PyTorch's tensors are moved once they are read.
         threads: The most threads to use, or 0 for one a core.
@@ -54,14 +54,14 @@ class safe_open:
 
     def __init__(
         self,
-        filename: _Path,
+        path: _Path,
         framework: str,
         device: Any = "cpu",
         *,
         threads: int = 0,
         limit: int | None = None,
     ) -> None:
-        path = os.fsdecode(filename)
+        path = os.fsdecode(path)
         self._framework = Framework(framework, device)
         default_limit = max(_DEFAULT_LIMIT, _DEFAULT_RATIO * os.stat(path).st_size)
         self._limit = default_limit if limit is None else whole("limit", limit)
