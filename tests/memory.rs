@@ -142,10 +142,14 @@ fn nothing_is_allocated_on_a_headers_word_alone() {
 
 #[test]
 fn the_deepest_nesting_takes_under_eight_bytes_for_each_of_content() {
-    let file = include_bytes!("golden/format-2/nested.bemr");
-    let mut content = vec![1; 32 << 10];
-    let (_, peak) = usage(|| assert_eq!(Decoder::new().decompress_into(file, &mut content), Ok(32 << 10)));
-    assert!(peak < 8 * content.len(), "{peak}");
+    for file in
+        [&include_bytes!("golden/format-2/nested.bemr")[..], include_bytes!("golden/format-3/nested.bemr")]
+    {
+        let mut content = vec![1; bemr::decompressed_size(file).unwrap() as usize];
+        let (_, peak) =
+            usage(|| assert_eq!(Decoder::new().decompress_into(file, &mut content), Ok(content.len())));
+        assert!(peak < 8 * content.len(), "{peak}");
+    }
 }
 
 #[test]

@@ -13,6 +13,7 @@ const NUMBERS: u8 = 4;
 const CHAIN: u8 = 5;
 const RUNS: u8 = 6;
 const PARTS: u8 = 9;
+const PIECES: u8 = 10;
 const GROUPS_OF_2: u8 = 20;
 
 fn varint(mut value: usize) -> Vec<u8> {
@@ -107,44 +108,79 @@ impl Depth {
         inner(PARTS, &[part, inner(RUNS, &runs)].concat().repeat(len / self.part))
     }
 
-    /// A frame of one block of numbers, with no checksum.
-    fn frame(self, len: usize, payload: &[u8]) -> Vec<u8> {
+    /// A frame of one block, with no checksum.
+    fn frame(self, kind: u8, len: usize, payload: &[u8]) -> Vec<u8> {
         let checked = |record: Vec<u8>| [&record[..], &crc32fast::hash(&record).to_le_bytes()].concat();
-        let tag = 0x80 + 32 * self.version + NUMBERS;
+        let tag = 0x80 + 32 * self.version + kind;
         let header = checked([vec![tag, 0], varint(len), varint(payload.len())].concat());
         let start = [&b"\xB3EMR"[..], &[self.version, 0, 0, 0, 0], &header, payload].concat();
         let end = checked([vec![0xBF], varint(len), vec![1], varint(start.len())].concat());
         [&start[..], &end, &[end.len() as u8 + 1]].concat()
     }
 
-    /// `count` zeros of 8 bytes, with a filler, a scale, an exception for each, and differences of order 7.
-    fn deepest(self, count: usize) -> Vec<u8> {
+    /// `count` zeros of `width` bytes, as differences of order 7 with an offset that is `base`.
+    fn integers(self, width: usize, count: usize, base: u8) -> Vec<u8> {
         let head = self.part;
-        let mut payload = [&[7, 3][..], &[1; 8], &[0xC0; 8], &[0; 2]].concat();
-        payload.extend([varint(count), self.plane(1, count)].concat());
-        payload.extend([varint(count), self.plane(0, count).repeat(8), self.plane(0x80, count)].concat());
-        payload.extend([vec![7], varint(head - 6 * 5), vec![5, 0xC1], vec![3; 16]].concat());
-        payload.extend([self.plane(0, head).repeat(8), self.plane(0, count - head).repeat(8)].concat());
-        self.frame(8 * count, &payload)
+        let fields = [vec![7], varint(head - 6 * 5), vec![5, 0xC1], vec![base; width], vec![3; width]];
+        [fields.concat(), self.plane(0, head).repeat(width), self.plane(0, count - head).repeat(width)]
+            .concat()
+    }
+
+    /// A column of `count` zeros of 8 bytes, with a filler, a scale and an exception for each. In format 3 they look
+    /// back too.
+    fn column(self, count: usize) -> Vec<u8> {
+        let looks_back = self.version == 3;
+        let mut column = [&[7, if looks_back { 7 } else { 3 }][..], &[1; 8], &[0xC0; 8], &[0; 2]].concat();
+        column.extend([varint(count), self.plane(1, count)].concat());
+        if looks_back {
+            column.extend([varint(count), self.integers(2, count, 0)].concat());
+        }
+        column.extend([varint(count), self.plane(0, count).repeat(8), self.plane(0x80, count)].concat());
+        [column, self.integers(8, count, 3)].concat()
+    }
+
+    /// That column as a block. In format 3 it is a field of records, beside a byte, and those are a piece.
+    fn deepest(self, count: usize) -> Vec<u8> {
+        if self.version == 2 {
+            return self.frame(NUMBERS, 8 * count, &self.column(count));
+        }
+        let records =
+            [vec![0x80, 9, 0, 2], self.column(count), vec![0, 0], self.integers(1, count, 0)].concat();
+        self.frame(PIECES, 9 * count, &[varint(9 * count), inner(NUMBERS, &records)].concat())
     }
 }
 
-/// The shortest block that has room for eight planes with tables of 16 bits, each of which a decoder lays out.
-fn most_tables() -> Result<Vec<u8>> {
-    const COUNT: usize = 19;
-    let freqs = [65_535, 1];
-    let coded =
-        reference::encode(Params::new(16, 1, 16)?, 1, &Frequencies::from_exact(&freqs)?, &[0; COUNT])?;
-    let words = [coded.states[0] as u16].into_iter().chain(coded.digits).flat_map(u16::to_le_bytes);
-    let plane = inner(PAPER, &[vec![15, 1, 16], table(0, &freqs), words.collect()].concat());
-    Ok(FORMAT_2.frame(8 * COUNT, &[&[7, 0, 0, 0][..], &plane.repeat(8)].concat()))
+/// Records of as many fields as can be, each with a table of 16 bits.
+fn most_fields() -> Result<Vec<u8>> {
+    const COUNT: usize = 23;
+    const FIELDS: usize = 1024;
+    let column = [vec![0; 4], finest_plane(COUNT)?].concat();
+    let records = [vec![0x80], varint(FIELDS), vec![0], varint(FIELDS), column.repeat(FIELDS)].concat();
+    Ok(FORMAT_3.frame(NUMBERS, FIELDS * COUNT, &records))
 }
 
-/// Times each file, and writes the small deep one to `out` if there is one.
+/// A plane of `count` zeros with a table of 16 bits, which a decoder lays out.
+fn finest_plane(count: usize) -> Result<Vec<u8>> {
+    let freqs = [65_535, 1];
+    let coded =
+        reference::encode(Params::new(16, 1, 16)?, 1, &Frequencies::from_exact(&freqs)?, &vec![0; count])?;
+    let words = [coded.states[0] as u16].into_iter().chain(coded.digits).flat_map(u16::to_le_bytes);
+    Ok(inner(PAPER, &[vec![15, 1, 16], table(0, &freqs), words.collect()].concat()))
+}
+
+/// The shortest block that has room for eight such planes.
+fn most_tables() -> Result<Vec<u8>> {
+    const COUNT: usize = 19;
+    Ok(FORMAT_2.frame(NUMBERS, 8 * COUNT, &[&[7, 0, 0, 0][..], &finest_plane(COUNT)?.repeat(8)].concat()))
+}
+
+/// Times each file, and writes the first to `out` if there is one.
 pub fn run(out: Option<&Path>) -> Result {
     let files = [
+        ("every level of format 3, 288 KiB", FORMAT_3.deepest(32 << 10)),
+        ("every level of format 3, 4 MiB", FORMAT_3.deepest(448 << 10)),
         ("every level of format 2, 32 KiB", FORMAT_2.deepest(4096)),
-        ("every level of format 3, 4 MiB", FORMAT_3.deepest(512 << 10)),
+        ("the most fields, each with a table", most_fields()?.repeat(10)),
         ("the most tables, in tiny blocks", most_tables()?.repeat(1000)),
     ];
     out.map_or(Ok(()), |path| std::fs::write(path, &files[0].1))?;

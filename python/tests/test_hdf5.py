@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -105,6 +106,26 @@ def test_a_damaged_chunk_is_an_error_and_the_others_stay(file):
         with pytest.raises(OSError):
             dataset[0]
     assert np.array_equal(dataset[100:], GRID[100:])
+
+
+def golden_arrays():
+    """They must never change."""
+    counts = np.arange(2400)
+    grid = (counts % 60 * 37 % 101 + counts // 60 * 5 + counts * counts % 7).reshape(40, 60)
+    table = np.rec.fromarrays([counts * 1000, grid.ravel() / 100, counts % 3], dtype="<i8,>f8,u1")
+    return {
+        "grid": grid.astype(">i2"),
+        "table": table,
+        "shuffled": grid.astype("<f4"),
+        "scaled": grid.astype("<i4"),
+    }
+
+
+def test_the_golden_file_opens():
+    with h5py.File(Path(__file__).parents[2] / "tests/golden/format-3/arrays.h5") as file:
+        for name, array in golden_arrays().items():
+            assert frame_of(file[name]) and file[name][:].tobytes() == array.tobytes()
+        assert [words_of(file[name])[3] for name in golden_arrays()] == [1, 1, 2, 0]
 
 
 def test_bad_options_are_refused(file):

@@ -1,10 +1,16 @@
-//! Files of formats 1 and 2, which every later version must read. They are never written again.
+//! Files of formats 1 to 3, which every later version must read. They are never written again.
 
 use crate::inputs::{PLAIN_CODERS, backends, decoder, encoder};
 use crate::{samples, spec};
-use bemr::{Archive, DecodeOptions, EncodeOptions, Frequencies, Model, NumberType, Series, radix, wide};
+use bemr::{
+    Archive, DecodeOptions, EncodeOptions, Frequencies, Model, NumberType, Series, bare, radix, wide,
+};
 use std::collections::BTreeSet;
 
+#[cfg(target_family = "wasm")]
+use crate::read;
+
+#[cfg(not(target_family = "wasm"))]
 pub fn read(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/golden/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
@@ -179,6 +185,32 @@ fn frames_of_format_2_open_in_every_way_and_hold_every_method_and_step() {
         "step",
     ];
     assert_eq!(met, all.into());
+}
+
+#[test]
+fn frames_of_format_3_open_in_every_way_and_hold_every_new_stage_and_step() {
+    let nested = ("nested", vec![0; 288 << 10], EncodeOptions::new());
+    let frames = [samples::frames_of_format_3(), samples::numbers_of_format_3(), vec![nested]];
+    let (joined, content) = open_in_every_way("format-3", frames.concat());
+    let spec::Decoded { content: back, met, .. } = spec::file(&joined);
+    assert!(back == content);
+    let stages =
+        ["run stage", "listed tier", "groups of 2", "groups of 4", "groups of 8", "groups of groups"];
+    let others = ["2 raw bits", "4 raw bits", "records", "look-back", "all filler", "pieces"];
+    assert!(stages.iter().chain(&others).all(|step| met.contains(step)), "{met:?}");
+}
+
+#[test]
+fn bare_sections_open() {
+    for (name, content) in samples::bare_sections() {
+        let section = read(&format!("format-3/bare-{name}.bin"));
+        assert!(spec::bare(&section, content.len()) == content, "{name}");
+        for backend in backends() {
+            let mut back = vec![0xEE; content.len()];
+            bare::Decoder::with_backend(backend).unwrap().decompress_into(&section, &mut back).unwrap();
+            assert!(back == content, "{name}");
+        }
+    }
 }
 
 /// `.ci/cross` runs this on other CPUs and byte orders. The first figure is that of format 1 as it

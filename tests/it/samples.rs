@@ -192,6 +192,16 @@ pub fn numbers_of_format_3() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     ]
 }
 
+/// A name and the content, for a bare section that starts with each stage.
+pub fn bare_sections() -> Vec<(&'static str, Vec<u8>)> {
+    let noise = randoms().take(100).map(|x| x as u8).collect();
+    let short = [("empty", vec![]), ("stored", noise), ("run", vec![b'x'; 1000]), ("short", skewed(300))];
+    short
+        .into_iter()
+        .chain(frames_of_format_3().into_iter().map(|(name, content, _)| (name, content)))
+        .collect()
+}
+
 /// The lengths of the bare messages: one for each lane count, and one of two pieces.
 pub const MESSAGES: [usize; 8] = [127, 128, 512, 1024, 2048, 16_384, 65_536, 262_200];
 
