@@ -135,9 +135,12 @@ fn flushed_bytes_reach_a_threaded_reader() {
             writer.write_all(message).and(writer.flush()).and(reader.read_exact(&mut found)).unwrap();
             assert_eq!(&found, message);
         }
-        // A whole block needs no flush.
+        // A whole block needs no flush. It may be more than the pipe holds.
         let mut found = vec![0; BLOCK];
-        writer.write_all(&DATA[..BLOCK]).and(reader.read_exact(&mut found)).unwrap();
+        std::thread::scope(|scope| {
+            scope.spawn(|| writer.write_all(&DATA[..BLOCK]).unwrap());
+            reader.read_exact(&mut found).unwrap();
+        });
         assert!(DATA.starts_with(&found));
     });
 }
