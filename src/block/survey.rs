@@ -23,8 +23,9 @@ const MOST_SEARCHES: usize = 3;
 const SHORTEST_EDGE: usize = 16 << 10;
 const FEWEST_RECORDS_IN_EDGE: usize = 2048;
 
-/// A header may gain a little by being read as numbers. An edge that gains one part in this many is numbers.
-const EDGE_GAIN_PARTS: usize = 4;
+/// Other bytes, such as a header, may gain a little by being read as numbers. What gains one part in this many is
+/// numbers.
+const SURE_GAIN_PARTS: usize = 4;
 
 /// A finding is kept if it holds from within one part in this many of a block's start. A stray record there is no
 /// change of kind.
@@ -37,7 +38,7 @@ pub(crate) struct Finding {
     pub(super) layout: Layout,
     /// Where they lie in the frame's content.
     pub(super) source: Range<u64>,
-    /// About what they take as bytes.
+    /// About what they take as bytes, or 0 if the caller named their layout.
     pub(super) as_bytes: usize,
     /// Without one, it holds for no others.
     profile: Option<Profile>,
@@ -65,7 +66,15 @@ impl Finding {
         let span = span(recipe, profile, block.part(0..len));
         let change = (span.start <= len / START_LEEWAY)
             .then(|| profile.change_in(recipe.kernels, block.part(0..span.end)))?;
-        (change != Change::OfKind).then_some((span.end, change))
+        let holds = change == Change::None || change == Change::OfDegree && !self.is_doubtful();
+        holds.then_some((span.end, change))
+    }
+
+    /// Whether it has records that gain so little that chance may have made them, as where two kinds of bytes meet.
+    /// Planning all their fields anew in each later block would take ten times as long as a search.
+    fn is_doubtful(&self) -> bool {
+        let size = self.layout.size();
+        self.layout.plans.len() > 1 && size + size / SURE_GAIN_PARTS > self.as_bytes && self.as_bytes != 0
     }
 }
 
@@ -152,6 +161,7 @@ impl Surveyor<'_> {
                     &mut latest.layout,
                 );
                 latest.source = block.range();
+                latest.as_bytes = 0;
                 latest.profile = Profile::of(kernels, block, named.record_size);
                 self.add(block, Change::None);
             }
@@ -205,7 +215,7 @@ impl Surveyor<'_> {
         let kernels = self.recipe.kernels;
         let lead = edge.lead(source.start + layout.lead as u64, layout.records().size);
         let size = self.search.size_as_column(kernels, edge.bytes, facts(self.recipe), layout, lead);
-        size + size / EDGE_GAIN_PARTS < estimate(kernels, edge.bytes)
+        size + size / SURE_GAIN_PARTS < estimate(kernels, edge.bytes)
     }
 
     /// The period of `stretch` and the part that has it, if that is worth a search.
