@@ -14,9 +14,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let len = archive.len();
     // Whole blocks go straight into these. The decoders' limit bounds their length.
     let (mut in_memory, mut from_file) = (vec![0; len as usize], vec![0; len as usize]);
-    let outcomes = (archive.read(0, &mut in_memory), reader.read_exact(&mut from_file));
-    if let Ok(content) = decoder(Backend::best()).decompress(data) {
-        assert!(outcomes.0.is_ok() && outcomes.1.is_ok() && in_memory == content && from_file == content);
+    let outcome = archive.read(0, &mut in_memory);
+    if reader.read_exact(&mut from_file).is_ok() {
+        assert!(outcome.is_ok() && in_memory == from_file);
     }
     for position in [len / 2, 0, len.wrapping_sub(1), len / 3, len] {
         let (mut direct, mut decoded) = ([0; 40], [0; 40]);

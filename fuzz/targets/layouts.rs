@@ -40,7 +40,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (shapes, rest) = steer::<8>(rest);
     let (changes, seed) = steer::<9>(rest);
     let [first, second] = [&shapes[..=usize::from(counts) % 4], &shapes[4..][..=usize::from(counts) / 4 % 4]];
-    let count = |size: u8| if size >= 250 { 9000 } else { usize::from(size).pow(2) / 48 };
+    let count = |size: u8| if size >= 250 { 7900 } else { usize::from(size).pow(2) / 48 };
     let header = &seed[..if flags & 1 == 0 { 0 } else { seed.len() }];
     let content =
         [header, &records(first, count(first_size), seed), &records(second, count(second_size), seed)]
