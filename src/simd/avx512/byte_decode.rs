@@ -131,9 +131,15 @@ fn decode_rows<const ROW: usize, const ESCAPES: bool, const SKEWED: bool>(
     let mut x: [__m512i; ROW] = pod_read_unaligned(states);
     let mut here = *cursor;
     while here.has(64 * ROW) {
-        // SAFETY: a row is ready.
+        // SAFETY: each row is ready when it is looked up, with room for its pushes and those of the row before.
         unsafe {
-            let spans = look_up::<ROW, ESCAPES>(&tables, &mut here);
+            // Spans are found a row ahead, so that the states' steps do not clog the CPU's scheduler.
+            let mut spans = look_up::<ROW, ESCAPES>(&tables, &mut here);
+            while here.has(2 * 64 * ROW) {
+                let next = look_up::<ROW, ESCAPES>(&tables, &mut here);
+                step::<ROW, SKEWED>(spans, &mut x, &mut here);
+                spans = next;
+            }
             step::<ROW, SKEWED>(spans, &mut x, &mut here);
         }
     }
