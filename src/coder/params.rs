@@ -73,6 +73,11 @@ impl Params {
         (1 << self.t) - 1
     }
 
+    /// No encoder's state falls below this. One that did would pop digits that the decoder does not push.
+    pub(crate) const fn lowest_state(self) -> u64 {
+        1 << (self.state_bits() - self.renorm_bits())
+    }
+
     pub(crate) const fn state_bytes(self) -> usize {
         self.t.div_ceil(8) as usize
     }

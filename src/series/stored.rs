@@ -45,7 +45,7 @@ impl Series {
         let stream = Stream::parse(body, params, lanes.into(), padding.into())?;
         stream.check(if series.tables.is_some() { len.try_into().unwrap_or(usize::MAX) } else { 0 })?;
         for (age, state) in stream.states.chunks(params.state_bytes()).map(uint).enumerate() {
-            ensure(state <= params.start_state())?;
+            ensure((params.lowest_state()..=params.start_state()).contains(&state))?;
             let lane = series.lane_of(age);
             series.states[lane] = state;
         }

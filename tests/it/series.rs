@@ -65,3 +65,23 @@ fn it_is_within_one_percent_of_coding_at_once_and_a_third_is_direct() {
     assert!(series.to_bytes().len() <= model.encode(&data).unwrap().len() * 101 / 100);
     assert!(series.direct().count() > data.len() / 3);
 }
+
+#[test]
+fn a_stored_state_that_no_encoder_reaches_is_refused() {
+    let frequencies = Frequencies::from_counts(&[1, 3], 2).unwrap();
+    let coder = Coder::Paper(Params::new(2, 16, 59).unwrap());
+    let empty = Series::with_coder(&frequencies, coder).unwrap().to_bytes();
+    let with_state = |state: u64| {
+        // The state and the checksum come last, since there are no digits.
+        let mut bytes = empty[..empty.len() - 12].to_vec();
+        bytes.extend(state.to_le_bytes());
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        Series::from_bytes(&bytes)
+    };
+    for state in [1 << 27, (1 << 59) - 1] {
+        assert!(with_state(state).is_ok(), "{state}");
+    }
+    for state in [0, 255, (1 << 27) - 1, 1 << 59] {
+        assert!(matches!(with_state(state), Err(Error::Corrupt { .. })), "{state}");
+    }
+}
