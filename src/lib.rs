@@ -57,6 +57,7 @@ pub mod numbers;
 pub mod paper;
 mod push;
 pub mod radix;
+mod search;
 mod series;
 mod simd;
 #[cfg(feature = "__stages")]

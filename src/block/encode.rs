@@ -1,11 +1,11 @@
 //! Surveys a block, and writes its payload.
 
-use super::numbers::search::profile::Stretch;
 use super::piece::PieceEncoder;
 use super::recipe::{Content, Recipe};
 use super::section::{Effort, Method, SPARE};
-use super::survey::{Finding, Survey};
+use super::stretch::Stretch;
 use super::{Kind, pieces};
+use crate::search::survey::{Finding, Survey};
 use crate::wire::format::Format;
 use alloc::vec::Vec;
 

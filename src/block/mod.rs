@@ -1,4 +1,4 @@
-//! What a block's payload holds, and how that is chosen. `docs/format.md` has the layout.
+//! Writes and reads a block's payload. `docs/format.md` has the layout.
 
 pub(crate) mod decode;
 #[cfg(feature = "std")]
@@ -9,7 +9,7 @@ mod piece;
 mod pieces;
 pub(crate) mod recipe;
 pub(crate) mod section;
-pub(crate) mod survey;
+pub(crate) mod stretch;
 
 use crate::error::Damage;
 use crate::wire::format::Format;

@@ -2,13 +2,13 @@
 
 use super::Kind;
 use super::numbers::encode::NumberEncoder;
-use super::numbers::search::layout::LayoutSearch;
-use super::numbers::search::profile::Stretch;
 use super::recipe::{Content, Recipe};
 use super::section::encode::SectionEncoder;
 use super::section::runs::look::Repeats;
 use super::section::{Effort, Method};
-use super::survey::{Finding, Piece, facts};
+use super::stretch::Stretch;
+use crate::search::layout::LayoutSearch;
+use crate::search::survey::{Finding, Piece, facts};
 use crate::wire::format::Format;
 
 /// A plain column is planned anew if it takes more than expected by one part in this many, which an estimate may err

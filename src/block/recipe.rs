@@ -1,10 +1,10 @@
 //! The caller's choices that decide what a payload holds.
 
 use super::numbers::plan::{Field, MAX_RECORD};
-use super::numbers::search::is_clearly_smaller;
 use super::numbers::types::NumberType;
 use super::section::{Effort, Settings};
 use crate::coder::choice::Coder;
+use crate::search::is_clearly_smaller;
 use crate::simd::Kernels;
 use crate::wire::format::Format;
 use core::fmt;

@@ -4,9 +4,9 @@
 //! is searched before its turn, so that searches run side by side. The result is the same as on one thread.
 
 use crate::block::encode::PayloadEncoder;
-use crate::block::numbers::search::profile::Stretch;
 use crate::block::recipe::Recipe;
-use crate::block::survey::Finding;
+use crate::block::stretch::Stretch;
+use crate::search::survey::Finding;
 use crate::threads::lock;
 use std::sync::{Condvar, Mutex, PoisonError};
 

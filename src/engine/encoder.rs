@@ -2,10 +2,10 @@
 
 use super::encode_options::EncodeOptions;
 use super::slot::Slot;
-use crate::block::numbers::search::profile::Stretch;
-use crate::block::survey::Finding;
+use crate::block::stretch::Stretch;
 use crate::error::Error;
 use crate::frame::progress::{self, FrameProgress};
+use crate::search::survey::Finding;
 use crate::simd::{Backend, Kernels};
 use crate::threads;
 use crate::wire::buffer::put;

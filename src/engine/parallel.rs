@@ -7,11 +7,11 @@
 use super::baton::Baton;
 use super::encode_options::EncodeOptions;
 use super::slot::Slot;
-use crate::block::numbers::search::profile::Stretch;
-use crate::block::survey::Finding;
+use crate::block::stretch::Stretch;
 use crate::error::Error;
 use crate::frame::progress::FrameProgress;
 use crate::frame::record::BlockHeader;
+use crate::search::survey::Finding;
 use crate::simd::Kernels;
 use crate::threads::reorder::Reorder;
 use crate::threads::{self, lock};

@@ -1,8 +1,8 @@
 //! The memory for one block while it is encoded.
 
 use crate::block::encode::PayloadEncoder;
-use crate::block::numbers::search::profile::Stretch;
 use crate::block::recipe::Recipe;
+use crate::block::stretch::Stretch;
 use crate::frame::record::BlockHeader;
 
 #[derive(Default)]

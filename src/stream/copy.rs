@@ -3,7 +3,7 @@
 use super::relay::{self, SLOTS_A_THREAD, Steps};
 use super::uninterrupted;
 use crate::block::describe::describe;
-use crate::block::numbers::search::profile::Stretch;
+use crate::block::stretch::Stretch;
 use crate::engine::baton::Baton;
 use crate::engine::decoder::{Decoder, Slot as DecodeSlot};
 use crate::engine::encoder::Encoder;

@@ -2,9 +2,9 @@
 
 use super::head::{ColumnHead, RecordsHead};
 use super::plan::IntegerPlan;
-use super::search::lags::SHORT_LAGS;
 use super::steps::planes::{skip_list, skip_plane};
 use crate::error::Damage;
+use crate::search::lags::SHORT_LAGS;
 use crate::simd::columns::differences::Lags;
 use crate::simd::columns::mapping::Mapping;
 use crate::wire::cursor::Cursor;

@@ -7,10 +7,11 @@
 use super::lags::SHORT_LAGS;
 use super::means::Means;
 use super::places::{past_stillness, places, scattered};
-use super::profile::{Profile, Stretch};
+use super::profile::Profile;
 use super::zeros;
 use crate::block::numbers::plan::MAX_RECORD;
 use crate::block::section::runs::look::Repeats;
+use crate::block::stretch::Stretch;
 use crate::simd::columns::closeness::{self, EQUAL, MOST_IN_A_SUM, SCANNED, WINDOW};
 use crate::simd::columns::{MAX_WIDTH, hash};
 use crate::simd::{Kernels, marks};

@@ -5,6 +5,7 @@
 //!
 //! | Question | File |
 //! |---|---|
+//! | Which pieces does a block have? | [`survey`] |
 //! | Are these numbers, and at what distance do they agree? | [`period`] |
 //! | Does that still hold, and how far? | [`profile`] |
 //! | Where do values start, and how wide are they? | [`layout`], with [`plain`], [`fields`] and [`rows`] |
@@ -15,19 +16,20 @@ mod common_step;
 mod fields;
 mod filler;
 mod integers;
-pub(super) mod lags;
+pub(crate) mod lags;
 pub(crate) mod layout;
 mod mappings;
 mod means;
-pub(crate) mod period;
+mod period;
 mod places;
 mod plain;
-pub(crate) mod profile;
+mod profile;
 mod readings;
 mod rows;
 mod ruler;
 mod sample;
 mod scale;
+pub(crate) mod survey;
 mod zeros;
 
 /// A plan, and about how many bytes it leaves.

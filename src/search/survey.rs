@@ -2,12 +2,13 @@
 //!
 //! A layout is found once. Later blocks keep it for as long as their bytes have its profile.
 
-use super::numbers::search::column::Facts;
-use super::numbers::search::layout::{Layout, LayoutSearch};
-use super::numbers::search::period::{self, FEWEST_RECORDS, Period, SHORTEST};
-use super::numbers::search::profile::{Change, Profile, Stretch};
-use super::recipe::{Content, Recipe};
-use super::section::encode::estimate;
+use super::column::Facts;
+use super::layout::{Layout, LayoutSearch};
+use super::period::{self, FEWEST_RECORDS, Period, SHORTEST};
+use super::profile::{Change, Profile};
+use crate::block::recipe::{Content, Recipe};
+use crate::block::section::encode::estimate;
+use crate::block::stretch::Stretch;
 use crate::wire::format::Format;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -35,11 +36,11 @@ const START_LEEWAY: usize = 16;
 #[derive(Default)]
 pub(crate) struct Finding {
     /// It has no plans if they are best left as bytes.
-    pub(super) layout: Layout,
+    pub(crate) layout: Layout,
     /// Where they lie in the frame's content.
-    pub(super) source: Range<u64>,
+    pub(crate) source: Range<u64>,
     /// About what they take as bytes, or 0 if the caller named their layout.
-    pub(super) as_bytes: usize,
+    pub(crate) as_bytes: usize,
     /// Without one, it holds for no others.
     profile: Option<Profile>,
 }
@@ -87,7 +88,7 @@ fn span(recipe: Recipe<'_>, profile: &Profile, stretch: Stretch<'_>) -> Range<us
 }
 
 /// What the search may take as known.
-pub(super) fn facts(recipe: Recipe<'_>) -> Facts {
+pub(crate) fn facts(recipe: Recipe<'_>) -> Facts {
     Facts {
         format: recipe.format,
         is_type_known: matches!(recipe.content, Content::Named(_)),
@@ -97,31 +98,31 @@ pub(super) fn facts(recipe: Recipe<'_>) -> Facts {
 
 /// Part of a block, and what is done to it.
 #[derive(Default)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     /// Where it lies in the frame's content.
-    pub(super) range: Range<u64>,
-    pub(super) finding: Finding,
+    pub(crate) range: Range<u64>,
+    pub(crate) finding: Finding,
     /// Whether its values differ from those of the finding, though their layout is the same.
-    pub(super) has_drifted: bool,
+    pub(crate) has_drifted: bool,
 }
 
 /// The pieces of a block.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(crate) struct Survey {
     /// Those past the first `count` only keep their memory.
     pieces: Vec<Piece>,
     count: usize,
     /// The latest finding, which the next block starts from.
-    pub(super) latest: Finding,
+    pub(crate) latest: Finding,
 }
 
 impl Survey {
-    pub(super) fn pieces(&mut self) -> &mut [Piece] {
+    pub(crate) fn pieces(&mut self) -> &mut [Piece] {
         &mut self.pieces[..self.count]
     }
 
     /// Surveys `block`, which follows the bytes of `self.latest`, in parts of the default level's length.
-    pub(super) fn run(&mut self, search: &mut LayoutSearch, recipe: Recipe<'_>, block: Stretch<'_>) {
+    pub(crate) fn run(&mut self, search: &mut LayoutSearch, recipe: Recipe<'_>, block: Stretch<'_>) {
         self.count = 0;
         let len = block.bytes.len();
         for start in (0..len).step_by(recipe.default_block) {

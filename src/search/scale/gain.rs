@@ -4,8 +4,8 @@
 //! themselves, each sharpen it enough to count the steps in the next.
 
 use super::trial::Trial;
-use crate::block::numbers::search::places::scattered;
 use crate::block::numbers::values::Values;
+use crate::search::places::scattered;
 use crate::simd::Kernels;
 use crate::simd::columns::scale::Divisor;
 

@@ -1,7 +1,7 @@
 //! Tries scales on a few floats.
 
-use crate::block::numbers::search::places::scattered;
 use crate::block::numbers::values::Values;
+use crate::search::places::scattered;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::simd::columns::scale::{Divisor, EXCEPTION};

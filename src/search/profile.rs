@@ -2,6 +2,7 @@
 //! whether a layout still holds, and where it ends.
 
 use crate::block::numbers::plan::MAX_RECORD;
+use crate::block::stretch::Stretch;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::simd::columns::closeness::{EQUAL, of_bytes};
@@ -30,30 +31,6 @@ const BLANK: i32 = EQUAL as i32 * 4 / 5;
 
 /// A shorter edge harms a plain column less than a piece of its own would cost. In records it harms every field.
 const SHORTEST_EDGE_OF_COLUMN: usize = 2048;
-
-/// Some bytes of a frame's content, and where they start in it.
-#[derive(Clone, Copy)]
-pub(crate) struct Stretch<'a> {
-    pub(crate) bytes: &'a [u8],
-    pub(crate) offset: u64,
-}
-
-impl Stretch<'_> {
-    pub(crate) fn part(self, range: Range<usize>) -> Self {
-        Self { offset: self.offset + range.start as u64, bytes: &self.bytes[range] }
-    }
-
-    /// Where it lies in the content.
-    pub(crate) fn range(self) -> Range<u64> {
-        self.offset..self.offset + self.bytes.len() as u64
-    }
-
-    /// Its first index that is a multiple of `period` away from `origin` in the content.
-    pub(crate) fn lead(self, origin: u64, period: usize) -> usize {
-        let period = period as u64;
-        ((origin % period + period - self.offset % period) % period) as usize
-    }
-}
 
 /// The level of each byte of a period. The first is that of the content's first byte.
 #[derive(Clone)]

@@ -1,0 +1,27 @@
+//! Bytes, with their place in a frame.
+
+use core::ops::Range;
+
+/// Some bytes of a frame's content, and where they start in it.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretch<'a> {
+    pub(crate) bytes: &'a [u8],
+    pub(crate) offset: u64,
+}
+
+impl Stretch<'_> {
+    pub(crate) fn part(self, range: Range<usize>) -> Self {
+        Self { offset: self.offset + range.start as u64, bytes: &self.bytes[range] }
+    }
+
+    /// Where it lies in the content.
+    pub(crate) fn range(self) -> Range<u64> {
+        self.offset..self.offset + self.bytes.len() as u64
+    }
+
+    /// Its first index that is a multiple of `period` away from `origin` in the content.
+    pub(crate) fn lead(self, origin: u64, period: usize) -> usize {
+        let period = period as u64;
+        ((origin % period + period - self.offset % period) % period) as usize
+    }
+}
