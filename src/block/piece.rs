@@ -62,7 +62,7 @@ impl PieceEncoder {
     pub(super) fn encode_format1(&mut self, recipe: Recipe<'_>, data: &[u8]) -> Kind {
         debug_assert!(recipe.format == Format::One);
         let Content::Named(named) = recipe.content else { return self.encode_bytes(recipe, data) };
-        match named.others.filter(|field| field.width() <= data.len()) {
+        match named.others.filter(|field| field.size() <= data.len()) {
             Some(field) => self.numbers.encode_format1(&mut self.sections, recipe.settings(), field, data),
             None => return self.encode_bytes(recipe, data),
         }
@@ -134,7 +134,8 @@ impl PieceEncoder {
         self.numbers.encode(
             &mut self.sections,
             recipe.settings(),
-            (layout.records(), &layout.plans),
+            (layout.lead, &layout.shapes),
+            &layout.plans,
             data,
             review,
         );

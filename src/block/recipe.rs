@@ -1,7 +1,7 @@
 //! The caller's choices that decide what a payload holds.
 
-use super::numbers::plan::{Field, MAX_RECORD};
-use super::numbers::types::NumberType;
+use super::numbers::shape::{MAX_RECORD, Shape, Width};
+use super::numbers::types::{Field, NumberType};
 use super::section::{Effort, Settings};
 use crate::coder::choice::Coder;
 use crate::search::is_clearly_smaller;
@@ -22,13 +22,13 @@ impl NamedFields {
     pub(crate) const NONE: Self =
         Self { numbers: [None; MAX_RECORD], big_endian: [0; MAX_RECORD / 64], end: 0 };
 
-    pub(crate) const fn add(&mut self, offset: usize, field: Field) {
-        let end = offset.saturating_add(field.number.size());
+    pub(crate) const fn add(&mut self, offset: usize, number: NumberType, big_endian: bool) {
+        let end = offset.saturating_add(number.size());
         self.end = if end > self.end { end } else { self.end };
         if offset < MAX_RECORD {
-            self.numbers[offset] = Some(field.number);
+            self.numbers[offset] = Some(number);
             self.big_endian[offset / 64] &= !(1 << (offset % 64));
-            self.big_endian[offset / 64] |= (field.big_endian as u64) << (offset % 64);
+            self.big_endian[offset / 64] |= (big_endian as u64) << (offset % 64);
         }
     }
 
@@ -39,7 +39,7 @@ impl NamedFields {
 
     fn at(&self, offset: usize) -> Option<Field> {
         let big_endian = self.big_endian[offset / 64] >> (offset % 64) & 1 != 0;
-        self.numbers[offset].map(|number| Field { number, big_endian })
+        self.numbers[offset].map(|number| Field::of(number, big_endian))
     }
 }
 
@@ -70,10 +70,12 @@ impl Named<'_> {
             let field = self.fields.at(offset).unwrap_or_else(|| {
                 let gap =
                     (offset..self.record_size).take(8).take_while(|&at| self.fields.at(at).is_none()).count();
-                let widest = Field { number: NumberType::integer(1 << gap.ilog2()), big_endian: false };
-                self.others.filter(|field| field.width() <= gap).unwrap_or(widest)
+                let widest =
+                    [Width::Eight, Width::Four, Width::Two].into_iter().find(|&width| width as usize <= gap);
+                let widest = Field::integers(Shape::little_endian(widest.unwrap_or(Width::One)));
+                self.others.filter(|field| field.size() <= gap).unwrap_or(widest)
             });
-            offset += field.width();
+            offset += field.size();
             Some(field)
         })
     }

@@ -1,7 +1,7 @@
 //! What a caller can choose for encoding.
 
-use crate::block::numbers::plan::{Field, MAX_RECORD};
-use crate::block::numbers::types::NumberType;
+use crate::block::numbers::shape::MAX_RECORD;
+use crate::block::numbers::types::{Field, NumberType};
 use crate::block::recipe::{Content, Named, NamedFields, Recipe};
 use crate::block::section::Effort;
 use crate::coder::choice::Coder;
@@ -181,7 +181,7 @@ impl EncodeOptions {
     /// # Ok::<(), bemr::Error>(())
     /// ```
     pub const fn field(mut self, offset: usize, number: NumberType, big_endian: bool) -> Self {
-        self.fields.add(offset, Field { number, big_endian });
+        self.fields.add(offset, number, big_endian);
         self
     }
 
@@ -235,7 +235,7 @@ impl EncodeOptions {
     }
 
     fn content(&self) -> Content<'_> {
-        let others = self.numbers.map(|number| Field { number, big_endian: self.big_endian });
+        let others = self.numbers.map(|number| Field::of(number, self.big_endian));
         match self.record_size() {
             Some(record_size) if others.is_some() || self.fields.end() != 0 => {
                 Content::Named(Named { record_size, fields: &self.fields, others })

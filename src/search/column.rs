@@ -4,13 +4,14 @@ use super::filler::Role;
 use super::integers::{IntegerSearch, Meaning};
 use super::sample::{MEASURED, Sample};
 use super::{Estimate, filler, is_clearly_smaller, scale};
-use crate::block::numbers::plan::{ColumnPlan, Field, IntegerPlan};
+use crate::block::numbers::plan::{ColumnPlan, IntegerPlan};
+use crate::block::numbers::shape::{Shape, Width};
 use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::steps::filler::FillerStep;
 use crate::block::numbers::steps::look_back::LookBackStep;
 use crate::block::numbers::steps::planes;
 use crate::block::numbers::steps::scale::ScaleStep;
-use crate::block::numbers::types::NumberType;
+use crate::block::numbers::types::{Family, Field, NumberType};
 use crate::simd::Kernels;
 use crate::simd::columns::mapping::Mapping;
 use crate::wire::buffer::Scratch;
@@ -71,9 +72,9 @@ pub(super) fn with_time_of_look_back(size: usize) -> usize {
 }
 
 impl ColumnPlan {
-    /// Whether its steps are ones that only floats gain by.
-    pub(crate) fn shows_floats(&self) -> bool {
-        let width = self.field.width();
+    /// Whether its steps are ones that, among values of this `shape`, only floats gain by.
+    pub(crate) fn shows_floats(&self, shape: Shape) -> bool {
+        let width = shape.size();
         self.scale.is_some() || width.is_multiple_of(2) && self.integers.mapping == Mapping::sign_last(width)
     }
 
@@ -92,11 +93,11 @@ impl ColumnSearch {
         facts: Facts,
     ) -> Estimate<ColumnPlan> {
         let mut estimate = self.plan_steps(kernels, column, facts);
-        let mut field = column.field;
-        if estimate.plan.shows_floats() && !field.number.is_float() {
-            field.number = NumberType::float(field.width());
+        let Field { shape, family } = column.field;
+        if estimate.plan.shows_floats(shape) && !family.is_float() {
+            // Floats of 16 bits are most often model weights.
+            estimate.plan.family = if shape.width == Width::Two { Family::BFloat } else { Family::Float };
         }
-        estimate.plan.field = field;
         estimate.size += HEAD;
         estimate
     }
@@ -122,7 +123,7 @@ impl ColumnSearch {
             column.values(kernels, 0..column.count(), &mut self.whole),
         );
         let others = Column::of(unfilled.others, column.field);
-        let mut without = Estimate { plan: ColumnPlan::plain(column.field), size: 0 };
+        let mut without = Estimate { plan: ColumnPlan::plain(column.field.family), size: 0 };
         if others.count() != 0 {
             without = self.unfilled.plan(
                 kernels,
@@ -162,8 +163,7 @@ impl UnfilledSearch {
         let first = (sample.total - count) / 2;
         let looked_back =
             self.look_back.apply(kernels, column.values(kernels, first..first + count, &mut self.whole));
-        let distances =
-            Column::of(looked_back.distances, Field { number: NumberType::U16, big_endian: false });
+        let distances = Column::of(looked_back.distances, Field::of(NumberType::U16, false));
         let distances = Sample::of(kernels, distances, 0, &mut self.sample);
         let distances = self.new.integers.plan(kernels, distances, Meaning::Integers);
         // New values take no fewer bits each than all do.
@@ -233,13 +233,13 @@ impl NewValueSearch {
         if let Some(scaled) = scaled.filter(is_settled) {
             return scaled;
         }
-        let meaning = match (facts.is_type_known, field.number.is_float()) {
+        let meaning = match (facts.is_type_known, field.family.is_float()) {
             (false, _) => Meaning::Unknown,
             (true, true) => Meaning::Floats,
             (true, false) => Meaning::Integers,
         };
         let Estimate { plan: integers, size } = self.integers.plan(kernels, sample, meaning);
-        let plain = Estimate { plan: ColumnPlan { integers, ..ColumnPlan::plain(field) }, size };
+        let plain = Estimate { plan: ColumnPlan { integers, ..ColumnPlan::plain(field.family) }, size };
         // A scale is one more pass for the decoder, which is worth half of what bins or a dictionary must gain.
         scaled.filter(|scaled| scaled.size + scaled.size / 64 < plain.size).unwrap_or(plain)
     }
@@ -250,7 +250,7 @@ impl NewValueSearch {
         field: Field,
         sample: Sample<'_>,
     ) -> Option<Estimate<ColumnPlan>> {
-        if !matches!(field.number, NumberType::F32 | NumberType::F64) {
+        if !field.family.is_float() || field.size() < 4 {
             return None;
         }
         let divisor = scale::find(kernels, sample.values)?;
@@ -265,7 +265,7 @@ impl NewValueSearch {
             size += planes::size(kernels, exceptions, count, &mut self.planes).0;
         }
         Some(Estimate {
-            plan: ColumnPlan { scale: Some(divisor), integers, ..ColumnPlan::plain(field) },
+            plan: ColumnPlan { scale: Some(divisor), integers, ..ColumnPlan::plain(field.family) },
             size,
         })
     }

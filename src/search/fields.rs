@@ -2,7 +2,8 @@
 
 use super::readings::Reading;
 use super::ruler::{Ruler, SHAPES};
-use crate::block::numbers::plan::Field;
+use crate::block::numbers::shape::Shape;
+use crate::block::numbers::types::Field;
 use crate::simd::columns::MAX_WIDTH;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
@@ -50,8 +51,9 @@ pub(super) struct Fields {
 }
 
 /// What a field of `shape` costs beside its reading, in a record whose other fields have this byte order.
-fn surcharge(ruler: &Ruler, (width, own_order): (usize, bool), big_endian: bool) -> u32 {
-    let is_odd_one = width > 1 && own_order != big_endian;
+fn surcharge(ruler: &Ruler, shape: Shape, big_endian: bool) -> u32 {
+    let width = shape.size();
+    let is_odd_one = width > 1 && shape.big_endian != big_endian;
     let each = (QUARTERS * ruler.bits_of_bytes / FIELD_PARTS / ruler.sampled)
         .clamp(*FIELD_QUARTERS.start(), *FIELD_QUARTERS.end());
     (each + (2 * u32::from(width == 3) + u32::from(is_odd_one)) * RARE_QUARTERS) * ruler.sampled
@@ -59,7 +61,7 @@ fn surcharge(ruler: &Ruler, (width, own_order): (usize, bool), big_endian: bool)
 
 /// Every plain column of `shape` that fills the period.
 pub(super) fn columns_of(ruler: &Ruler, shape: usize) -> impl Iterator<Item = PlainColumn> {
-    let (width, big_endian) = SHAPES[shape];
+    let (width, big_endian) = (SHAPES[shape].size(), SHAPES[shape].big_endian);
     let leads = 0..if ruler.readings.len().is_multiple_of(width) { width } else { 0 };
     leads.map(move |lead| {
         let readings = ruler.readings[lead..].iter().step_by(width);
@@ -86,7 +88,7 @@ impl Fields {
         let mut end = period;
         while end != 0 {
             let shape = (self.paths[end] % (1 << SHAPE_BITS)) as usize;
-            end -= SHAPES[shape].0;
+            end -= SHAPES[shape].size();
             self.readings.push(ruler.readings[(lead + end) % period][shape]);
         }
         self.readings.reverse();
@@ -94,7 +96,7 @@ impl Fields {
 
     /// Whether all have one width.
     pub(super) fn are_alike(&self) -> bool {
-        self.readings.windows(2).all(|pair| pair[0].field.width() == pair[1].field.width())
+        self.readings.windows(2).all(|pair| pair[0].field.size() == pair[1].field.size())
     }
 
     /// Whether all take about the same bits.
@@ -120,7 +122,7 @@ impl Fields {
             let before = paths[0] >> SHAPE_BITS;
             for shape in 0..SHAPES.len() {
                 let cost = before + QUARTERS * readings[shape].bits + surcharges[shape];
-                let path = &mut paths[SHAPES[shape].0];
+                let path = &mut paths[SHAPES[shape].size()];
                 *path = (cost << SHAPE_BITS | shape as u32).min(*path);
             }
         }

@@ -8,8 +8,10 @@ use super::plain::{self, Plain};
 use super::rows::RowSearch;
 use super::ruler::Ruler;
 use super::{Estimate, is_clearly_smaller, zeros};
-use crate::block::numbers::plan::{ColumnPlan, Field, Records, with_offsets};
+use crate::block::numbers::plan::ColumnPlan;
+use crate::block::numbers::shape::{Records, Shape, with_offsets};
 use crate::block::numbers::steps::fields::Column;
+use crate::block::numbers::types::Field;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::wire::format::Format;
@@ -30,6 +32,8 @@ pub(crate) struct Layout {
     pub(crate) lead: usize,
     /// The records in a row, or 0.
     pub(crate) row: usize,
+    pub(crate) shapes: Vec<Shape>,
+    /// What is done to the values of each shape.
     pub(crate) plans: Vec<ColumnPlan>,
     /// The bytes that each column takes.
     pub(crate) sizes: Vec<usize>,
@@ -37,6 +41,7 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn clear(&mut self) {
+        self.shapes.clear();
         self.plans.clear();
         self.sizes.clear();
     }
@@ -45,17 +50,19 @@ impl Layout {
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.lead = other.lead;
         self.row = other.row;
+        self.shapes.clone_from(&other.shapes);
         self.plans.clone_from(&other.plans);
         self.sizes.clone_from(&other.sizes);
     }
 
-    fn push(&mut self, estimate: Estimate<ColumnPlan>) {
+    fn push(&mut self, shape: Shape, estimate: Estimate<ColumnPlan>) {
+        self.shapes.push(shape);
         self.plans.push(estimate.plan);
         self.sizes.push(estimate.size);
     }
 
     pub(crate) fn records(&self) -> Records {
-        Records { size: self.plans.iter().map(|plan| plan.field.width()).sum(), lead: self.lead }
+        Records::with_fields(self.lead, &self.shapes)
     }
 
     /// The bytes that all columns take.
@@ -65,8 +72,12 @@ impl Layout {
 
     /// The column of field `index` in `data`.
     fn column<'a>(&self, data: &'a [u8], index: usize) -> Column<'a> {
-        let offset = self.plans[..index].iter().map(|plan| plan.field.width()).sum();
-        Column::new(data, self.records(), offset, self.plans[index].field)
+        let offset = self.shapes[..index].iter().map(|shape| shape.size()).sum();
+        Column::new(data, self.records(), offset, self.field(index))
+    }
+
+    fn field(&self, index: usize) -> Field {
+        Field { shape: self.shapes[index], family: self.plans[index].family }
     }
 }
 
@@ -89,15 +100,15 @@ impl LayoutSearch {
         mut facts: Facts,
         layout: &mut Layout,
     ) {
-        let records = Records { size: fields.clone().map(Field::width).sum(), lead: 0 };
+        let records = Records { size: fields.clone().map(Field::size).sum(), lead: 0 };
         layout.clear();
         layout.lead = 0;
-        for (offset, field) in with_offsets(fields) {
+        for ((offset, shape), field) in with_offsets(fields.clone().map(|field| field.shape)).zip(fields) {
             let column = Column::new(data, records, offset, field);
-            if facts.row == 0 && field.width() == records.size {
+            if facts.row == 0 && field.size() == records.size {
                 facts.row = self.rows.find(kernels, column);
             }
-            layout.push(self.columns.plan(kernels, column, facts));
+            layout.push(shape, self.columns.plan(kernels, column, facts));
         }
         layout.row = facts.row;
     }
@@ -115,7 +126,7 @@ impl LayoutSearch {
         let column = layout.column(data, index);
         let had_rows = facts.row == 0 && layout.plans[index].follows_rows(layout.row);
         facts.row = if had_rows || facts.row != 0 { layout.row } else { 0 };
-        facts.is_type_known |= layout.plans[index].shows_floats();
+        facts.is_type_known |= layout.plans[index].shows_floats(layout.shapes[index]);
         let estimate = self.columns.plan(kernels, column, facts);
         if !had_rows || layout.plans.len() > 1 || estimate.plan.follows_rows(layout.row) {
             return estimate;
@@ -136,7 +147,7 @@ impl LayoutSearch {
         lead: usize,
     ) -> usize {
         let records = Records { lead, ..layout.records() };
-        self.columns.plan(kernels, Column::new(data, records, 0, layout.plans[0].field), facts).size
+        self.columns.plan(kernels, Column::new(data, records, 0, layout.field(0)), facts).size
     }
 
     /// Plans for `data`, whose bytes agree at `period`. It has [`FEWEST_RECORDS`](super::period::FEWEST_RECORDS)
@@ -180,10 +191,10 @@ impl LayoutSearch {
             }
             layout.clear();
         }
-        if let Some(Plain { lead, row, estimate }) = plain {
+        if let Some(Plain { lead, shape, row, estimate }) = plain {
             layout.lead = lead;
             layout.row = row;
-            layout.push(estimate);
+            layout.push(shape, estimate);
         }
     }
 
@@ -198,11 +209,13 @@ impl LayoutSearch {
     ) -> usize {
         let Fields { lead, ref readings, .. } = self.fields;
         let row_size = match plain {
-            Some(plain) => plain.row.saturating_mul(plain.estimate.plan.field.width()),
+            Some(plain) => plain.row.saturating_mul(plain.shape.size()),
             None if facts.row != 0 => facts.row.saturating_mul(period.size),
             None => {
-                let fields = with_offsets(readings.iter().map(|reading| reading.field)).zip(readings);
-                let costliest = fields.max_by_key(|(_, reading)| reading.bits).map(|(field, _)| field);
+                let fields = with_offsets(readings.iter().map(|reading| reading.field.shape)).zip(readings);
+                let costliest = fields
+                    .max_by_key(|(_, reading)| reading.bits)
+                    .map(|((offset, _), reading)| (offset, reading.field));
                 let column =
                     |(offset, field)| Column::new(data, Records { size: period.size, lead }, offset, field);
                 costliest.map_or(0, |field| self.rows.find(kernels, column(field))) * period.size
@@ -228,11 +241,12 @@ impl LayoutSearch {
         layout.clear();
         layout.lead = lead;
         layout.row = facts.row;
-        for ((offset, field), reading) in
-            with_offsets(readings.iter().map(|reading| reading.field)).zip(readings)
+        for ((offset, shape), reading) in
+            with_offsets(readings.iter().map(|reading| reading.field.shape)).zip(readings)
         {
             let facts = Facts { is_type_known: reading.are_surely_floats, ..facts };
-            layout.push(self.columns.plan(kernels, Column::new(data, records, offset, field), facts));
+            let column = Column::new(data, records, offset, reading.field);
+            layout.push(shape, self.columns.plan(kernels, column, facts));
             let count = layout.plans.len();
             if count == FIELDS_ON_TRIAL || count == readings.len() {
                 let expected =

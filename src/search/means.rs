@@ -2,7 +2,7 @@
 //! means show that its bytes are not all of one kind.
 
 use super::places::scattered;
-use crate::block::numbers::plan::MAX_RECORD;
+use crate::block::numbers::shape::MAX_RECORD;
 use core::ops::RangeInclusive;
 
 /// Records are taken up to this many bytes, and within these bounds. The most still sum in 16 bits.

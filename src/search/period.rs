@@ -9,7 +9,7 @@ use super::means::Means;
 use super::places::{past_stillness, places, scattered};
 use super::profile::Profile;
 use super::zeros;
-use crate::block::numbers::plan::MAX_RECORD;
+use crate::block::numbers::shape::MAX_RECORD;
 use crate::block::section::runs::look::Repeats;
 use crate::block::stretch::Stretch;
 use crate::simd::columns::closeness::{self, EQUAL, MOST_IN_A_SUM, SCANNED, WINDOW};

@@ -5,7 +5,8 @@ use super::column::{ColumnSearch, Facts};
 use super::fields::{PlainColumn, columns_of};
 use super::rows::RowSearch;
 use super::ruler::{Ruler, SHAPES};
-use crate::block::numbers::plan::{ColumnPlan, IntegerPlan, Records};
+use crate::block::numbers::plan::{ColumnPlan, IntegerPlan};
+use crate::block::numbers::shape::{Records, Shape};
 use crate::block::numbers::steps::fields::Column;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
@@ -24,6 +25,7 @@ type Candidates = [Option<PlainColumn>; MOST_COLUMNS + 2];
 #[derive(Clone, Copy)]
 pub(super) struct Plain {
     pub(super) lead: usize,
+    pub(super) shape: Shape,
     /// The values in a row, or 0.
     pub(super) row: usize,
     pub(super) estimate: Estimate<ColumnPlan>,
@@ -32,11 +34,11 @@ pub(super) struct Plain {
 /// The best column that looks like floats throughout, in this byte order.
 pub(super) fn float_column(ruler: &Ruler, big_endian: bool) -> Option<PlainColumn> {
     let are_floats = |column: &PlainColumn| {
-        let mut readings = ruler.readings[column.lead..].iter().step_by(column.field.width());
-        column.field.number.is_float()
+        let mut readings = ruler.readings[column.lead..].iter().step_by(column.field.size());
+        column.field.family.is_float()
             && readings.all(|readings| readings.iter().any(|reading| reading.field == column.field))
     };
-    let shapes = (0..SHAPES.len()).filter(|&shape| SHAPES[shape].1 == big_endian);
+    let shapes = (0..SHAPES.len()).filter(|&shape| SHAPES[shape].big_endian == big_endian);
     shapes.flat_map(|shape| columns_of(ruler, shape)).filter(are_floats).min_by_key(|column| column.cost)
 }
 
@@ -45,7 +47,7 @@ pub(super) fn float_column(ruler: &Ruler, big_endian: bool) -> Option<PlainColum
 pub(super) fn candidates(ruler: &Ruler, most: u32) -> Candidates {
     let mut columns: [_; SHAPES.len()] =
         core::array::from_fn(|shape| columns_of(ruler, shape).min_by_key(|column| column.cost));
-    let key = |column: PlainColumn| (column.cost, column.field.big_endian, column.field.width());
+    let key = |column: PlainColumn| (column.cost, column.field.shape.big_endian, column.field.size());
     columns.sort_unstable_by_key(|column| column.map_or((u32::MAX, true, 0), key));
     let most = columns[0].map_or(0, |first| first.cost + first.cost / LEEWAY).min(most);
     let mut candidates = Candidates::default();
@@ -79,16 +81,16 @@ pub(super) fn plan(
 ) -> Option<Plain> {
     let first = *candidates.iter().flatten().next()?;
     let column =
-        |PlainColumn { field, lead, .. }| Column::new(data, Records { size: field.width(), lead }, 0, field);
-    let row_size = if facts.row == 0 { rows.find(kernels, column(first)) * first.field.width() } else { 0 };
+        |PlainColumn { field, lead, .. }| Column::new(data, Records { size: field.size(), lead }, 0, field);
+    let row_size = if facts.row == 0 { rows.find(kernels, column(first)) * first.field.size() } else { 0 };
     let mut best: Option<Plain> = None;
     for &candidate in candidates.iter().flatten() {
-        let width = candidate.field.width();
+        let width = candidate.field.size();
         let row = facts.row + if row_size.is_multiple_of(width) { row_size / width } else { 0 };
         let facts = Facts { row, is_type_known: candidate.are_surely_floats, ..facts };
         let estimate = columns.plan(kernels, column(candidate), facts);
         if best.is_none_or(|best| estimate.size + estimate.size / CLOSE_PARTS < best.estimate.size) {
-            best = Some(Plain { lead: candidate.lead, row, estimate });
+            best = Some(Plain { lead: candidate.lead, shape: candidate.field.shape, row, estimate });
             if is_settled(candidate, &estimate.plan) {
                 break;
             }

@@ -1,7 +1,7 @@
 //! How close each byte of a record is to the same byte of the record before. That tells in a few microseconds
 //! whether a layout still holds, and where it ends.
 
-use crate::block::numbers::plan::MAX_RECORD;
+use crate::block::numbers::shape::MAX_RECORD;
 use crate::block::stretch::Stretch;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;

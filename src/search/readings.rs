@@ -2,8 +2,8 @@
 
 use super::common_step::gcd;
 use super::scale;
-use crate::block::numbers::plan::Field;
-use crate::block::numbers::types::NumberType;
+use crate::block::numbers::shape::Shape;
+use crate::block::numbers::types::{Field, NumberType};
 use crate::block::numbers::values::Values;
 use crate::simd::Kernels;
 use crate::simd::columns::{MAX_WIDTH, hash};
@@ -287,7 +287,7 @@ impl<T: Top> Triples<T> {
 
     /// Their likeliest type, and the least bits that differences or a list of the different values take.
     #[inline(always)]
-    pub(super) fn read(&self, kernels: Kernels, labels: &mut Labels, big_endian: bool) -> Reading {
+    pub(super) fn read(&self, kernels: Kernels, labels: &mut Labels, shape: Shape) -> Reading {
         let count = self.count as u32;
         let changes = self.sum(|own, before, _| u32::from(own != before));
         let first = self.sum(|own, before, _| self.bits(own.minus(before)));
@@ -323,7 +323,7 @@ impl<T: Top> Triples<T> {
         }
         let most = 8 * self.width as u32;
         let is_noise = self.width == 1 && bits >= (most - NOISE_MARGIN) * count;
-        let field = Field { number: float.unwrap_or(NumberType::integer(self.width)), big_endian };
+        let field = float.map_or(Field::integers(shape), |float| Field { shape, family: float.family() });
         Reading { field, bits: if is_noise { most * count } else { bits }, are_surely_floats }
     }
 }

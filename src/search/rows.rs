@@ -193,7 +193,8 @@ fn fill_keys(values: Values<'_>, shift: u32, keys: &mut [u8]) {
         1 => fill(values.bytes, keys, |[byte]| byte >> (shift % 8)),
         2 => fill(values.bytes, keys, |value| (u16::from_le_bytes(value) >> (shift % 16)) as u8),
         4 => fill(values.bytes, keys, |value| (u32::from_le_bytes(value) >> (shift % 32)) as u8),
-        _ => fill(values.bytes, keys, |value| (u64::from_le_bytes(value) >> (shift % 64)) as u8),
+        8 => fill(values.bytes, keys, |value| (u64::from_le_bytes(value) >> (shift % 64)) as u8),
+        width => unreachable!("no value is coded in {width} bytes"),
     }
 }
 

@@ -2,15 +2,24 @@
 
 use super::places::{past_stillness, scattered};
 use super::readings::{Labels, MOST, Reading, Triples};
-use crate::block::numbers::plan::Field;
-use crate::block::numbers::types::NumberType;
+use crate::block::numbers::shape::{Shape, Width};
+use crate::block::numbers::types::Field;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use alloc::vec::Vec;
 
 /// The widths and byte orders that a field can have.
-pub(super) const SHAPES: [(usize, bool); 9] =
-    [(1, false), (2, false), (2, true), (3, false), (3, true), (4, false), (4, true), (8, false), (8, true)];
+pub(super) const SHAPES: [Shape; 9] = [
+    Shape::little_endian(Width::One),
+    Shape::little_endian(Width::Two),
+    Shape::big_endian(Width::Two),
+    Shape::little_endian(Width::Three),
+    Shape::big_endian(Width::Three),
+    Shape::little_endian(Width::Four),
+    Shape::big_endian(Width::Four),
+    Shape::little_endian(Width::Eight),
+    Shape::big_endian(Width::Eight),
+];
 
 /// Records are sampled up to this many bytes, but no fewer than so many. That is whole vectors of them.
 const SAMPLED_BYTES: usize = 1536;
@@ -38,9 +47,9 @@ impl Ruler {
         for (start, record) in starts.iter_mut().zip(scattered(2..end, sampled)) {
             *start = past_stillness(data, record * period, period, end * period);
         }
-        let noise = |(width, big_endian)| Reading {
-            field: Field { number: NumberType::integer(width), big_endian },
-            bits: 8 * (width * sampled) as u32,
+        let noise = |shape: Shape| Reading {
+            field: Field::integers(shape),
+            bits: 8 * (shape.size() * sampled) as u32,
             are_surely_floats: false,
         };
         self.sampled = sampled as u32;
@@ -65,17 +74,18 @@ impl Ruler {
             words.load(data, starts, first, period);
             for (byte, readings) in self.readings[first..].iter_mut().take(MAX_WIDTH).enumerate() {
                 narrow.fill_from(&words, 1, |word| ((word >> (8 * byte)) as i32) << 24);
-                readings[0] = narrow.read(kernels, labels, false);
+                readings[0] = narrow.read(kernels, labels, SHAPES[0]);
             }
         }
         for offset in 0..period {
             let mut is_loaded = false;
-            for (shape, &(width, big_endian)) in SHAPES.iter().enumerate().skip(1) {
+            for (index, &shape) in SHAPES.iter().enumerate().skip(1) {
+                let (width, big_endian) = (shape.size(), shape.big_endian);
                 if width > period {
                     break;
                 }
                 if let Some(bits) = self.plain_to_see(offset, width, big_endian) {
-                    self.readings[offset][shape].bits = bits;
+                    self.readings[offset][index].bits = bits;
                     continue;
                 }
                 if !core::mem::replace(&mut is_loaded, true) {
@@ -90,10 +100,10 @@ impl Ruler {
                         narrow.fill_from(&words, width, |word| (word as i32).swap_bytes() & -1 << spare)
                     }
                 }
-                self.readings[offset][shape] = if width == 8 {
-                    wide.read(kernels, labels, big_endian)
+                self.readings[offset][index] = if width == 8 {
+                    wide.read(kernels, labels, shape)
                 } else {
-                    narrow.read(kernels, labels, big_endian)
+                    narrow.read(kernels, labels, shape)
                 };
             }
         }

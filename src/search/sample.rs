@@ -43,10 +43,10 @@ impl<'a> Sample<'a> {
         // Tiles save little until they leave out a third of the column.
         let is_short = 2 * total <= 3 * RUNS * tile;
         // Narrow values have no scale to be divided by, so all of a plain column are at hand for next to nothing.
-        if is_short || column.is_plain() && column.field.width() <= 2 {
+        if is_short || column.is_plain() && column.field.size() <= 2 {
             return Self { values: column.values(kernels, 0..total, room), total, row, tile: 0 };
         }
-        let width = column.field.native_width();
+        let width = column.field.shape.native_size();
         let bytes = room.take(RUNS * tile * width);
         let starts = scattered(0..total - (rows - 1) * row - TILE_WIDTH, RUNS);
         let starts = starts.flat_map(|start| (0..rows).map(move |index| start + index * row));

@@ -2,7 +2,7 @@
 
 use super::format1;
 use super::head::{ColumnHead, RecordsHead};
-use super::plan::{Field, MAX_RECORD, Records};
+use super::shape::{MAX_RECORD, Records, Shape};
 use super::steps::fields;
 use super::steps::filler::FillerStep;
 use super::steps::integers::IntegerStep;
@@ -20,9 +20,9 @@ use alloc::vec::Vec;
 /// The reusable memory for decoding numbers.
 #[derive(Default)]
 pub(crate) struct NumberDecoder {
-    /// The columns and their fields, unless a single one is decoded in its place.
+    /// The columns and their shapes, unless a single one is decoded in its place.
     columns: Scratch<u8>,
-    fields: Vec<Field>,
+    shapes: Vec<Shape>,
     steps: Steps,
 }
 
@@ -44,7 +44,7 @@ impl Steps {
         values: &mut [u8],
     ) -> Result<usize, Damage> {
         let Self { filler, look_back, scale, integers } = self;
-        let width = head.field.native_width();
+        let width = head.shape.native_size();
         let mut read_new = |reader: &mut PlaneReader<'_, '_>,
                             integers: &mut IntegerStep,
                             values: &mut [u8]| {
@@ -130,15 +130,15 @@ impl NumberDecoder {
         head: &ColumnHead,
         out: &mut [u8],
     ) -> Result<usize, Damage> {
-        let width = head.field.width();
+        let width = head.shape.size();
         if width == 3 {
             let wide = self.columns.take(fields::room_for(out.len()));
             let known = self.steps.read(reader, head, wide)?;
-            native::narrow(&wide[..4 * known], head.field.big_endian, &mut out[..3 * known]);
+            native::narrow(&wide[..4 * known], head.shape.big_endian, &mut out[..3 * known]);
             return Ok(known);
         }
         let known = self.steps.read(reader, head, out)?;
-        if head.field.big_endian {
+        if head.shape.big_endian {
             native::swap_bytes(reader.sections.kernels, width, &mut out[..known * width]);
         }
         Ok(known)
@@ -157,18 +157,18 @@ impl NumberDecoder {
         let mut rest = &mut *columns;
         let mut unclaimed = size;
         let mut known = count;
-        self.fields.clear();
-        self.fields.reserve(MAX_RECORD);
+        self.shapes.clear();
+        self.shapes.reserve(MAX_RECORD);
         for _ in 0..head.fields {
             let column = ColumnHead::read(&mut reader.input, reader.format)?;
             ensure(column.lead == 0)?;
-            unclaimed = unclaimed.checked_sub(column.field.width()).ok_or(Damage)?;
-            let values = rest.split_off_mut(..count * column.field.native_width()).ok_or(Damage)?;
+            unclaimed = unclaimed.checked_sub(column.shape.size()).ok_or(Damage)?;
+            let values = rest.split_off_mut(..count * column.shape.native_size()).ok_or(Damage)?;
             known = known.min(self.steps.read(reader, &column, values)?);
-            self.fields.push(column.field);
+            self.shapes.push(column.shape);
         }
         ensure(unclaimed == 0)?;
-        fields::join(reader.sections.kernels, &self.fields, size, (columns, count), &mut out[..known * size]);
+        fields::join(reader.sections.kernels, &self.shapes, size, (columns, count), &mut out[..known * size]);
         Ok(known)
     }
 }

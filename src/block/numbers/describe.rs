@@ -14,15 +14,15 @@ use alloc::string::String;
 
 /// The name of a column's type, as the command takes it. Format 2 does not store it, so there the steps tell.
 fn type_name(format: Format, head: &ColumnHead, integers: &IntegerPlan) -> String {
-    let width = head.field.width();
-    let order = if head.field.big_endian && width > 1 { "be" } else { "" };
-    let name = match format {
-        Format::Three => format!("{:?}", head.field.number).to_lowercase(),
-        _ if width == 1 => "u8".into(),
-        _ if head.scale.is_some() || integers.mapping == Mapping::sign_last(width) => {
+    let width = head.shape.size();
+    let order = if head.shape.big_endian && width > 1 { "be" } else { "" };
+    let name = match head.number().filter(|_| format == Format::Three) {
+        Some(number) => format!("{number:?}").to_lowercase(),
+        None if width == 1 => "u8".into(),
+        None if head.scale.is_some() || integers.mapping == Mapping::sign_last(width) => {
             format!("f{}", 8 * width)
         }
-        _ => format!("i{}", 8 * width),
+        None => format!("i{}", 8 * width),
     };
     name + order
 }
@@ -50,9 +50,9 @@ pub(crate) fn describe(format: Format, payload: &[u8], len: usize) -> Result<Str
         return Ok(format!("records of {} bytes, {fields} fields", records.size));
     }
     let head = ColumnHead::read(input, format)?;
-    let width = head.field.native_width();
+    let width = head.shape.native_size();
     let mut count = head.records().count(len);
-    input.take(len - count * head.field.width())?;
+    input.take(len - count * head.shape.size())?;
     if head.filler.is_some() {
         count = input.size()?;
     }

@@ -2,13 +2,15 @@
 
 use super::format1;
 use super::head::{ColumnHead, RecordsHead};
-use super::plan::{ColumnPlan, Field, Records};
+use super::plan::ColumnPlan;
+use super::shape::{Records, Shape};
 use super::steps::fields;
 use super::steps::filler::FillerStep;
 use super::steps::integers::IntegerStep;
 use super::steps::look_back::LookBackStep;
 use super::steps::planes::PlaneWriter;
 use super::steps::scale::ScaleStep;
+use super::types::Field;
 use super::values::Values;
 use crate::block::section::encode::SectionEncoder;
 use crate::block::section::{SPARE, Settings};
@@ -33,20 +35,24 @@ struct Steps {
     integers: IntegerStep,
 }
 
-/// The bytes before and after a block's whole records.
-type Edges<'a> = [&'a [u8]; 2];
+/// One field of a block's records.
+#[derive(Clone, Copy)]
+struct Column<'a> {
+    shape: Shape,
+    /// The bytes before and after the whole records, if they follow this column's head.
+    edges: [&'a [u8]; 2],
+    /// The values, in their native shape.
+    bytes: &'a [u8],
+}
 
 impl Steps {
-    /// Appends a column. The `edges` follow its head.
-    fn write(
-        &mut self,
-        writer: &mut PlaneWriter<'_>,
-        plan: &ColumnPlan,
-        edges: Edges<'_>,
-        values: Values<'_>,
-    ) {
+    /// Appends `column`. Its head takes its shape from where the values were read, whatever `plan` was made for.
+    fn write(&mut self, writer: &mut PlaneWriter<'_>, column: Column<'_>, plan: &ColumnPlan) {
         let Settings { kernels, format, .. } = writer.settings;
-        let unfilled = plan.filler.map(|filler| self.filler.apply(kernels, filler, values));
+        let Column { shape, edges, bytes } = column;
+        let values = Values { bytes, width: shape.native_size() };
+        let filler = plan.filler.map(|filler| filler & u64::MAX >> values.spare_bits());
+        let unfilled = filler.map(|filler| self.filler.apply(kernels, filler, values));
         let unfilled = unfilled.filter(|unfilled| unfilled.suits(format));
         let values = unfilled.map_or(values, |unfilled| unfilled.others);
 
@@ -55,14 +61,15 @@ impl Steps {
         let looked_back = distances.map(|distances| (self.look_back.apply(kernels, values), distances));
         let values = looked_back.map_or(values, |(looked_back, _)| looked_back.new);
 
-        let divisor = plan.scale.filter(|_| plan.field.width() >= 4);
+        let divisor = plan.scale.filter(|divisor| divisor.scale.suits(shape.size()));
         let divided = divisor.and_then(|divisor| self.scale.apply(kernels, divisor, values));
         let values = divided.map_or(values, |divided| divided.multiples);
 
         let head = ColumnHead {
-            field: plan.field,
+            shape,
+            family: plan.family,
             lead: edges[0].len(),
-            filler: unfilled.and(plan.filler),
+            filler: unfilled.and(filler),
             looks_back: looked_back.is_some(),
             scale: divided.and(divisor).map(|divisor| divisor.scale),
         };
@@ -100,10 +107,11 @@ impl NumberEncoder {
         self.payload.clear();
         self.payload.reserve(data.len() + SPARE);
         let writer = &mut PlaneWriter { sections, settings, out: &mut self.payload };
-        format1::write(writer, field.width(), field.number.is_float(), data, &mut self.steps.integers.planes);
+        format1::write(writer, field.size(), field.family.is_float(), data, &mut self.steps.integers.planes);
     }
 
-    /// Writes the payload for `data`, which holds one record at least. Only the newest format has several `plans`.
+    /// Writes the payload for `data`, which holds one record at least. Each of the `shapes` has one of the `plans`, and
+    /// only format 3 has several.
     ///
     /// `review` gets each column's index and the bytes that it took, and may offer another plan for its field. The
     /// smaller result stays.
@@ -111,45 +119,42 @@ impl NumberEncoder {
         &mut self,
         sections: &mut SectionEncoder,
         settings: Settings,
-        (records, plans): (Records, &[ColumnPlan]),
+        (lead, shapes): (usize, &[Shape]),
+        plans: &[ColumnPlan],
         data: &[u8],
         mut review: impl FnMut(usize, usize) -> Option<ColumnPlan>,
     ) {
         let Self { columns, steps, payload } = self;
+        let records = Records::with_fields(lead, shapes);
         let whole = records.of(data);
         let count = records.count(data.len());
         let mut edges = [&data[..records.lead], &data[records.lead + whole.len()..]];
         payload.clear();
         payload.reserve(data.len() + SPARE);
-        if plans.len() > 1 {
-            RecordsHead { records, fields: plans.len() }.write(payload);
+        if shapes.len() > 1 {
+            RecordsHead { records, fields: shapes.len() }.write(payload);
             core::mem::take(&mut edges).iter().for_each(|edge| payload.extend_from_slice(edge));
         }
-        let mut columns = match plans {
-            [only] if only.field.is_native() => whole,
+        let mut columns = match shapes {
+            [only] if only.is_native() => whole,
             _ => {
                 let columns = columns.take(fields::room_for(whole.len()));
-                fields::split(
-                    settings.kernels,
-                    plans.iter().map(|plan| plan.field),
-                    records.size,
-                    whole,
-                    columns,
-                );
+                fields::split(settings.kernels, shapes, records.size, whole, columns);
                 columns
             }
         };
 
         let writer = &mut PlaneWriter { sections, settings, out: payload };
-        for (index, plan) in plans.iter().enumerate() {
-            let width = plan.field.native_width();
+        for (index, &shape) in shapes.iter().enumerate() {
+            let plan = &plans[index];
             let bytes;
-            (bytes, columns) = columns.split_at(count * width);
+            (bytes, columns) = columns.split_at(count * shape.native_size());
+            let column = Column { shape, edges, bytes };
             let start = writer.out.len();
-            steps.write(writer, plan, edges, Values { bytes, width });
+            steps.write(writer, column, plan);
             let end = writer.out.len();
             if let Some(other) = review(index, end - start).filter(|other| other != plan) {
-                steps.write(writer, &other, edges, Values { bytes, width });
+                steps.write(writer, column, &other);
                 let larger =
                     if writer.out.len() - end < end - start { start..end } else { end..writer.out.len() };
                 writer.out.drain(larger);

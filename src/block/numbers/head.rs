@@ -1,7 +1,7 @@
 //! The heads of a payload of numbers and of its columns, from format 2.
 
-use super::plan::{Field, MAX_RECORD, Records};
-use super::types::NumberType;
+use super::shape::{MAX_RECORD, Records, Shape, Width};
+use super::types::{Family, NumberType};
 use crate::error::{Damage, ensure};
 use crate::simd::columns::scale::Scale;
 use crate::wire::cursor::{Cursor, varint};
@@ -19,12 +19,6 @@ const FILLED: u8 = 1;
 const SCALED: u8 = 2;
 const LOOKS_BACK: u8 = 4;
 const FAMILY_SHIFT: u32 = 3;
-
-/// The types of each family. A column's width picks one of them.
-const FAMILIES: [&[NumberType]; 4] = {
-    use NumberType::*;
-    [&[I8, I16, I24, I32, I64], &[U8, U16, U24, U32, U64], &[F16, F32, F64], &[Bf16]]
-};
 
 /// The head of a payload with several fields.
 pub(super) struct RecordsHead {
@@ -57,7 +51,8 @@ impl RecordsHead {
 /// What a column holds, and the steps that turned it into whole numbers.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ColumnHead {
-    pub(super) field: Field,
+    pub(super) shape: Shape,
+    pub(super) family: Family,
     /// The bytes before the first value. It is 0 in a field of a record.
     pub(super) lead: usize,
     pub(super) filler: Option<u64>,
@@ -67,10 +62,11 @@ pub(super) struct ColumnHead {
 
 impl ColumnHead {
     pub(super) fn write(&self, format: Format, out: &mut Vec<u8>) {
-        let width = self.field.width();
-        out.push((width - 1) as u8 | (self.lead as u8) << 3 | (u8::from(self.field.big_endian) * BIG_ENDIAN));
-        let family = FAMILIES.iter().position(|family| family.contains(&self.field.number));
-        let family = family.filter(|_| format == Format::Three).unwrap_or(0) as u8;
+        let width = self.shape.size();
+        out.push((width - 1) as u8 | (self.lead as u8) << 3 | (u8::from(self.shape.big_endian) * BIG_ENDIAN));
+        // Format 2 has no families, and no head may name a type that does not exist.
+        let has_family = format == Format::Three && self.number().is_some();
+        let family = if has_family { self.family } else { Family::Signed } as u8;
         let flags =
             [(self.filler.is_some(), FILLED), (self.scale.is_some(), SCALED), (self.looks_back, LOOKS_BACK)];
         out.push(
@@ -79,7 +75,7 @@ impl ColumnHead {
                 .fold(family << FAMILY_SHIFT, |all, (is_set, flag)| all | (u8::from(is_set) * flag)),
         );
         if let Some(filler) = self.filler {
-            out.extend_from_slice(&filler.to_le_bytes()[..self.field.native_width()]);
+            out.extend_from_slice(&filler.to_le_bytes()[..self.shape.native_size()]);
         }
         if let Some(scale) = self.scale {
             out.extend_from_slice(&scale.mantissa.to_le_bytes()[..width]);
@@ -92,29 +88,34 @@ impl ColumnHead {
         let flags = input.byte()?;
         ensure(first < RECORDS && (format == Format::Three || flags <= FILLED | SCALED))?;
         let width = usize::from(first & 7) + 1;
-        let family = FAMILIES.get(usize::from(flags >> FAMILY_SHIFT)).ok_or(Damage)?;
-        let number = *family.iter().find(|number| number.size() == width).ok_or(Damage)?;
         let mut head = Self {
-            field: Field { number, big_endian: first & BIG_ENDIAN != 0 },
+            shape: Shape { width: Width::of(width).ok_or(Damage)?, big_endian: first & BIG_ENDIAN != 0 },
+            family: *Family::ALL.get(usize::from(flags >> FAMILY_SHIFT)).ok_or(Damage)?,
             lead: usize::from(first >> 3 & 7),
             filler: None,
             looks_back: flags & LOOKS_BACK != 0,
             scale: None,
         };
-        ensure(head.lead < width && (width > 2 || !head.looks_back))?;
+        ensure(head.number().is_some() && head.lead < width && (width > 2 || !head.looks_back))?;
         if flags & FILLED != 0 {
-            head.filler = Some(input.uint(head.field.native_width())?);
+            head.filler = Some(input.uint(head.shape.native_size())?);
         }
         if flags & SCALED != 0 {
             let mantissa = input.uint(width)?;
-            ensure(width >= 4 && mantissa >> (8 * width - 1) == 1)?;
-            head.scale = Some(Scale { mantissa, exponent: input.uint(2)? as i16 });
+            let scale = Scale { mantissa, exponent: input.uint(2)? as i16 };
+            ensure(scale.suits(width))?;
+            head.scale = Some(scale);
         }
         Ok(head)
     }
 
+    /// The type of the values, if their family has one of their width.
+    pub(super) fn number(&self) -> Option<NumberType> {
+        NumberType::of(self.family, self.shape.width)
+    }
+
     /// Where the values lie, if the column is the whole payload.
     pub(super) fn records(&self) -> Records {
-        Records { size: self.field.width(), lead: self.lead }
+        Records { size: self.shape.size(), lead: self.lead }
     }
 }

@@ -1,6 +1,6 @@
 //! A block of numbers: records of one field or more, with each field coded as a column.
 //!
-//! [`search`](crate::search) makes a [`plan`] from samples. [`encode`] takes any bytes through the [`steps`] of any plan, and
+//! [`search`](crate::search) finds a [`shape`] and makes a [`plan`] from samples. [`encode`] takes any bytes through the [`steps`] of any plan, and
 //! [`decode`] undoes them.
 
 pub(crate) mod decode;
@@ -10,6 +10,7 @@ pub(crate) mod encode;
 mod format1;
 mod head;
 pub(crate) mod plan;
+pub(crate) mod shape;
 pub(crate) mod steps;
 #[cfg(test)]
 mod tests;

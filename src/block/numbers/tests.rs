@@ -2,8 +2,9 @@
 
 use super::decode::NumberDecoder;
 use super::encode::NumberEncoder;
-use super::plan::{ColumnPlan, Field, IntegerPlan, Records};
-use super::types::NumberType;
+use super::plan::{ColumnPlan, IntegerPlan};
+use super::shape::{Records, Shape, Width};
+use super::types::Family;
 use crate::block::section::decode::SectionDecoder;
 use crate::block::section::encode::SectionEncoder;
 use crate::block::section::{Effort, Settings};
@@ -44,35 +45,40 @@ fn any_integers(rng: &mut Rng, width: usize) -> IntegerPlan {
     if rng.u8(..3) == 0 { IntegerPlan { bins, ..IntegerPlan::PLAIN } } else { plan }
 }
 
-fn any_plan(rng: &mut Rng, common: u64) -> ColumnPlan {
-    let width = [1, 2, 3, 4, 8][rng.usize(..5)];
-    let field = Field { number: NumberType::integer(width), big_endian: rng.bool() };
+fn any_shape(rng: &mut Rng) -> Shape {
+    Shape { width: Width::ALL[rng.usize(..Width::ALL.len())], big_endian: rng.bool() }
+}
+
+/// A plan that was made for `shape`, or often for another.
+fn any_plan(rng: &mut Rng, shape: Shape, common: u64) -> ColumnPlan {
+    let width = if rng.bool() { shape } else { any_shape(rng) }.native_size();
     ColumnPlan {
-        field,
-        filler: Some(common >> (64 - 8 * field.native_width())).filter(|_| rng.bool()),
-        look_back: Some(any_integers(rng, 2)).filter(|_| rng.bool()),
+        family: Family::ALL[rng.usize(..Family::ALL.len())],
+        filler: Some(common >> (64 - 8 * width)).filter(|_| rng.bool()),
+        look_back: Some(any_integers(rng, width)).filter(|_| rng.bool()),
         scale: Some(Divisor::reciprocal(width, 100)).filter(|_| rng.bool()),
-        integers: any_integers(rng, field.native_width()),
+        integers: any_integers(rng, width),
     }
 }
 
 #[test]
-fn any_plan_gives_back_any_bytes() {
+fn any_plan_gives_back_any_bytes_of_any_shape() {
     let rng = &mut Rng::with_seed(1);
     let (mut encoder, mut decoder) = (NumberEncoder::default(), NumberDecoder::default());
     for round in 0..1500 {
         let format = if round % 5 == 0 { Format::Two } else { Format::Three };
         let common = [0, u64::MAX][round % 2];
         let fields = if format == Format::Two { 1 } else { [1, 1, 2, 5][rng.usize(..4)] };
-        let plans = Vec::from_iter((0..fields).map(|_| any_plan(rng, common)));
-        let size = plans.iter().map(|plan| plan.field.width()).sum();
+        let shapes = Vec::from_iter((0..fields).map(|_| any_shape(rng)));
+        let plans = Vec::from_iter(shapes.iter().map(|&shape| any_plan(rng, shape, common)));
+        let size = shapes.iter().map(|shape| shape.size()).sum();
         let records = Records { size, lead: rng.usize(..size) };
 
         // Values of any size or of small ones, which are new, recur, or are the filler.
         let (spare_bits, recurring, filled) = (rng.u32(..64) * rng.u32(..2), rng.u8(..), rng.u16(..300));
         let mut data = vec![7; records.lead];
         for index in 0..1 + (rng.usize(..6000) >> rng.u32(..12)) {
-            for width in plans.iter().map(|plan| plan.field.width()) {
+            for width in shapes.iter().map(|shape| shape.size()) {
                 let value = if rng.u16(..256) < filled { common } else { any_bits(rng) >> spare_bits };
                 let earlier = data.len().wrapping_sub(size * rng.usize(1..=index.max(1)));
                 match index != 0 && rng.u8(..) < recurring {
@@ -83,12 +89,19 @@ fn any_plan_gives_back_any_bytes() {
         }
         data.resize(data.len() + rng.usize(..size), 9);
 
-        let other = ColumnPlan { integers: IntegerPlan::PLAIN, ..plans[0] };
+        let other = any_plan(rng, shapes[0], common);
         let mut payloads = Vec::new();
         for kernels in all_kernels() {
             let settings = Settings { kernels, format, coder: Coder::Auto, effort: Effort::Default };
             let review = |index: usize, _| (index == 0 && round % 7 == 0).then_some(other);
-            encoder.encode(&mut SectionEncoder::default(), settings, (records, &plans), &data, review);
+            encoder.encode(
+                &mut SectionEncoder::default(),
+                settings,
+                (records.lead, &shapes),
+                &plans,
+                &data,
+                review,
+            );
             let sections = &mut SectionDecoder::new(kernels, Strategy::default());
             let mut back = vec![0x55; data.len()];
             assert!(decoder.decode(sections, format, encoder.payload(), &mut back).is_ok(), "{plans:?}");

@@ -36,7 +36,8 @@ impl Values<'_> {
                 1 => work(Self { width: 1, ..self }),
                 2 => work(Self { width: 2, ..self }),
                 4 => work(Self { width: 4, ..self }),
-                _ => work(Self { width: 8, ..self }),
+                8 => work(Self { width: 8, ..self }),
+                width => unreachable!("no value is coded in {width} bytes"),
             },
         )
     }
@@ -54,7 +55,8 @@ impl Values<'_> {
             1 => self.bytes[index].into(),
             2 => u16::from_le_bytes(self.bytes.as_chunks().0[index]).into(),
             4 => u32::from_le_bytes(self.bytes.as_chunks().0[index]).into(),
-            _ => u64::from_le_bytes(self.bytes.as_chunks().0[index]),
+            8 => u64::from_le_bytes(self.bytes.as_chunks().0[index]),
+            width => unreachable!("no value is coded in {width} bytes"),
         }
     }
 

@@ -35,7 +35,8 @@ pub(crate) fn find(
         #[inline(always)]
         || match width {
             4 => find_as::<4, Wrapping<u32>>(values, table, slots.ilog2(), distances, new),
-            _ => find_as::<8, Wrapping<u64>>(values, table, slots.ilog2(), distances, new),
+            8 => find_as::<8, Wrapping<u64>>(values, table, slots.ilog2(), distances, new),
+            width => unreachable!("values of {width} bytes do not look back"),
         },
     )
 }
@@ -120,7 +121,8 @@ fn find_as<const W: usize, T: Word>(
 pub(crate) fn copy(width: usize, distances: &[u8], values: &mut [u8], first_new: usize) -> (usize, usize) {
     match width {
         4 => copy_as::<4>(distances.as_chunks().0, values.as_chunks_mut().0, first_new),
-        _ => copy_as::<8>(distances.as_chunks().0, values.as_chunks_mut().0, first_new),
+        8 => copy_as::<8>(distances.as_chunks().0, values.as_chunks_mut().0, first_new),
+        width => unreachable!("values of {width} bytes do not look back"),
     }
 }
 

@@ -10,7 +10,8 @@ macro_rules! by_width {
                 1 => $kernel::<1, core::num::Wrapping<u8>> $arguments,
                 2 => $kernel::<2, core::num::Wrapping<u16>> $arguments,
                 4 => $kernel::<4, core::num::Wrapping<u32>> $arguments,
-                _ => $kernel::<8, core::num::Wrapping<u64>> $arguments,
+                8 => $kernel::<8, core::num::Wrapping<u64>> $arguments,
+                width => unreachable!("no value is coded in {width} bytes"),
             },
         )
     };

@@ -126,6 +126,11 @@ macro_rules! by_float {
 }
 
 impl Scale {
+    /// Whether values of `width` bytes can be its multiples.
+    pub(crate) fn suits(self, width: usize) -> bool {
+        width >= 4 && self.mantissa >> (8 * width - 1) == 1
+    }
+
     /// The scale `mantissa·2^(exponent - 63)`, whose mantissa has its top bit set, for floats of
     /// `width` bytes.
     pub(crate) fn new(width: usize, mantissa: u64, exponent: i32) -> Self {

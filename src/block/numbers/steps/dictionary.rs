@@ -215,6 +215,7 @@ fn look_up<const R: usize>(width: usize, entries: &[u8], ranks: &[[u8; R]], valu
         1 => look_up_as::<1, R>(entries, ranks, values),
         2 => look_up_as::<2, R>(entries, ranks, values),
         4 => look_up_as::<4, R>(entries, ranks, values),
-        _ => look_up_as::<8, R>(entries, ranks, values),
+        8 => look_up_as::<8, R>(entries, ranks, values),
+        width => unreachable!("no value is coded in {width} bytes"),
     }
 }

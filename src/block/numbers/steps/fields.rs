@@ -1,6 +1,7 @@
 //! Records ⇄ a column for each field.
 
-use crate::block::numbers::plan::{Field, Records, with_offsets};
+use crate::block::numbers::shape::{Records, Shape, with_offsets};
+use crate::block::numbers::types::Field;
 use crate::block::numbers::values::Values;
 use crate::simd::Kernels;
 use crate::simd::columns::native::Place;
@@ -19,8 +20,8 @@ pub(crate) struct Column<'a> {
     pub(crate) field: Field,
 }
 
-fn place(record_size: usize, offset: usize, field: Field) -> Place {
-    Place { record_size, offset, width: field.width(), big_endian: field.big_endian }
+fn place(record_size: usize, offset: usize, shape: Shape) -> Place {
+    Place { record_size, offset, width: shape.size(), big_endian: shape.big_endian }
 }
 
 impl<'a> Column<'a> {
@@ -31,12 +32,11 @@ impl<'a> Column<'a> {
 
     /// `values` as a column of this `field`'s type.
     pub(crate) fn of(values: Values<'a>, field: Field) -> Self {
-        let number = field.number.widened();
         Self {
             records: values.bytes,
             record_size: values.width,
             offset: 0,
-            field: Field { number, big_endian: false },
+            field: Field { shape: field.shape.native(), ..field },
         }
     }
 
@@ -46,14 +46,14 @@ impl<'a> Column<'a> {
 
     /// Whether it is the only field.
     pub(crate) fn is_plain(self) -> bool {
-        self.record_size == self.field.width()
+        self.record_size == self.field.size()
     }
 
     /// Fills `values` with its own from index `first` on.
     pub(crate) fn gather(self, kernels: Kernels, first: usize, values: &mut [u8]) {
-        let count = values.len() >> self.field.native_width().trailing_zeros();
+        let count = values.len() >> self.field.shape.native_size().trailing_zeros();
         let records = &self.records[first * self.record_size..][..count * self.record_size];
-        place(self.record_size, self.offset, self.field).gather(kernels, records, values);
+        place(self.record_size, self.offset, self.field.shape).gather(kernels, records, values);
     }
 
     /// Its values in `range`. They are put in `room`, unless the kernels take them as they lie.
@@ -63,8 +63,8 @@ impl<'a> Column<'a> {
         range: Range<usize>,
         room: &'a mut Scratch<u8>,
     ) -> Values<'a> {
-        let width = self.field.native_width();
-        if self.field.is_native() && self.is_plain() {
+        let width = self.field.shape.native_size();
+        if self.field.shape.is_native() && self.is_plain() {
             return Values { bytes: self.records, width }.part(range);
         }
         let bytes = room.take(range.len() * width);
@@ -80,7 +80,7 @@ fn records_in_band(record_size: usize) -> usize {
 /// Fills `columns`, which lie one after another, from `records` of `record_size` bytes.
 pub(crate) fn split(
     kernels: Kernels,
-    fields: impl Iterator<Item = Field> + Clone,
+    shapes: &[Shape],
     record_size: usize,
     records: &[u8],
     columns: &mut [u8],
@@ -89,10 +89,10 @@ pub(crate) fn split(
     let step = records_in_band(record_size);
     for (first, band) in (0..).step_by(step).zip(records.chunks(step * record_size)) {
         let mut start = 0;
-        for (offset, field) in with_offsets(fields.clone()) {
-            let width = field.native_width();
+        for (offset, shape) in with_offsets(shapes.iter().copied()) {
+            let width = shape.native_size();
             let values = &mut columns[start + first * width..][..step.min(count - first) * width];
-            place(record_size, offset, field).gather(kernels, band, values);
+            place(record_size, offset, shape).gather(kernels, band, values);
             start += count * width;
         }
     }
@@ -101,7 +101,7 @@ pub(crate) fn split(
 /// The inverse of [`split`], for the first of the `count` values in each column.
 pub(crate) fn join(
     kernels: Kernels,
-    fields: &[Field],
+    shapes: &[Shape],
     record_size: usize,
     (columns, count): (&[u8], usize),
     records: &mut [u8],
@@ -110,10 +110,10 @@ pub(crate) fn join(
     for (first, band) in (0..).step_by(step).zip(records.chunks_mut(step * record_size)) {
         let in_band = band.len() / record_size;
         let mut start = 0;
-        for (offset, field) in with_offsets(fields.iter().copied()) {
-            let width = field.native_width();
+        for (offset, shape) in with_offsets(shapes.iter().copied()) {
+            let width = shape.native_size();
             let values = &columns[start + first * width..][..in_band * width];
-            place(record_size, offset, field).scatter(kernels, values, band);
+            place(record_size, offset, shape).scatter(kernels, values, band);
             start += count * width;
         }
     }

@@ -65,6 +65,15 @@ impl IntegerPlan {
         Ok(Self { dictionary: false, lags, mapping, bins })
     }
 
+    /// The nearest plan that `values` can take.
+    fn fitted_to(&self, values: Values<'_>) -> Self {
+        if self.lags.head() >= values.count() {
+            return Self::PLAIN;
+        }
+        let bits = 8 * values.width as u32;
+        Self { mapping: Mapping { turn: self.mapping.turn % bits, ..self.mapping }, ..*self }
+    }
+
     /// Fills `mapped` with the mapped residuals from the one at `first` on.
     fn apply(&self, kernels: Kernels, values: Values<'_>, first: usize, mapped: &mut [u8]) {
         let Values { bytes, width } = values;
@@ -96,7 +105,7 @@ impl IntegerStep {
             writer.out.push(DICTIONARY);
             return counted.write(writer, &mut self.planes);
         }
-        let plan = if plan.lags.head() < values.count() { plan } else { &IntegerPlan::PLAIN };
+        let plan = plan.fitted_to(values);
         let head = plan.lags.head();
         let count = values.count() - head;
         plan.write(width, writer.out);
