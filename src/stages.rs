@@ -16,6 +16,7 @@ use crate::paper::{Codec, Params};
 use crate::simd::{Backend, DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
 use crate::wire::buffer::{Output, Scratch};
 use crate::wire::format::Format;
+use crate::wire::payload::Payload;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -36,10 +37,11 @@ pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Err
     let sample = bytes::sample(kernels, block);
     let first = Form::choose(kernels, Forms::All, &sample, block);
     let mut encoder = ByteEncoder::default();
-    if !encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block) {
+    let mut payload = Payload::default();
+    if !encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block, &mut payload) {
         return Err(Error::InvalidParameter("the block must be compressible"));
     }
-    let body = encoder.body().to_vec();
+    let body = payload.to_vec();
     let counted_body = body.clone();
     let chosen_sample = sample.clone();
     let mut decoder = ByteDecoder::default();
@@ -47,7 +49,10 @@ pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Err
     let len = block.len();
     let sampling = move || _ = black_box(bytes::sample(kernels, block));
     let choosing = move || _ = black_box(Form::choose(kernels, Forms::All, &chosen_sample, block));
-    let encoding = move || _ = encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block);
+    let encoding = move || {
+        payload.clear();
+        encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block, &mut payload);
+    };
     let decoding = move || {
         _ = black_box(decoder.decode(kernels, Chain::new(Format::NEWEST, &body), Output::Fill(&mut out)))
     };

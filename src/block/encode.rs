@@ -2,12 +2,13 @@
 
 use super::piece::PieceEncoder;
 use super::recipe::{Content, Recipe};
-use super::section::{Effort, Method, SPARE};
+use super::section::Effort;
+use super::smallest::{Smallest, if_below};
 use super::stretch::Stretch;
 use super::{Kind, pieces};
 use crate::search::survey::{Finding, Survey};
 use crate::wire::format::Format;
-use alloc::vec::Vec;
+use crate::wire::payload::{Payload, SPARE};
 
 /// One thread's reusable memory for encoding payloads.
 #[derive(Default)]
@@ -16,11 +17,6 @@ pub(crate) struct PayloadEncoder {
     /// The survey of a whole block, when size comes first.
     thorough: Survey,
     encoder: PieceEncoder,
-    /// The last payload, unless `encoder` has that.
-    joined: Vec<u8>,
-    is_joined: bool,
-    /// A payload that may take its place.
-    rival: Vec<u8>,
 }
 
 /// What the default level does with the same options.
@@ -28,26 +24,26 @@ fn by_default(recipe: Recipe<'_>) -> Recipe<'_> {
     if recipe.is_thorough() { Recipe { effort: Effort::Default, ..recipe } } else { recipe }
 }
 
-/// Encodes the pieces of `block`. The payload is left in `joined` if its kind is [`Kind::Pieces`].
+/// Encodes the pieces that `survey` found in `block`.
 fn encode_pieces(
     encoder: &mut PieceEncoder,
     recipe: Recipe<'_>,
     survey: &mut Survey,
     block: Stretch<'_>,
-    joined: &mut Vec<u8>,
-) -> Kind {
+    out: &mut Payload,
+) -> Option<Kind> {
     if let [only] = survey.pieces() {
-        return encoder.encode(recipe, only, block);
+        return encoder.encode(recipe, only, block, out);
     }
-    joined.clear();
-    joined.reserve(block.bytes.len() + SPARE);
-    for piece in survey.pieces() {
-        let own = block
-            .part((piece.range.start - block.offset) as usize..(piece.range.end - block.offset) as usize);
-        let kind = encoder.encode(recipe, piece, own);
-        pieces::write(own.bytes.len(), kind, encoder.payload(kind, own.bytes), joined);
-    }
-    if joined.len() < block.bytes.len() { Kind::Pieces } else { Kind::Bytes(Method::Stored) }
+    if_below(block.bytes.len(), out, |out| {
+        for piece in survey.pieces() {
+            let start = (piece.range.start - block.offset) as usize;
+            let end = (piece.range.end - block.offset) as usize;
+            let own = block.part(start..end);
+            pieces::write(own.bytes, out, |out| encoder.encode(recipe, piece, own, out));
+        }
+        Some(Kind::Pieces)
+    })
 }
 
 impl PayloadEncoder {
@@ -70,51 +66,39 @@ impl PayloadEncoder {
     }
 
     /// Encodes the `block` that was last surveyed.
-    pub(crate) fn encode(&mut self, recipe: Recipe<'_>, block: Stretch<'_>) -> Kind {
-        let kind = match recipe.format {
-            Format::One => self.encoder.encode_format1(recipe, block.bytes),
-            _ => encode_pieces(
-                &mut self.encoder,
-                by_default(recipe),
-                &mut self.survey,
-                block,
-                &mut self.joined,
-            ),
-        };
-        self.is_joined = kind == Kind::Pieces;
-        if recipe.is_thorough() { self.encode_thoroughly(recipe, block, kind) } else { kind }
+    pub(crate) fn encode(
+        &mut self,
+        recipe: Recipe<'_>,
+        block: Stretch<'_>,
+        out: &mut Payload,
+    ) -> Option<Kind> {
+        out.reserve(block.bytes.len() + SPARE);
+        if recipe.format == Format::One {
+            return self.encoder.encode_format1(recipe, block.bytes, out);
+        }
+        // The default's payload competes with that of a thorough search, so a higher level is never the larger.
+        let mut smallest = Smallest::below(usize::MAX, out);
+        smallest
+            .offer(|out| encode_pieces(&mut self.encoder, by_default(recipe), &mut self.survey, block, out));
+        if recipe.is_thorough() {
+            smallest.offer(|out| self.encode_thoroughly(recipe, block, out));
+        }
+        smallest.winner()
     }
 
-    /// Encodes `block` again, as a whole and with every method. The default's payload, of this `kind`, stays unless
-    /// that is smaller. So a higher level is never the larger.
-    fn encode_thoroughly(&mut self, recipe: Recipe<'_>, block: Stretch<'_>, kind: Kind) -> Kind {
-        if !self.is_joined {
-            self.joined.clear();
-            self.joined.extend_from_slice(self.encoder.payload(kind, block.bytes));
+    /// Encodes `block` as a whole, and with every method.
+    fn encode_thoroughly(
+        &mut self,
+        recipe: Recipe<'_>,
+        block: Stretch<'_>,
+        out: &mut Payload,
+    ) -> Option<Kind> {
+        if let Content::Bytes = recipe.content {
+            return self.encoder.encode_bytes(recipe, block.bytes, out);
         }
-        let other = if let Content::Bytes = recipe.content {
-            self.encoder.encode_bytes(recipe, block.bytes)
-        } else {
-            let recipe = Recipe { default_block: block.bytes.len(), ..recipe };
-            self.thorough.latest.clear();
-            self.thorough.run(&mut self.encoder.search, recipe, block);
-            encode_pieces(&mut self.encoder, recipe, &mut self.thorough, block, &mut self.rival)
-        };
-        let size = if other == Kind::Pieces {
-            self.rival.len()
-        } else {
-            self.encoder.payload(other, block.bytes).len()
-        };
-        let is_smaller = size < self.joined.len();
-        self.is_joined = !is_smaller || other == Kind::Pieces;
-        if is_smaller && other == Kind::Pieces {
-            core::mem::swap(&mut self.joined, &mut self.rival);
-        }
-        if is_smaller { other } else { kind }
-    }
-
-    /// The payload of the block that was last encoded, from `data`.
-    pub(crate) fn payload<'a>(&'a self, kind: Kind, data: &'a [u8]) -> &'a [u8] {
-        if self.is_joined { &self.joined } else { self.encoder.payload(kind, data) }
+        let recipe = Recipe { default_block: block.bytes.len(), ..recipe };
+        self.thorough.latest.clear();
+        self.thorough.run(&mut self.encoder.search, recipe, block);
+        encode_pieces(&mut self.encoder, recipe, &mut self.thorough, block, out)
     }
 }

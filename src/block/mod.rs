@@ -1,4 +1,7 @@
 //! Writes and reads a block's payload. `docs/format.md` has the layout.
+//!
+//! Every encoder appends to the [`Payload`](crate::wire::payload::Payload) that it is given, and returns the kind
+//! of what it wrote. One that gains nothing appends nothing and returns `None`, and its caller stores the bytes.
 
 pub(crate) mod decode;
 #[cfg(feature = "std")]
@@ -9,6 +12,7 @@ mod piece;
 mod pieces;
 pub(crate) mod recipe;
 pub(crate) mod section;
+mod smallest;
 pub(crate) mod stretch;
 
 use crate::error::Damage;
@@ -36,12 +40,14 @@ impl Kind {
             _ => Method::from_code(code, format).map(Self::Bytes),
         }
     }
+}
 
-    pub(crate) fn code(self) -> u8 {
-        match self {
-            Self::Bytes(method) => method as u8,
-            Self::Numbers => Self::NUMBERS,
-            Self::Pieces => Self::PIECES,
+impl From<Kind> for u8 {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Bytes(method) => method.into(),
+            Kind::Numbers => Kind::NUMBERS,
+            Kind::Pieces => Kind::PIECES,
         }
     }
 }

@@ -2,14 +2,17 @@
 
 use super::Kind;
 use super::numbers::encode::NumberEncoder;
+use super::numbers::steps::planes::PlaneWriter;
 use super::recipe::{Content, Recipe};
+use super::section::Effort;
 use super::section::encode::SectionEncoder;
 use super::section::runs::look::Repeats;
-use super::section::{Effort, Method};
+use super::smallest::{Smallest, if_below};
 use super::stretch::Stretch;
 use crate::search::layout::LayoutSearch;
 use crate::search::survey::{Finding, Piece, facts};
 use crate::wire::format::Format;
+use crate::wire::payload::Payload;
 
 /// A plain column is planned anew if it takes more than expected by one part in this many, which an estimate may err
 /// by.
@@ -45,40 +48,48 @@ fn surely_beats_bytes(size: usize, as_bytes: usize, data: &[u8]) -> bool {
 }
 
 impl PieceEncoder {
-    /// The payload of the piece that was last encoded, from `data`.
-    pub(super) fn payload<'a>(&'a self, kind: Kind, data: &'a [u8]) -> &'a [u8] {
-        match kind {
-            Kind::Bytes(method) => self.sections.body(method, data),
-            _ => self.numbers.payload(),
-        }
-    }
-
     /// Encodes `data`, which is not empty, as bytes.
-    pub(super) fn encode_bytes(&mut self, recipe: Recipe<'_>, data: &[u8]) -> Kind {
-        Kind::Bytes(self.sections.encode(recipe.settings(), data))
+    pub(super) fn encode_bytes(
+        &mut self,
+        recipe: Recipe<'_>,
+        data: &[u8],
+        out: &mut Payload,
+    ) -> Option<Kind> {
+        self.sections.encode(recipe.settings(), data, out).map(Kind::Bytes)
     }
 
     /// Encodes `data`, which is not empty, in format 1.
-    pub(super) fn encode_format1(&mut self, recipe: Recipe<'_>, data: &[u8]) -> Kind {
+    pub(super) fn encode_format1(
+        &mut self,
+        recipe: Recipe<'_>,
+        data: &[u8],
+        out: &mut Payload,
+    ) -> Option<Kind> {
         debug_assert!(recipe.format == Format::One);
-        let Content::Named(named) = recipe.content else { return self.encode_bytes(recipe, data) };
-        match named.others.filter(|field| field.size() <= data.len()) {
-            Some(field) => self.numbers.encode_format1(&mut self.sections, recipe.settings(), field, data),
-            None => return self.encode_bytes(recipe, data),
-        }
-        self.numbers_or_stored(data)
+        let Content::Named(named) = recipe.content else { return self.encode_bytes(recipe, data, out) };
+        let Some(field) = named.others.filter(|field| field.size() <= data.len()) else {
+            return self.encode_bytes(recipe, data, out);
+        };
+        if_below(data.len(), out, |out| {
+            let writer = &mut PlaneWriter { sections: &mut self.sections, settings: recipe.settings(), out };
+            self.numbers.encode_format1(writer, field, data);
+            Some(Kind::Numbers)
+        })
     }
 
-    fn numbers_or_stored(&self, data: &[u8]) -> Kind {
-        if self.numbers.payload().len() < data.len() { Kind::Numbers } else { Kind::Bytes(Method::Stored) }
-    }
-
-    /// Encodes `piece`, whose bytes are `own`. Numbers that were not named must beat those.
-    pub(super) fn encode(&mut self, recipe: Recipe<'_>, piece: &mut Piece, own: Stretch<'_>) -> Kind {
+    /// Encodes `piece`, whose bytes are `own`. Numbers that the caller did not name must beat the section of the same
+    /// bytes.
+    pub(super) fn encode(
+        &mut self,
+        recipe: Recipe<'_>,
+        piece: &mut Piece,
+        own: Stretch<'_>,
+        out: &mut Payload,
+    ) -> Option<Kind> {
         let Piece { finding, has_drifted, .. } = piece;
         let data = own.bytes;
         if finding.layout.plans.is_empty() {
-            return self.encode_bytes(recipe, data);
+            return self.encode_bytes(recipe, data, out);
         }
         let is_named = matches!(recipe.content, Content::Named(_));
         if !is_named {
@@ -86,21 +97,24 @@ impl PieceEncoder {
             finding.layout.lead = own.lead(origin, finding.layout.records().size);
         }
         if finding.layout.records().count(data.len()) == 0 {
-            return self.encode_bytes(recipe, data);
+            return self.encode_bytes(recipe, data, out);
         }
-        self.encode_numbers(recipe, finding, *has_drifted, own);
-        if is_named {
-            return self.numbers_or_stored(data);
-        }
-        let size = self.numbers.payload().len();
         let as_bytes = scaled(finding.as_bytes, &finding.source, data.len());
+        let mut smallest = Smallest::below(data.len(), out);
+        smallest.offer_if(
+            |size| is_named || recipe.numbers_beat_bytes(size, data.len()),
+            |out| self.encode_numbers(recipe, finding, *has_drifted, own, out),
+        );
+        let size = smallest.size();
         // No estimate sees contexts.
-        if recipe.effort != Effort::Smallest && size < data.len() && surely_beats_bytes(size, as_bytes, data)
-        {
-            return Kind::Numbers;
+        let is_sure = |size| recipe.effort != Effort::Smallest && surely_beats_bytes(size, as_bytes, data);
+        if !is_named && !size.is_some_and(is_sure) {
+            smallest.offer_if(
+                |as_bytes| size.is_none_or(|size| !recipe.numbers_beat_bytes(size, as_bytes)),
+                |out| self.encode_bytes(recipe, data, out),
+            );
         }
-        let kind = self.encode_bytes(recipe, data);
-        if recipe.numbers_beat_bytes(size, self.payload(kind, data).len()) { Kind::Numbers } else { kind }
+        smallest.winner()
     }
 
     /// Plans are kept from the finding, unless a column then takes clearly more than it did. A plain column that
@@ -111,7 +125,8 @@ impl PieceEncoder {
         finding: &mut Finding,
         has_drifted: bool,
         own: Stretch<'_>,
-    ) {
+        out: &mut Payload,
+    ) -> Option<Kind> {
         let Finding { layout, source, .. } = finding;
         let data = own.bytes;
         let is_plain = matches!(layout.plans[..], [only] if only.look_back.is_none());
@@ -131,13 +146,8 @@ impl PieceEncoder {
             let estimate = self.search.plan_again(recipe.kernels, data, facts(recipe), layout, index);
             (estimate.size + estimate.size / COLUMN_LEEWAY < size).then_some(estimate.plan)
         };
-        self.numbers.encode(
-            &mut self.sections,
-            recipe.settings(),
-            (layout.lead, &layout.shapes),
-            &layout.plans,
-            data,
-            review,
-        );
+        let writer = &mut PlaneWriter { sections: &mut self.sections, settings: recipe.settings(), out };
+        self.numbers.encode(writer, (layout.lead, &layout.shapes), &layout.plans, data, review);
+        Some(Kind::Numbers)
     }
 }

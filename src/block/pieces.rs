@@ -2,16 +2,14 @@
 
 use super::Kind;
 use crate::error::{Damage, ensure};
-use crate::wire::cursor::{Cursor, varint};
+use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
-use alloc::vec::Vec;
+use crate::wire::payload::Payload;
 
-/// Appends a piece that stands for `len` bytes.
-pub(super) fn write(len: usize, kind: Kind, payload: &[u8], out: &mut Vec<u8>) {
-    out.extend(varint(len as u64));
-    out.push(kind.code());
-    out.extend(varint(payload.len() as u64));
-    out.extend_from_slice(payload);
+/// Appends the piece that `encode` makes of `data`.
+pub(super) fn write(data: &[u8], out: &mut Payload, encode: impl FnOnce(&mut Payload) -> Option<Kind>) {
+    out.push_varint(data.len());
+    out.write_inner(data, encode);
 }
 
 /// Reads the next piece of a block that has `left` bytes more, and returns its length, kind and payload. That is cut

@@ -189,11 +189,11 @@ impl Encoder {
         let recipe = self.options.recipe(self.kernels);
         for data in input.chunks(self.options.block_len()) {
             let block = Stretch { bytes: data, offset: self.progress.end.len };
-            slot.payloads.start_from(&self.finding);
-            slot.payloads.survey(recipe, block);
-            self.finding.copy_from(slot.payloads.finding());
-            let header = slot.payloads.encode_block(recipe, self.options.checksum, block);
-            let payload = slot.payload(&header, data);
+            slot.encoder.start_from(&self.finding);
+            slot.encoder.survey(recipe, block);
+            self.finding.copy_from(slot.encoder.finding());
+            let header = slot.encoder.encode_block(recipe, self.options.checksum, block, &mut slot.payload);
+            let payload = slot.payload.or_stored(data);
             emit(self.progress.write_block(header, payload).as_slice(), payload)?;
         }
         Ok(())

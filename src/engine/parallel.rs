@@ -72,7 +72,7 @@ fn work(shared: &Mutex<Shared<'_, '_>>, baton: &Baton<'_>, kernels: Kernels, opt
     let mut state = lock(shared);
     loop {
         if let Some(Encoded { data, slot, header }) = state.parked.pop() {
-            let payload = slot.payload(&header, data);
+            let payload = slot.payload.or_stored(data);
             let place = state.place(header, payload);
             drop(state);
             let copied = place.map(|place| place.copy_from_slice(payload));
@@ -81,8 +81,8 @@ fn work(shared: &Mutex<Shared<'_, '_>>, baton: &Baton<'_>, kernels: Kernels, opt
             state.free.push(slot);
         } else if let Some((number, block, slot)) = state.take() {
             drop(state);
-            baton.survey(&mut slot.payloads, recipe, block);
-            let header = slot.payloads.encode_block(recipe, options.checksum, block);
+            baton.survey(&mut slot.encoder, recipe, block);
+            let header = slot.encoder.encode_block(recipe, options.checksum, block, &mut slot.payload);
             state = lock(shared);
             state.parked.put(number, Encoded { data: block.bytes, slot, header });
         } else {

@@ -145,7 +145,7 @@ impl Record {
         let (tag, fields, checksum) = match *self {
             Self::Block(BlockHeader { format, kind, offset, len, size, checksum }) => {
                 let (first, has_checksum) = block_tags(format);
-                let tag = first | checksum.map_or(0, |_| has_checksum) | kind.code();
+                let tag = first | checksum.map_or(0, |_| has_checksum) | u8::from(kind);
                 (tag, [offset, len as u64, size as u64], checksum)
             }
             Self::End(End { len, blocks, position }) => (END_TAG, [len, blocks, position], None),

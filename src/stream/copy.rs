@@ -97,11 +97,11 @@ impl Encoder {
             },
             code: &|slot, (offset, len)| {
                 let block = Stretch { bytes: slot.input.taken(len), offset };
-                baton.survey(&mut slot.payloads, recipe, block);
-                Ok(slot.payloads.encode_block(recipe, options.checksum, block))
+                baton.survey(&mut slot.encoder, recipe, block);
+                Ok(slot.encoder.encode_block(recipe, options.checksum, block, &mut slot.payload))
             },
             write: &mut |slot, header| {
-                let payload = slot.payload(&header, slot.input.taken(header.len));
+                let payload = slot.payload.or_stored(slot.input.taken(header.len));
                 emit(progress.write_block(header, payload).as_slice())?;
                 emit(payload)
             },

@@ -6,6 +6,7 @@ pub(crate) mod cursor;
 pub(crate) mod envelope;
 pub(crate) mod format;
 pub(crate) mod pages;
+pub(crate) mod payload;
 pub(crate) mod reuse;
 
 /// Whether a stored checksum equals a computed one. Under a fuzzer they all do, so that

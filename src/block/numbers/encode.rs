@@ -12,18 +12,17 @@ use super::steps::planes::PlaneWriter;
 use super::steps::scale::ScaleStep;
 use super::types::Field;
 use super::values::Values;
-use crate::block::section::encode::SectionEncoder;
-use crate::block::section::{SPARE, Settings};
+use crate::block::section::Settings;
+use crate::block::smallest::Smallest;
 use crate::wire::buffer::Scratch;
 use crate::wire::format::Format;
-use alloc::vec::Vec;
+use crate::wire::payload::Payload;
 
 /// The reusable memory for encoding numbers.
 #[derive(Default)]
 pub(crate) struct NumberEncoder {
     columns: Scratch<u8>,
     steps: Steps,
-    payload: Vec<u8>,
 }
 
 /// The reusable memory for one column.
@@ -91,49 +90,33 @@ impl Steps {
 }
 
 impl NumberEncoder {
-    /// The last payload.
-    pub(crate) fn payload(&self) -> &[u8] {
-        &self.payload
-    }
-
-    /// Writes a payload of format 1 for `data`, which holds one value at least.
-    pub(crate) fn encode_format1(
-        &mut self,
-        sections: &mut SectionEncoder,
-        settings: Settings,
-        field: Field,
-        data: &[u8],
-    ) {
-        self.payload.clear();
-        self.payload.reserve(data.len() + SPARE);
-        let writer = &mut PlaneWriter { sections, settings, out: &mut self.payload };
+    /// Appends a payload of format 1 for `data`, which holds one value at least.
+    pub(crate) fn encode_format1(&mut self, writer: &mut PlaneWriter<'_>, field: Field, data: &[u8]) {
         format1::write(writer, field.size(), field.family.is_float(), data, &mut self.steps.integers.planes);
     }
 
-    /// Writes the payload for `data`, which holds one record at least. Each of the `shapes` has one of the `plans`, and
-    /// only format 3 has several.
+    /// Appends the payload for `data`, which holds one record at least after `lead` bytes. Each of the `shapes` has
+    /// one of the `plans`, and only format 3 has several.
     ///
-    /// `review` gets each column's index and the bytes that it took, and may offer another plan for its field. The
-    /// smaller result stays.
+    /// `review` gets each column's index and the bytes that it took, and may offer another plan for it. The smaller
+    /// result stays.
     pub(crate) fn encode(
         &mut self,
-        sections: &mut SectionEncoder,
-        settings: Settings,
+        writer: &mut PlaneWriter<'_>,
         (lead, shapes): (usize, &[Shape]),
         plans: &[ColumnPlan],
         data: &[u8],
         mut review: impl FnMut(usize, usize) -> Option<ColumnPlan>,
     ) {
-        let Self { columns, steps, payload } = self;
+        let Self { columns, steps } = self;
+        let PlaneWriter { sections, settings, out } = writer;
         let records = Records::with_fields(lead, shapes);
         let whole = records.of(data);
         let count = records.count(data.len());
         let mut edges = [&data[..records.lead], &data[records.lead + whole.len()..]];
-        payload.clear();
-        payload.reserve(data.len() + SPARE);
         if shapes.len() > 1 {
-            RecordsHead { records, fields: shapes.len() }.write(payload);
-            core::mem::take(&mut edges).iter().for_each(|edge| payload.extend_from_slice(edge));
+            RecordsHead { records, fields: shapes.len() }.write(out);
+            core::mem::take(&mut edges).iter().for_each(|edge| out.extend_from_slice(edge));
         }
         let mut columns = match shapes {
             [only] if only.is_native() => whole,
@@ -144,20 +127,19 @@ impl NumberEncoder {
             }
         };
 
-        let writer = &mut PlaneWriter { sections, settings, out: payload };
         for (index, &shape) in shapes.iter().enumerate() {
             let plan = &plans[index];
             let bytes;
             (bytes, columns) = columns.split_at(count * shape.native_size());
             let column = Column { shape, edges, bytes };
-            let start = writer.out.len();
-            steps.write(writer, column, plan);
-            let end = writer.out.len();
-            if let Some(other) = review(index, end - start).filter(|other| other != plan) {
-                steps.write(writer, column, &other);
-                let larger =
-                    if writer.out.len() - end < end - start { start..end } else { end..writer.out.len() };
-                writer.out.drain(larger);
+            let mut write = |plan: &ColumnPlan, out: &mut Payload| {
+                steps.write(&mut PlaneWriter { sections, settings: *settings, out }, column, plan);
+                Some(())
+            };
+            let mut smallest = Smallest::below(usize::MAX, out);
+            smallest.offer(|out| write(plan, out));
+            if let Some(other) = review(index, smallest.to_beat()).filter(|other| other != plan) {
+                smallest.offer(|out| write(&other, out));
             }
         }
     }

@@ -4,9 +4,9 @@ use super::shape::{MAX_RECORD, Records, Shape, Width};
 use super::types::{Family, NumberType};
 use crate::error::{Damage, ensure};
 use crate::simd::columns::scale::Scale;
-use crate::wire::cursor::{Cursor, varint};
+use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
-use alloc::vec::Vec;
+use crate::wire::payload::Payload;
 
 /// The first byte of a payload with several fields. No column's head starts with it.
 const RECORDS: u8 = 0x80;
@@ -27,10 +27,10 @@ pub(super) struct RecordsHead {
 }
 
 impl RecordsHead {
-    pub(super) fn write(&self, out: &mut Vec<u8>) {
+    pub(super) fn write(&self, out: &mut Payload) {
         out.push(RECORDS);
         for number in [self.records.size, self.records.lead, self.fields] {
-            out.extend(varint(number as u64));
+            out.push_varint(number);
         }
     }
 
@@ -61,7 +61,7 @@ pub(super) struct ColumnHead {
 }
 
 impl ColumnHead {
-    pub(super) fn write(&self, format: Format, out: &mut Vec<u8>) {
+    pub(super) fn write(&self, format: Format, out: &mut Payload) {
         let width = self.shape.size();
         out.push((width - 1) as u8 | (self.lead as u8) << 3 | (u8::from(self.shape.big_endian) * BIG_ENDIAN));
         // Format 2 has no families, and no head may name a type that does not exist.
@@ -79,7 +79,7 @@ impl ColumnHead {
         }
         if let Some(scale) = self.scale {
             out.extend_from_slice(&scale.mantissa.to_le_bytes()[..width]);
-            out.extend(scale.exponent.to_le_bytes());
+            out.extend_from_slice(&scale.exponent.to_le_bytes());
         }
     }
 

@@ -4,6 +4,7 @@ use super::decode::NumberDecoder;
 use super::encode::NumberEncoder;
 use super::plan::{ColumnPlan, IntegerPlan};
 use super::shape::{Records, Shape, Width};
+use super::steps::planes::PlaneWriter;
 use super::types::Family;
 use crate::block::section::decode::SectionDecoder;
 use crate::block::section::encode::SectionEncoder;
@@ -17,6 +18,7 @@ use crate::simd::columns::scale::{self, Divisor, Scale};
 use crate::simd::columns::{filler, native};
 use crate::simd::tests::all_kernels;
 use crate::wire::format::Format;
+use crate::wire::payload::Payload;
 use alloc::vec;
 use alloc::vec::Vec;
 use fastrand::Rng;
@@ -94,19 +96,14 @@ fn any_plan_gives_back_any_bytes_of_any_shape() {
         for kernels in all_kernels() {
             let settings = Settings { kernels, format, coder: Coder::Auto, effort: Effort::Default };
             let review = |index: usize, _| (index == 0 && round % 7 == 0).then_some(other);
-            encoder.encode(
-                &mut SectionEncoder::default(),
-                settings,
-                (records.lead, &shapes),
-                &plans,
-                &data,
-                review,
-            );
+            let out = &mut Payload::default();
+            let writer = &mut PlaneWriter { sections: &mut SectionEncoder::default(), settings, out };
+            encoder.encode(writer, (records.lead, &shapes), &plans, &data, review);
             let sections = &mut SectionDecoder::new(kernels, Strategy::default());
             let mut back = vec![0x55; data.len()];
-            assert!(decoder.decode(sections, format, encoder.payload(), &mut back).is_ok(), "{plans:?}");
+            assert!(decoder.decode(sections, format, out, &mut back).is_ok(), "{plans:?}");
             assert!(back == data, "{plans:?}");
-            payloads.push(encoder.payload().to_vec());
+            payloads.push(out.to_vec());
         }
         assert!(payloads.iter().all(|payload| *payload == payloads[0]));
     }

@@ -17,12 +17,8 @@ use crate::coder::stream::Stream;
 use crate::error::{Damage, ensure};
 use crate::model::table::Table;
 use crate::simd::{Kernels, MAX_LANES};
-use crate::wire::cursor::{Cursor, varint};
+use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
-use alloc::vec::Vec;
-
-/// Room for a table and states. An output with this much more than its input need not grow again.
-pub(crate) const SPARE: usize = 4096;
 
 /// How hard an encoder tries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +61,12 @@ pub(crate) enum Method {
     Parts = 9,
 }
 
+impl From<Method> for u8 {
+    fn from(method: Method) -> Self {
+        method as Self
+    }
+}
+
 impl Method {
     /// The method that `code` names in `format`.
     pub(crate) fn from_code(code: u8, format: Format) -> Result<Self, Damage> {
@@ -89,13 +91,6 @@ impl Method {
             Self::Runs | Self::Sparse => 1,
             _ => 0,
         }
-    }
-
-    /// Appends a section of this method that lies inside something else.
-    pub(crate) fn write_inner(self, body: &[u8], out: &mut Vec<u8>) {
-        out.push(self as u8);
-        out.extend(varint(body.len() as u64));
-        out.extend_from_slice(body);
     }
 
     /// Reads a section inside one of this method.

@@ -12,6 +12,7 @@ use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, MIN_LANES, SLACK, raw_bits};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::varint;
 use crate::wire::format::Format;
+use crate::wire::payload::Payload;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -66,16 +67,40 @@ struct Coded {
 /// The memory for one chain.
 #[derive(Default)]
 struct Buffers {
-    /// The later stages' payload, then the first stage's. At the end, the rest of the chain is put just
-    /// before the first payload, so that this is never copied.
-    payloads: Scratch<u8>,
+    /// Where the chain is built, unless its caller lends the memory for that.
+    area: Scratch<u8>,
+    stages: StageBuffers,
+}
+
+/// The memory that a chain's stages share.
+#[derive(Default)]
+struct StageBuffers {
     /// A later stage reads its symbols from one of these, and hands some on in the other.
     handed: [Scratch<u8>; 2],
     groups: Scratch<u8>,
     /// All of the chain but the first payload.
     front: Vec<u8>,
-    /// Where the last chain lies in `payloads`.
-    chain: Range<usize>,
+}
+
+/// What a chain is made from.
+struct Input<'a> {
+    kernels: Kernels,
+    forms: Forms,
+    first: &'a Form,
+    /// The sample that `first` was chosen from.
+    sample: &'a mut Sample,
+    symbols: &'a [u8],
+}
+
+/// The room that a stage's payload or symbols need in a chain of `len` symbols.
+fn stage_room(len: usize) -> usize {
+    (len + GROUP_SLACK).next_multiple_of(64)
+}
+
+/// The bytes in which a chain of `len` symbols is built: the later stages' payload, then the first stage's. At the
+/// end, the rest of the chain is put just before the first payload, so that this is never copied.
+fn area_len(len: usize) -> usize {
+    2 * stage_room(len)
 }
 
 /// The byte encoder's reusable memory.
@@ -83,8 +108,8 @@ struct Buffers {
 pub(crate) struct ByteEncoder([Buffers; MAX_NESTING]);
 
 impl ByteEncoder {
-    /// Encodes `symbols` with a `first` stage that was chosen from `sample`. Returns whether the body is
-    /// shorter than they are.
+    /// Appends the chain of `symbols`, with a `first` stage that was chosen from `sample`, if that is shorter than
+    /// they are. Returns whether it is.
     pub(crate) fn encode(
         &mut self,
         kernels: Kernels,
@@ -92,9 +117,14 @@ impl ByteEncoder {
         first: &Form,
         sample: &mut Sample,
         symbols: &[u8],
+        out: &mut Payload,
     ) -> bool {
         let [own, inner @ ..] = &mut self.0;
-        own.encode(inner, kernels, forms, first, sample, symbols)
+        let input = Input { kernels, forms, first, sample, symbols };
+        if out.is_empty() {
+            return out.fill_in_place(area_len(symbols.len()), |area| own.stages.encode(inner, input, area));
+        }
+        own.encode(inner, input).map(|chain| out.extend_from_slice(chain)).is_some()
     }
 
     /// Writes a chain of format 3 for any `symbols` to `out`, if it fits, and returns its size. That is one more
@@ -106,15 +136,11 @@ impl ByteEncoder {
     /// Takes all the memory that any `len` symbols need.
     pub(crate) fn reserve(&mut self, mut len: usize) {
         for buffers in &mut self.0 {
-            buffers.reserve(len);
+            buffers.area.take(area_len(len));
+            buffers.stages.reserve(len);
             len = len.div_ceil(2);
-            buffers.groups.take(len + GROUP_SLACK);
+            buffers.stages.groups.take(len + GROUP_SLACK);
         }
-    }
-
-    /// The body that was last encoded.
-    pub(crate) fn body(&self) -> &[u8] {
-        self.0[0].chain()
     }
 }
 
@@ -141,43 +167,39 @@ fn write_chain(buffers: &mut [Buffers], kernels: Kernels, symbols: &[u8], out: &
         return write(&[RUN], &symbols[..1]);
     }
     if symbols.len() > MIN_LANES {
-        let mut sample = sample(kernels, symbols);
-        let first = worthwhile(kernels, forms, &sample, symbols, lanes_for(symbols.len()));
-        if first.is_some_and(|first| own.encode(inner, kernels, forms, &first, &mut sample, symbols)) {
-            return write(&[], own.chain());
+        let sample = &mut sample(kernels, symbols);
+        if let Some(first) = &worthwhile(kernels, forms, sample, symbols, lanes_for(symbols.len()))
+            && let Some(chain) = own.encode(inner, Input { kernels, forms, first, sample, symbols })
+        {
+            return write(&[], chain);
         }
     }
     write(&[STORED], symbols)
 }
 
 impl Buffers {
-    /// Takes the memory for a chain of `len` symbols, but for its groups. Returns the room that a stage's payload
-    /// or symbols need.
-    fn reserve(&mut self, len: usize) -> usize {
-        let room = (len + GROUP_SLACK).next_multiple_of(64);
-        self.payloads.take(2 * room);
-        self.handed.iter_mut().for_each(|buffer| _ = buffer.take(room));
+    /// The chain of `input`, if it is shorter than the symbols. The `inner` buffers serve its groups.
+    fn encode(&mut self, inner: &mut [Self], input: Input<'_>) -> Option<&[u8]> {
+        let area = self.area.take(area_len(input.symbols.len()));
+        let chain = self.stages.encode(inner, input, area)?;
+        Some(&area[chain])
+    }
+}
+
+impl StageBuffers {
+    /// Takes the memory for a chain of `len` symbols, but for its groups.
+    fn reserve(&mut self, len: usize) {
+        self.handed.iter_mut().for_each(|buffer| _ = buffer.take(stage_room(len)));
         self.front.clear();
         self.front.reserve(len + 2 * HEAD_ROOM);
-        room
     }
 
-    fn chain(&self) -> &[u8] {
-        &self.payloads.taken(self.chain.end)[self.chain.start..]
-    }
-
-    /// As [`ByteEncoder::encode`], with the `inner` buffers for groups.
-    fn encode(
-        &mut self,
-        inner: &mut [Self],
-        kernels: Kernels,
-        forms: Forms,
-        first: &Form,
-        sample: &mut Sample,
-        symbols: &[u8],
-    ) -> bool {
-        let room = self.reserve(symbols.len());
-        let (later_payload, first_payload) = self.payloads.take(2 * room).split_at_mut(room);
+    /// Builds the chain of `input` in `area`, and returns where it lies there, if it is shorter than the symbols.
+    fn encode(&mut self, inner: &mut [Buffers], input: Input<'_>, area: &mut [u8]) -> Option<Range<usize>> {
+        let Input { kernels, forms, first, sample, symbols } = input;
+        let room = stage_room(symbols.len());
+        self.reserve(symbols.len());
+        let (later_payload, first_payload) = area.split_at_mut(room);
         let [mut handed, mut spare] = self.handed.each_mut().map(|buffer| buffer.take(room));
         let mut stages = Stages { kernels, sample, groups: &mut self.groups, inner, front: &mut self.front };
 
@@ -201,7 +223,7 @@ impl Buffers {
             }
             let Some(form) = form else {
                 if stages.front.len() + input.len() >= symbols.len() {
-                    return false;
+                    return None;
                 }
                 stages.front.push(STORED);
                 stages.front.extend_from_slice(input);
@@ -209,7 +231,7 @@ impl Buffers {
             };
             let (coded, tells_size) = stages.encode(&form, lanes, input, later_payload, spare);
             if stages.front.len() + coded.size >= symbols.len() {
-                return false;
+                return None;
             }
             if tells_size {
                 stages.front.extend(varint(coded.size as u64));
@@ -219,12 +241,12 @@ impl Buffers {
             core::mem::swap(&mut handed, &mut spare);
         }
 
-        let shorter = self.front.len() + first.size < symbols.len();
-        if shorter {
-            self.chain = room - self.front.len()..room + first.size;
-            later_payload[self.chain.start..].copy_from_slice(&self.front);
+        if self.front.len() + first.size >= symbols.len() {
+            return None;
         }
-        shorter
+        let start = room - self.front.len();
+        later_payload[start..].copy_from_slice(&self.front);
+        Some(start..room + first.size)
     }
 }
 

@@ -36,8 +36,8 @@ pub(crate) struct ContextEncoder {
 }
 
 impl ContextEncoder {
-    /// Writes the body for `data`, which has [`SHORTEST`] bytes or more, unless it would surely take more
-    /// than `limit`. Returns whether it did.
+    /// Appends the body for `data`, which has [`SHORTEST`] bytes or more. It gives up once that would surely take
+    /// more than `limit`. Returns whether the body is whole.
     pub(crate) fn encode(&mut self, kernels: Kernels, data: &[u8], limit: usize, out: &mut Vec<u8>) -> bool {
         let lanes = lanes::lanes_for_size(limit);
         let len = data.len().next_multiple_of(lanes);
@@ -72,10 +72,10 @@ impl ContextEncoder {
             return false;
         }
 
-        out.clear();
+        let start = out.len();
         out.push(lanes.ilog2() as u8);
         self.write_tables(out);
-        if out.len() + entropy >= limit {
+        if out.len() - start + entropy >= limit {
             return false;
         }
         let spans = &mut self.by_pair.take(PAIRS).as_chunks_mut::<PAIRS>().0[0];

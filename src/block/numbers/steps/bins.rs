@@ -7,7 +7,6 @@ use crate::model::cost::Cost;
 use crate::simd::Kernels;
 use crate::simd::columns::bins::{Bins, SPARE};
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::varint;
 
 /// The bins of `values` and their raw bits, in `scratch`.
 fn split<'a>(
@@ -30,7 +29,7 @@ pub(crate) fn write(
     scratch: &mut Scratch<u8>,
 ) {
     let (bins, raw) = split(writer.settings.kernels, scheme, values, scratch);
-    writer.out.extend(varint(raw.len() as u64));
+    writer.out.push_varint(raw.len());
     writer.out.extend_from_slice(raw);
     writer.plane(bins);
 }

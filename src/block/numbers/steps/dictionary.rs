@@ -9,7 +9,7 @@ use crate::simd::Kernels;
 use crate::simd::columns::bins::Bins;
 use crate::simd::columns::{MAX_WIDTH, hash};
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::{uint, varint};
+use crate::wire::cursor::uint;
 use alloc::vec::Vec;
 
 /// The most entries that a dictionary has.
@@ -162,7 +162,7 @@ impl Counted<'_> {
             ranks[entry] = rank;
             value.copy_from_slice(&entries[entry].0.to_le_bytes()[..width]);
         }
-        writer.out.extend(varint(order.len() as u64));
+        writer.out.push_varint(order.len());
         writer.list(Values { bytes: list, width }, scratch);
 
         let rank = |index: [u8; 2]| ranks[usize::from(u16::from_le_bytes(index)) % MAX_ENTRIES];

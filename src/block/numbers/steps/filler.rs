@@ -7,7 +7,6 @@ use crate::error::{Damage, ensure};
 use crate::simd::Kernels;
 use crate::simd::columns::filler;
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::varint;
 use crate::wire::format::Format;
 
 /// The reusable memory for either way.
@@ -37,7 +36,7 @@ impl Unfilled<'_> {
 
     /// Appends the mask.
     pub(crate) fn write(self, writer: &mut PlaneWriter<'_>) {
-        writer.out.extend(varint(self.others.count() as u64));
+        writer.out.push_varint(self.others.count());
         if self.others.count() != 0 {
             writer.plane(self.mask);
         }

@@ -12,8 +12,8 @@ use crate::simd::columns::differences::{Lags, MAX_ORDER};
 use crate::simd::columns::mapping::Mapping;
 use crate::simd::columns::{CHUNK, MAX_WIDTH, planes};
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::{Cursor, varint};
-use alloc::vec::Vec;
+use crate::wire::cursor::Cursor;
+use crate::wire::payload::Payload;
 
 /// The first byte of whole numbers with a dictionary.
 const DICTIONARY: u8 = 1 << 3;
@@ -24,10 +24,10 @@ const OFFSET: u8 = 0x80;
 
 impl IntegerPlan {
     /// Appends its differences, mapping and coding.
-    fn write(&self, width: usize, out: &mut Vec<u8>) {
+    fn write(&self, width: usize, out: &mut Payload) {
         let Lags { order, first, later } = self.lags;
         out.push(order as u8 | self.bins.map_or(0, |bins| bins.precision as u8) << 3);
-        out.extend([first, later].into_iter().take(order).flat_map(|lag| varint(lag as u64)));
+        [first, later].into_iter().take(order).for_each(|lag| out.push_varint(lag));
 
         let Mapping { base, factor, turn, folded } = self.mapping;
         let has_offset = base != 0 || factor != 1;

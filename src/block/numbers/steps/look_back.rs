@@ -8,7 +8,6 @@ use crate::error::{Damage, ensure};
 use crate::simd::Kernels;
 use crate::simd::columns::look_back;
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::varint;
 
 /// Bytes in a distance. It reaches across a default block of 4-byte values, and narrower ones would gain nothing.
 const DISTANCE_WIDTH: usize = 2;
@@ -31,7 +30,7 @@ pub(crate) struct LookedBack<'a> {
 impl LookedBack<'_> {
     /// Appends the distances.
     pub(crate) fn write(self, writer: &mut PlaneWriter<'_>, integers: &mut IntegerStep, plan: &IntegerPlan) {
-        writer.out.extend(varint(self.new.count() as u64));
+        writer.out.push_varint(self.new.count());
         integers.write(writer, plan, self.distances);
     }
 }

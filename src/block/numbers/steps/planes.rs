@@ -13,7 +13,7 @@ use crate::simd::columns::{CHUNK, MAX_WIDTH, planes};
 use crate::wire::buffer::{Output, Scratch};
 use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
-use alloc::vec::Vec;
+use crate::wire::payload::Payload;
 
 /// A list of fewer values than this is stored as it is, and a longer one as planes.
 const SHORT_LIST: usize = 32;
@@ -31,13 +31,12 @@ const NOISE_PARTS: usize = 100;
 pub(crate) struct PlaneWriter<'a> {
     pub(crate) sections: &'a mut SectionEncoder,
     pub(crate) settings: Settings,
-    pub(crate) out: &'a mut Vec<u8>,
+    pub(crate) out: &'a mut Payload,
 }
 
 impl PlaneWriter<'_> {
     pub(crate) fn plane(&mut self, plane: &[u8]) {
-        let method = self.sections.encode_plane(self.settings, plane);
-        method.write_inner(self.sections.body(method, plane), self.out);
+        self.out.write_inner(plane, |out| self.sections.encode_plane(self.settings, plane, out));
     }
 
     /// Appends the `width` planes of `count` values. The low ones lie [`planes::stride`] apart, and any others are 0.
@@ -45,7 +44,7 @@ impl PlaneWriter<'_> {
         let planes = planes.chunks(planes::stride(count));
         let zeros = width - planes.len();
         planes.for_each(|plane| self.plane(&plane[..count]));
-        (0..zeros).for_each(|_| self.out.extend(ZERO_PLANE));
+        (0..zeros).for_each(|_| self.out.extend_from_slice(&ZERO_PLANE));
     }
 
     pub(crate) fn list(&mut self, values: Values<'_>, scratch: &mut Scratch<u8>) {

@@ -6,7 +6,6 @@ use crate::error::{Damage, ensure};
 use crate::simd::Kernels;
 use crate::simd::columns::scale::{self, Divisor, Scale};
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::varint;
 
 /// The reusable memory for either way.
 #[derive(Default)]
@@ -29,7 +28,7 @@ pub(crate) struct Divided<'a> {
 impl Divided<'_> {
     /// Appends the exceptions and the corrections.
     pub(crate) fn write(self, writer: &mut PlaneWriter<'_>, planes: &mut Scratch<u8>) {
-        writer.out.extend(varint(self.exceptions.count() as u64));
+        writer.out.push_varint(self.exceptions.count());
         writer.list(self.exceptions, planes);
         writer.plane(self.corrections);
     }

@@ -1,15 +1,15 @@
 //! Takes runs, or a sparse section's filler, out of a section, and writes what is left.
 
 use super::LENGTH;
+use crate::block::section::Settings;
 use crate::block::section::symbols::encode::SymbolEncoder;
-use crate::block::section::{SPARE, Settings};
 use crate::model::cost::Cost;
 use crate::model::histogram::Counts;
 use crate::simd::Kernels;
 use crate::simd::columns::bins::{self, Bins};
 use crate::simd::marks::{self, Ones, Wanted};
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::varint;
+use crate::wire::payload::Payload;
 use alloc::vec::Vec;
 
 /// The reusable memory for encoding runs.
@@ -59,7 +59,7 @@ impl RunEncoder {
         kernels: Kernels,
         filler: u8,
         data: &[u8],
-        out: &mut Vec<u8>,
+        out: &mut Payload,
     ) -> bool {
         self.clear(data.len());
         let mut next = 0;
@@ -78,9 +78,8 @@ impl RunEncoder {
                 }
             },
         );
-        out.clear();
         out.push(filler);
-        out.extend(varint(self.literals.len() as u64));
+        out.push_varint(self.literals.len());
         2 * adjacent > self.literals.len()
     }
 
@@ -120,7 +119,7 @@ impl RunEncoder {
         kernels: Kernels,
         counts: Option<&Counts>,
         data: &[u8],
-        out: &mut Vec<u8>,
+        out: &mut Payload,
     ) -> bool {
         let [runs, repeats] = kernels.with_cpu_features(
             #[inline(always)]
@@ -131,21 +130,23 @@ impl RunEncoder {
             let least = counts.map_or(4 * runs[symbol], |counts| counts[symbol] / 2);
             repeats[symbol] > least.max(16)
         };
-        out.clear();
-        out.push(0);
-        out.extend((0..=255).filter(has_runs));
-        let left_out: usize = out[1..].iter().map(|&symbol| repeats[usize::from(symbol)] as usize).sum();
+        let mut listed = [0; 256];
+        let count =
+            listed.iter_mut().zip((0..=255).filter(has_runs)).map(|(own, symbol)| *own = symbol).count();
+        let mut listed = &listed[..count];
+        let left_out: usize = listed.iter().map(|&symbol| repeats[usize::from(symbol)] as usize).sum();
         if 16 * left_out < data.len() {
             return false;
         }
         // Where most literals would start a run anyway, giving all a length spares the search for them.
-        let starts: usize = out[1..].iter().map(|&symbol| runs[usize::from(symbol)] as usize).sum();
-        if out.len() > 256 || 4 * starts > 3 * (data.len() - left_out) {
-            out.truncate(1);
+        let starts: usize = listed.iter().map(|&symbol| runs[usize::from(symbol)] as usize).sum();
+        if listed.len() == 256 || 4 * starts > 3 * (data.len() - left_out) {
+            listed = &[];
         }
-        out[0] = (out.len() - 1) as u8;
+        out.push(listed.len() as u8);
+        out.extend_from_slice(listed);
         let all: [u8; 256] = core::array::from_fn(|byte| byte as u8);
-        let wanted = Wanted::new(if out.len() == 1 { &all } else { &out[1..] });
+        let wanted = Wanted::new(if listed.is_empty() { &all } else { listed });
         self.repeats.clear();
         self.repeats
             .extend(all.map(|symbol| repeats[usize::from(symbol)] * u32::from(wanted.contains(symbol))));
@@ -153,8 +154,8 @@ impl RunEncoder {
             #[inline(always)]
             || self.split(&wanted, data),
         );
-        out.extend(varint(self.lengths.len() as u64));
-        out.extend(varint(self.literals.len() as u64));
+        out.push_varint(self.lengths.len());
+        out.push_varint(self.literals.len());
         true
     }
 
@@ -198,7 +199,7 @@ impl RunEncoder {
         &mut self,
         symbols: &mut SymbolEncoder,
         settings: Settings,
-        out: &mut Vec<u8>,
+        out: &mut Payload,
     ) {
         self.write_lengths(symbols, settings, out);
         self.write_literals(symbols, settings, out);
@@ -208,28 +209,25 @@ impl RunEncoder {
         &mut self,
         symbols: &mut SymbolEncoder,
         settings: Settings,
-        out: &mut Vec<u8>,
+        out: &mut Payload,
     ) {
         let count = self.lengths.len();
         let room = (LENGTH + 1) * count.max(self.lengths.capacity()) + bins::SPARE;
         let (bins, raw) = self.bins.take(room).split_at_mut(count);
         let scheme = best_bins(&self.lengths);
         let size = scheme.split(settings.kernels, LENGTH, self.lengths.as_flattened(), bins, raw);
-        out.reserve(self.literals.capacity() + SPARE);
         out.push(scheme.precision as u8);
-        out.extend(varint(size as u64));
+        out.push_varint(size);
         out.extend_from_slice(&raw[..size]);
-        let method = symbols.encode(settings, bins);
-        method.write_inner(symbols.body(method, bins), out);
+        out.write_inner(bins, |out| symbols.encode(settings, bins, out));
     }
 
     pub(in crate::block::section) fn write_literals(
         &self,
         symbols: &mut SymbolEncoder,
         settings: Settings,
-        out: &mut Vec<u8>,
+        out: &mut Payload,
     ) {
-        let method = symbols.encode(settings, &self.literals);
-        method.write_inner(symbols.body(method, &self.literals), out);
+        out.write_inner(&self.literals, |out| symbols.encode(settings, &self.literals, out));
     }
 }

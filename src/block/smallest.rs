@@ -1,0 +1,69 @@
+//! Keeps the smallest of several ways to write the same content.
+
+use crate::wire::payload::Payload;
+
+/// A contest at the end of a payload. Each way appends its bytes, and returns its kind `K` unless it gives up.
+/// Only the winner's bytes stay, so they cannot be taken for those of another kind.
+pub(super) struct Smallest<'a, K> {
+    out: &'a mut Payload,
+    start: usize,
+    /// Every way must take fewer bytes than this.
+    limit: usize,
+    winner: Option<K>,
+}
+
+impl<'a, K> Smallest<'a, K> {
+    /// A contest among ways that take fewer than `limit` bytes.
+    pub(super) fn below(limit: usize, out: &'a mut Payload) -> Self {
+        Self { start: out.len(), out, limit, winner: None }
+    }
+
+    /// The bytes of the best way so far, if there is one.
+    pub(super) fn size(&self) -> Option<usize> {
+        self.winner.as_ref().map(|_| self.out.len() - self.start)
+    }
+
+    /// The next way must take fewer bytes than this.
+    pub(super) fn to_beat(&self) -> usize {
+        self.size().unwrap_or(self.limit)
+    }
+
+    /// Keeps what `write` appends if it is the smallest so far.
+    pub(super) fn offer(&mut self, write: impl FnOnce(&mut Payload) -> Option<K>) {
+        let to_beat = self.to_beat();
+        self.offer_if(|size| size < to_beat, write);
+    }
+
+    /// Keeps what `write` appends in place of the best so far, if its size `is_better`.
+    pub(super) fn offer_if(
+        &mut self,
+        is_better: impl FnOnce(usize) -> bool,
+        write: impl FnOnce(&mut Payload) -> Option<K>,
+    ) {
+        let end = self.out.len();
+        let kind = write(self.out);
+        let size = self.out.len() - end;
+        if kind.is_some() && size < self.limit && is_better(size) {
+            self.out.remove(self.start..end);
+            self.winner = kind;
+        } else {
+            self.out.truncate(end);
+        }
+    }
+
+    /// The kind whose bytes stay, unless none do.
+    pub(super) fn winner(self) -> Option<K> {
+        self.winner
+    }
+}
+
+/// Keeps what `write` appends to `out` if it is fewer than `limit` bytes.
+pub(super) fn if_below<K>(
+    limit: usize,
+    out: &mut Payload,
+    write: impl FnOnce(&mut Payload) -> Option<K>,
+) -> Option<K> {
+    let mut only = Smallest::below(limit, out);
+    only.offer(write);
+    only.winner()
+}
