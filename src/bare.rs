@@ -29,6 +29,7 @@ use crate::error::{Error, ensure};
 use crate::simd::{Backend, Kernels};
 use crate::wire::buffer::Output;
 use crate::wire::format::Format;
+use crate::wire::memory::fallibly;
 use crate::wire::reuse::per_thread;
 use core::fmt;
 
@@ -50,7 +51,7 @@ pub const fn compress_bound(len: usize) -> usize {
 /// Compresses `input` into the start of `output`, and returns how many bytes that took.
 ///
 /// # Errors
-/// [`Error::InvalidParameter`] if `input` is longer than [`MAX_LEN`], and [`Error::OutputTooSmall`], which
+/// [`Error::InvalidParameter`] if `input` is longer than [`MAX_LEN`], [`Error::OutOfMemory`], and [`Error::OutputTooSmall`], which
 /// [`compress_bound`] bytes rule out.
 pub fn compress_into(input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
     with_encoder(|encoder| encoder.compress_into(input, output))
@@ -59,7 +60,7 @@ pub fn compress_into(input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
 /// Decompresses `input`, which is exactly one section, into `output`, which has exactly its content's length.
 ///
 /// # Errors
-/// [`Error::InvalidParameter`] if `output` is longer than [`MAX_LEN`], and [`Error::Corrupt`] for such damage or
+/// [`Error::InvalidParameter`] if `output` is longer than [`MAX_LEN`], [`Error::OutOfMemory`], and [`Error::Corrupt`] for such damage or
 /// wrong lengths as show. What `output` then holds is unspecified.
 pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
     with_decoder(|decoder| decoder.decompress_into(input, output))
@@ -100,7 +101,11 @@ impl Encoder {
     pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         if input.len() > self.longest {
             check_len(input.len())?;
-            self.bytes.reserve(input.len());
+            self.longest = 0;
+            fallibly(|| {
+                self.bytes.reserve(input.len());
+                Ok::<_, Error>(())
+            })?;
             self.longest = input.len();
         }
         self.bytes.write_chain(self.kernels, input, output).ok_or(Error::OutputTooSmall)
@@ -150,7 +155,11 @@ impl Decoder {
     pub fn decompress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
         if output.len() > self.longest {
             check_len(output.len())?;
-            self.bytes.reserve(output.len());
+            self.longest = 0;
+            fallibly(|| {
+                self.bytes.reserve(output.len());
+                Ok::<_, Error>(())
+            })?;
             self.longest = output.len();
         }
         ensure(!output.is_empty() || input == [STORED])?;

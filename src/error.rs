@@ -45,7 +45,8 @@ pub enum Error {
         /// The limit in bytes.
         limit: u64,
     },
-    /// The allocator refused memory for the result.
+    /// The allocator refused memory, for the result or for the work. Without `std`, or where panics abort, a refusal
+    /// of working memory aborts as it does for a `Vec`.
     OutOfMemory,
     /// This CPU, or this build, lacks the back end that was asked for.
     UnsupportedBackend,
@@ -82,7 +83,7 @@ impl fmt::Display for Error {
             Self::TrailingData => f.write_str("trailing bytes after the last frame are not in bemr format"),
             Self::OutputTooSmall => f.write_str("the output buffer is too small"),
             Self::LimitExceeded { limit } => write!(f, "the output would pass the limit of {limit} bytes"),
-            Self::OutOfMemory => f.write_str("not enough memory for the output"),
+            Self::OutOfMemory => f.write_str("not enough memory"),
             Self::UnsupportedBackend => f.write_str("this CPU or build lacks the back end"),
             Self::InvalidParameter(rule) => write!(f, "invalid parameter: {rule}"),
             Self::InvalidModel(reason) => write!(f, "invalid model: {reason}"),

@@ -12,11 +12,23 @@ struct Counting;
 thread_local! {
     /// Calls, bytes held, and the most bytes held.
     static USAGE: Cell<[isize; 3]> = const { Cell::new([0; 3]) };
+    /// How many more large allocations succeed before one is refused, if one is to be.
+    static UNTIL_REFUSAL: Cell<Option<usize>> = const { Cell::new(None) };
 }
 
-// SAFETY: every call goes on to the system's allocator unchanged.
+/// Smaller allocations come from memory that the allocator already has. Unwinding needs one.
+const LARGE: usize = 2048;
+
+// SAFETY: every call goes on to the system's allocator unchanged, or is refused.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let left = UNTIL_REFUSAL.get().filter(|_| layout.size() >= LARGE);
+        if let Some(left) = left {
+            UNTIL_REFUSAL.set(left.checked_sub(1));
+        }
+        if left == Some(0) {
+            return std::ptr::null_mut();
+        }
         let size = layout.size() as isize;
         USAGE.with(|usage| {
             usage.update(|[calls, held, peak]| [calls + 1, held + size, peak.max(held + size)])
@@ -96,8 +108,8 @@ fn bare_coders_allocate_only_for_a_longer_input_than_all_before() {
     }
 }
 
-#[test]
-fn every_kind_of_block_allocates_only_the_first_time() {
+/// Inputs that between them take every kind of block.
+fn every_kind() -> [Vec<u8>; 6] {
     let plain = sample(300_000);
     let runs = Vec::from_iter(plain[..3000].iter().flat_map(|&byte| [byte; 100]));
     let sparse = Vec::from_iter(plain.iter().map(|&byte| u8::from(byte == 31)));
@@ -107,18 +119,23 @@ fn every_kind_of_block_allocates_only_the_first_time() {
     let record =
         |pair: &[u8]| [&(f32::from(pair[0]) / 10.0).to_le_bytes()[..], &[pair[1] % 4, 0, 200]].concat();
     let pieces = [plain[..5000].to_vec(), plain[..40_000].chunks(2).flat_map(record).collect()].concat();
+    [plain, runs, sparse, chained, decimals, pieces]
+}
+
+#[test]
+fn every_kind_of_block_allocates_only_the_first_time() {
+    let inputs = every_kind();
     for level in [3, 9] {
         let mut encoder =
             Encoder::with_options(EncodeOptions::new().level(level).detect_numbers(true)).unwrap();
         let (mut decoder, mut packed, mut back) = (Decoder::new(), vec![0; 500_000], vec![0; 400_000]);
         let mut round = || {
-            for data in [&plain, &runs, &sparse, &chained, &decimals, &pieces] {
+            for data in &inputs {
                 let size = encoder.compress_into(data, &mut packed).unwrap();
                 assert_eq!(decoder.decompress_into(&packed[..size], &mut back), Ok(data.len()));
             }
         };
-        // Buffers change places as bodies compete, so each may have to grow once.
-        assert!(usage(|| (0..3).for_each(|_| round())).0 > 0);
+        assert!(usage(&mut round).0 > 0);
         assert_eq!(usage(round).0, 0, "level {level}");
     }
 }
@@ -170,4 +187,66 @@ fn adapters_hold_a_few_blocks_whatever_the_length() {
     assert!(
         usage(|| _ = io::copy(&mut bemr::Reader::new(&packed[..]), &mut io::sink()).unwrap()).1 < 2 << 20
     );
+}
+
+/// Runs `work` on a new `state` with its first large allocation refused, then with its second, and so on. Each
+/// refusal must be got round or give the error for it, and then `work` must succeed on the same state.
+#[cfg(feature = "std")]
+fn refuse_each_allocation<S>(state: impl Fn() -> S, mut work: impl FnMut(&mut S) -> std::io::Result<()>) {
+    let mut errors = 0;
+    for allowed in 0.. {
+        let mut state = state();
+        UNTIL_REFUSAL.set(Some(allowed));
+        let outcome = work(&mut state);
+        if UNTIL_REFUSAL.take().is_some() {
+            outcome.unwrap();
+            break;
+        }
+        if let Err(error) = outcome {
+            assert_eq!(error.kind(), std::io::ErrorKind::OutOfMemory);
+            errors += 1;
+            work(&mut state).unwrap();
+        }
+    }
+    assert!(errors > 0);
+}
+
+#[cfg(feature = "std")]
+#[test]
+fn refused_memory_is_an_error_and_leaves_coders_usable() {
+    use std::io::{Read, Write};
+    let data = every_kind().map(|input| input[..40_000].to_vec()).concat();
+    let plain = EncodeOptions::new().block_size(40_000).detect_numbers(true);
+    for options in [plain.clone().level(9), plain.clone().coder(Coder::Paper(Params::PAPER)), plain] {
+        let encoder = || Encoder::with_options(options.clone()).unwrap();
+        let expected = encoder().compress(&data);
+        let mut out = vec![0; encoder().compress_bound(data.len())];
+        refuse_each_allocation(encoder, |encoder| {
+            let size = encoder.compress_into(&data, &mut out)?;
+            assert!(out[..size] == expected);
+            Ok(())
+        });
+        refuse_each_allocation(encoder, |encoder| encoder.compress_stream(&data[..], &mut out[..]).map(drop));
+        refuse_each_allocation(Decoder::new, |decoder| {
+            assert!(decoder.decompress(&expected)? == data);
+            Ok(())
+        });
+        refuse_each_allocation(Decoder::new, |decoder| {
+            decoder.decompress_stream(&expected[..], &mut out[..]).map(drop)
+        });
+        refuse_each_allocation(
+            || (),
+            |()| bemr::Reader::new(&expected[..]).read_exact(&mut out[..data.len()]),
+        );
+        refuse_each_allocation(
+            || (),
+            |()| {
+                let mut writer = bemr::Writer::with_encoder(&mut out[..], encoder());
+                let written = data.chunks(30_000).try_for_each(|chunk| writer.write_all(chunk));
+                let finished = writer.try_finish();
+                assert!(written.is_ok() || finished.is_err(), "a frame that lacks bytes was finished");
+                written.and(finished)
+            },
+        );
+    }
 }

@@ -214,7 +214,7 @@ impl<'a> Archive<'a> {
             return Ok(0);
         }
         let Self { bytes, directory, whole_blocks, .. } = self;
-        let slots = whole_blocks.slots(threads::for_bytes(whole_blocks.options.threads, output.len()));
+        let slots = whole_blocks.slots(threads::for_bytes(whole_blocks.options.threads, output.len()))?;
         let mut end = position;
         let mut next_job = || {
             if output.is_empty() {

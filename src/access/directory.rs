@@ -9,6 +9,7 @@ use crate::frame::progress::{ENTRY_SIZE, index_shape, index_size};
 use crate::frame::record::{self, End, Found, Record, START_SIZE};
 use crate::wire::checksums_agree;
 use crate::wire::cursor::uint;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -71,7 +72,7 @@ impl Directory {
             let frame = if end == 0 { None } else { frame_before(source, end)? };
             let Some(frame) = frame else { return Err(source.diagnose()?.unwrap_or(Damage.into()).into()) };
             end = frame.position;
-            frames.push(frame);
+            frames.add(frame);
         }
         frames.reverse();
         let mut len = 0u64;

@@ -11,7 +11,7 @@ use crate::threads::lock;
 use std::sync::{Condvar, Mutex, PoisonError};
 
 struct Turn<'a> {
-    /// The offset of the block whose turn it is, or `None` once a thread has panicked.
+    /// The offset of the block whose turn it is, or `None` once a thread has panicked or run out of memory.
     offset: Option<u64>,
     finding: &'a mut Finding,
 }
@@ -21,7 +21,7 @@ pub(crate) struct Baton<'a> {
     passed: Condvar,
 }
 
-/// Lets all threads go on when it is dropped, which only a panic does.
+/// Lets all threads go on when it is dropped, which only unwinding does.
 struct DropOnPanic<'b, 'a>(&'b Baton<'a>);
 
 impl Drop for DropOnPanic<'_, '_> {

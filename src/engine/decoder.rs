@@ -7,6 +7,7 @@ use crate::frame::parser::{Numbered, Parser};
 use crate::simd::{Backend, Kernels};
 use crate::threads;
 use crate::wire::buffer::{Output, try_grow};
+use crate::wire::memory::{Grow, fallibly};
 use crate::wire::pages;
 use alloc::vec::Vec;
 use core::fmt;
@@ -54,7 +55,7 @@ pub(crate) fn decode_block<'a>(
     output: impl FnOnce() -> Result<Output<'a>, Error>,
 ) -> Result<(), Error> {
     blocks.verify(&header, payload).map_err(|damage| damage.in_block(number))?;
-    blocks.decode(&header, payload, output()?).map_err(|damage| damage.in_block(number))
+    fallibly(|| blocks.decode(&header, payload, output()?).map_err(|damage| damage.in_block(number)))
 }
 
 impl Decoder {
@@ -90,7 +91,7 @@ impl Decoder {
         let mut output = Vec::new();
         output.try_reserve_exact(len).map_err(|_| Error::OutOfMemory)?;
         pages::prefer_huge(output.spare_capacity_mut());
-        self.slots(1);
+        self.slots(1)?;
         self.parser.reset(total);
         while let Some((block, payload)) = self.parser.next_in(&mut input)? {
             let end = Output::Append(&mut output, block.header.len);
@@ -116,7 +117,7 @@ impl Decoder {
             return self.decompress_into(input, bytemuck::cast_slice_mut(&mut output)).map(|_| output);
         }
         let mut output = Vec::new();
-        self.slots(1);
+        self.slots(1)?;
         self.parser.reset(total);
         while let Some((block, payload)) = self.parser.next_in(&mut input)? {
             let output = &mut output;
@@ -134,9 +135,9 @@ impl Decoder {
     /// time that it meets a kind of block.
     ///
     /// # Errors
-    /// Any damage to `input`, [`Error::OutputTooSmall`] and [`Error::LimitExceeded`].
+    /// Any damage to `input`, [`Error::OutputTooSmall`], [`Error::LimitExceeded`] and [`Error::OutOfMemory`].
     pub fn decompress_into(&mut self, mut input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
-        let count = self.slots(threads::for_bytes(self.options.threads, output.len())).len();
+        let count = self.slots(threads::for_bytes(self.options.threads, output.len()))?.len();
         let Self { options, slots, parser, .. } = self;
         parser.reset(options.stream_limit());
         let mut next_job = || {
@@ -158,7 +159,7 @@ impl Decoder {
     }
 
     /// The first `count` slots, which are made as they are first needed.
-    pub(crate) fn slots(&mut self, count: usize) -> &mut [Slot] {
+    pub(crate) fn slots(&mut self, count: usize) -> Result<&mut [Slot], Error> {
         let new = || Slot {
             blocks: self.options.block_decoder(self.kernels),
             #[cfg(feature = "std")]
@@ -166,8 +167,9 @@ impl Decoder {
             #[cfg(feature = "std")]
             content: Default::default(),
         };
-        self.slots.resize_with(self.slots.len().max(count), new);
-        &mut self.slots[..count]
+        self.slots.try_reserve(count.saturating_sub(self.slots.len())).map_err(|_| Error::OutOfMemory)?;
+        self.slots.lengthen(count, new);
+        Ok(&mut self.slots[..count])
     }
 
     /// A block decoder with this decoder's options.

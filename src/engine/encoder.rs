@@ -9,6 +9,7 @@ use crate::search::survey::Finding;
 use crate::simd::{Backend, Kernels};
 use crate::threads;
 use crate::wire::buffer::put;
+use crate::wire::memory::{Grow, fallibly, refuse, zeroed};
 use crate::wire::pages;
 use alloc::vec::Vec;
 use core::convert::Infallible;
@@ -91,9 +92,10 @@ impl Encoder {
         let mut output = Vec::new();
         if self.threads_for(input.len()) > 1 {
             // Zeroed pages cost nothing until a thread writes to them.
-            output = alloc::vec![0; self.compress_bound(input.len())];
+            output = zeroed(self.compress_bound(input.len()));
             pages::prefer_huge(&mut output);
-            let size = self.compress_into(input, &mut output).expect("the bound is enough");
+            // The bound is enough, so only memory can be lacking.
+            let size = self.compress_into(input, &mut output).unwrap_or_else(|_| refuse::<u8>(input.len()));
             output.truncate(size);
         } else {
             let blocks = input.len().div_ceil(self.options.block_len());
@@ -105,18 +107,18 @@ impl Encoder {
                     let guess =
                         128 + (payload.len() + payload.len() / 16 * (blocks - 1).min(1) + 64) * blocks;
                     if input.len() < LONG_INPUT || output.try_reserve_exact(bound).is_err() {
-                        output.reserve(guess);
+                        output.make_room(guess);
                     }
                     pages::prefer_huge(output.spare_capacity_mut());
                 }
-                output.extend_from_slice(header);
-                output.extend_from_slice(payload);
+                output.add_all(header);
+                output.add_all(payload);
                 Ok::<_, Infallible>(())
             };
             self.open_frame();
             let Ok(()) = self.write_blocks(input, append);
             let Ok(()) = self.progress.write_end(|bytes| {
-                output.extend_from_slice(bytes);
+                output.add_all(bytes);
                 Ok::<_, Infallible>(())
             });
         }
@@ -130,18 +132,18 @@ impl Encoder {
     /// times that it meets a kind of block.
     ///
     /// # Errors
-    /// [`Error::OutputTooSmall`].
+    /// [`Error::OutputTooSmall`] and [`Error::OutOfMemory`].
     pub fn compress_into(&mut self, input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
         let capacity = output.len();
         self.open_frame();
-        self.write_blocks_into(input, &mut output)?;
+        fallibly(|| self.write_blocks_into(input, &mut output))?;
         self.write_end_into(&mut output)?;
         Ok(capacity - output.len())
     }
 
     /// The first `count` slots, which are made as they are first needed.
     pub(crate) fn slots(&mut self, count: usize) -> &mut [Slot] {
-        self.slots.resize_with(self.slots.len().max(count), Slot::default);
+        self.slots.lengthen(count, Slot::default);
         &mut self.slots[..count]
     }
 

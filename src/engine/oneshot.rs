@@ -31,7 +31,7 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 /// ```
 ///
 /// # Errors
-/// [`Error::OutputTooSmall`], which [`compress_bound`] bytes rule out.
+/// [`Error::OutputTooSmall`], which [`compress_bound`] bytes rule out, and [`Error::OutOfMemory`].
 pub fn compress_into(input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
     with_encoder(|encoder| encoder.compress_into(input, output))
 }

@@ -16,6 +16,7 @@ use crate::simd::Kernels;
 use crate::threads::reorder::Reorder;
 use crate::threads::{self, lock};
 use crate::wire::buffer::{claim, put};
+use crate::wire::memory::fallibly;
 use alloc::vec::Vec;
 use core::slice::Chunks;
 use std::sync::Mutex;
@@ -67,7 +68,12 @@ impl<'a, 'out> Shared<'a, 'out> {
 }
 
 /// One thread's work: it places blocks whose turn has come, and else encodes another.
-fn work(shared: &Mutex<Shared<'_, '_>>, baton: &Baton<'_>, kernels: Kernels, options: &EncodeOptions) {
+fn work(
+    shared: &Mutex<Shared<'_, '_>>,
+    baton: &Baton<'_>,
+    kernels: Kernels,
+    options: &EncodeOptions,
+) -> Result<(), Error> {
     let recipe = options.recipe(kernels);
     let mut state = lock(shared);
     loop {
@@ -75,9 +81,8 @@ fn work(shared: &Mutex<Shared<'_, '_>>, baton: &Baton<'_>, kernels: Kernels, opt
             let payload = slot.payload.or_stored(data);
             let place = state.place(header, payload);
             drop(state);
-            let copied = place.map(|place| place.copy_from_slice(payload));
+            place?.copy_from_slice(payload);
             state = lock(shared);
-            state.outcome = copied.and(state.outcome.clone());
             state.free.push(slot);
         } else if let Some((number, block, slot)) = state.take() {
             drop(state);
@@ -86,7 +91,7 @@ fn work(shared: &Mutex<Shared<'_, '_>>, baton: &Baton<'_>, kernels: Kernels, opt
             state = lock(shared);
             state.parked.put(number, Encoded { data: block.bytes, slot, header });
         } else {
-            return;
+            return Ok(());
         }
     }
 }
@@ -116,7 +121,11 @@ pub(super) fn write_blocks(
         short_of_slots: false,
     });
     loop {
-        threads::for_each(&mut team, &|()| work(&shared, &baton, kernels, options));
+        threads::for_each(&mut team, &|()| {
+            if let Err(error) = fallibly(|| work(&shared, &baton, kernels, options)) {
+                lock(&shared).outcome = Err(error);
+            }
+        });
         let mut state = lock(&shared);
         if state.blocks.len() == 0 || state.outcome.is_err() {
             return state.outcome.clone();

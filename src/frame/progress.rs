@@ -4,6 +4,7 @@
 
 use super::record::{BlockHeader, Bytes, END_TAG, End, INDEX_TAG, MAX_RECORD, Record, START_SIZE, signature};
 use crate::wire::format::Format;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
 /// Bytes of an index entry: a block's offset in the content, and its position in the frame.
@@ -62,7 +63,7 @@ impl FrameProgress {
             self.entries.retain(|_| keep.next() == Some(true));
         }
         if blocks != 0 && blocks % stride == 0 {
-            self.entries.push([len.to_le_bytes(), position.to_le_bytes()]);
+            self.entries.add([len.to_le_bytes(), position.to_le_bytes()]);
         }
         self.end = End {
             len: len + header.len as u64,

@@ -5,6 +5,7 @@
 
 use super::cost::Cost;
 use super::histogram::Counts;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -46,11 +47,11 @@ impl Clusters {
     pub(crate) fn build(&mut self, pairs: &[Counts], most: usize) {
         self.list(pairs);
         self.counts.clear();
-        self.counts.reserve(MAX_TABLES);
-        self.priced_at.resize(MAX_TABLES, 0);
-        self.prices.resize(256, [0.0; MAX_TABLES]);
+        self.counts.make_room(MAX_TABLES);
+        self.priced_at.lengthen(MAX_TABLES, || 0);
+        self.prices.lengthen(256, || [0.0; MAX_TABLES]);
         self.choices.clear();
-        self.choices.reserve(256);
+        self.choices.make_room(256);
         for index in 0..self.contexts.len() {
             let (mut table, shared) = self.best_table(index);
             if self.counts.is_empty()
@@ -91,9 +92,9 @@ impl Clusters {
     #[inline(always)]
     fn list(&mut self, pairs: &[Counts]) {
         self.contexts.clear();
-        self.contexts.reserve(256);
+        self.contexts.make_room(256);
         self.followers.clear();
-        self.followers.reserve(1 << 16);
+        self.followers.make_room(1 << 16);
         let mut occurs = [false; 256];
         for (byte, counts) in (0..=255).zip(pairs) {
             let total = counts.iter().sum();
@@ -108,7 +109,7 @@ impl Clusters {
         }
         self.contexts.sort_unstable_by_key(|context| (core::cmp::Reverse(context.total), context.byte));
         self.alphabet.clear();
-        self.alphabet.reserve(256);
+        self.alphabet.make_room(256);
         self.alphabet.extend((0..=255).filter(|&symbol| occurs[usize::from(symbol)]));
     }
 

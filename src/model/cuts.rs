@@ -5,6 +5,7 @@
 
 use super::cost::Cost;
 use super::histogram::{self, Counts};
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
 /// The bytes in a piece, unless that would make more than [`MAX_PIECES`].
@@ -77,7 +78,7 @@ impl Cuts {
     #[inline(always)]
     pub(crate) fn find(&mut self, data: &[u8]) {
         self.fine.clear();
-        self.fine.reserve(MAX_PIECES);
+        self.fine.make_room(MAX_PIECES);
         let mut end = 0;
         for piece in data.chunks(PIECE.max(data.len().div_ceil(MAX_PIECES))) {
             let counts = histogram::exact(piece);
@@ -89,7 +90,7 @@ impl Cuts {
         }
         join(&mut self.fine, |part, loss| loss > part.overhead());
         self.coarse.clear();
-        self.coarse.reserve(MAX_PIECES);
+        self.coarse.make_room(MAX_PIECES);
         self.coarse.extend_from_slice(&self.fine);
         join(&mut self.coarse, |part, loss| loss > 32 * part.overhead());
     }

@@ -4,6 +4,7 @@
 //! very nearly `c / (f + 1/2)`. Rounding every scaled count to the nearest integer is therefore
 //! optimal for whatever sum it reaches. A heap then moves the few slots that are over or short.
 
+use crate::wire::memory::Grow;
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 
@@ -40,7 +41,7 @@ impl Normalizer {
             sum += *freq;
         }
         self.keys.clear();
-        self.keys.reserve(counts.len().max(256));
+        self.keys.make_room(counts.len().max(256));
         if sum != slots {
             self.settle(counts, freqs, sum < slots, sum.abs_diff(slots));
         }

@@ -5,6 +5,7 @@ use crate::error::Error;
 use crate::frame::parser::{Event, Numbered};
 use crate::threads;
 use crate::wire::buffer::{Output, Scratch};
+use crate::wire::memory::{Grow, fallibly};
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
@@ -91,7 +92,7 @@ impl PushDecoder {
     /// takes no byte past the end of a frame, and any more input must start another.
     ///
     /// # Errors
-    /// Any damage to the input, and [`Error::LimitExceeded`]. The blocks before it come first: if
+    /// Any damage to the input, [`Error::LimitExceeded`] and [`Error::OutOfMemory`]. The blocks before it come first: if
     /// any are ready, the error waits for the next call after them. Every later call fails too.
     pub fn feed(&mut self, input: &[u8]) -> Result<usize, Error> {
         if !self.ready().is_empty() {
@@ -101,14 +102,9 @@ impl PushDecoder {
         if self.failure.is_none() {
             self.blocks.clear();
             self.current = 0;
-            self.failure = self.find_blocks(input.len(), &mut rest).err();
-            self.decode_blocks(input);
-            // A payload that is cut is kept only now, since the first block may have used the buffer.
-            if self.gathering.is_some() && self.failure.is_none() {
-                if !self.blocks.is_empty() {
-                    self.gathered.clear();
-                }
-                self.gathered.extend_from_slice(core::mem::take(&mut rest));
+            if let Err(refusal) = fallibly(|| self.take(input, &mut rest)) {
+                self.blocks.clear();
+                self.failure = Some(refusal);
             }
         }
         match &self.failure {
@@ -151,12 +147,26 @@ impl PushDecoder {
         super::batch(self.decoder.options.threads)
     }
 
+    /// Decodes the blocks that `input` completes, and moves `rest`, which is all of it at first, past what it takes.
+    fn take(&mut self, input: &[u8], rest: &mut &[u8]) -> Result<(), Error> {
+        self.failure = self.find_blocks(input.len(), rest).err();
+        self.decode_blocks(input)?;
+        // A payload that is cut is kept only now, since the first block may have used the buffer.
+        if self.gathering.is_some() && self.failure.is_none() {
+            if !self.blocks.is_empty() {
+                self.gathered.clear();
+            }
+            self.gathered.add_all(core::mem::take(rest));
+        }
+        Ok(())
+    }
+
     /// Lists the whole blocks at the front of `rest`, which is the end of a slice of `len` bytes.
     /// If a payload is cut, what there is of it stays in `rest`.
     fn find_blocks(&mut self, len: usize, rest: &mut &[u8]) -> Result<(), Error> {
         if let Some(block) = self.gathering {
             let Some(last) = rest.split_off(..block.header.size - self.gathered.len()) else { return Ok(()) };
-            self.gathered.extend_from_slice(last);
+            self.gathered.add_all(last);
             self.blocks.push(Whole { block, payload: None });
             self.gathering = None;
         } else {
@@ -175,23 +185,25 @@ impl PushDecoder {
     }
 
     /// Decodes the listed blocks, and drops them from the first damaged one on.
-    fn decode_blocks(&mut self, input: &[u8]) {
+    fn decode_blocks(&mut self, input: &[u8]) -> Result<(), Error> {
         let Self { decoder, gathered, blocks, contents, .. } = self;
-        contents.resize_with(contents.len().max(blocks.len()), Scratch::default);
+        contents.lengthen(blocks.len(), Scratch::default);
         let len = blocks.iter().fold(0usize, |len, whole| len.saturating_add(whole.block.header.len));
         let count = threads::for_bytes(decoder.options.threads, len);
         let jobs = blocks.iter().zip(contents).enumerate().map(Ok);
-        let decoded = threads::try_for_each(decoder.slots(count), jobs, |slot, (index, (whole, content))| {
-            let payload = whole.payload.clone().map_or(&gathered[..], |place| &input[place]);
-            decode_block(&mut slot.blocks, whole.block, payload, || {
-                Ok(Output::Fill(content.take(whole.block.header.len)))
-            })
-            .map_err(|error| (index, error))
-        });
+        let decoded =
+            threads::try_for_each(decoder.slots(count)?, jobs, |slot, (index, (whole, content))| {
+                let payload = whole.payload.clone().map_or(&gathered[..], |place| &input[place]);
+                decode_block(&mut slot.blocks, whole.block, payload, || {
+                    Ok(Output::Fill(content.take(whole.block.header.len)))
+                })
+                .map_err(|error| (index, error))
+            });
         if let Err((index, error)) = decoded {
             self.blocks.truncate(index);
             self.failure = Some(error);
         }
+        Ok(())
     }
 }
 

@@ -4,6 +4,7 @@ use crate::engine::encode_options::EncodeOptions;
 use crate::engine::encoder::Encoder;
 use crate::error::Error;
 use crate::frame::record::signature;
+use crate::wire::memory::{Grow, refuse};
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
@@ -66,7 +67,7 @@ impl PushEncoder {
             return blocks * block_size;
         }
         let count = input.len().min(block_size - self.pending.len());
-        self.pending.extend_from_slice(&input[..count]);
+        self.pending.add_all(&input[..count]);
         if self.pending.len() == block_size {
             self.flush();
         }
@@ -159,8 +160,10 @@ impl PushEncoder {
     /// The `size` bytes after those that are ready.
     fn room(&mut self, size: usize) -> &mut [u8] {
         let end = self.ready.end + size;
-        self.output.reserve_exact(end.saturating_sub(self.output.len()));
-        self.output.resize(self.output.len().max(end), 0);
+        if self.output.try_reserve_exact(end.saturating_sub(self.output.len())).is_err() {
+            refuse::<u8>(end);
+        }
+        self.output.lengthen(end, || 0);
         &mut self.output[self.ready.end..end]
     }
 
@@ -172,7 +175,8 @@ impl PushEncoder {
         self.room(size);
         let room = &mut self.output[self.ready.end..][..size];
         let mut rest = &mut *room;
-        write(&mut self.encoder, &mut rest).expect("the bound is enough");
+        // The room is enough, so only memory can be lacking.
+        write(&mut self.encoder, &mut rest).unwrap_or_else(|_| refuse::<u8>(size));
         let written = size - rest.len();
         if repeated != 0 {
             room.copy_within(repeated..written, 0);

@@ -5,6 +5,7 @@ use super::ruler::{Ruler, SHAPES};
 use crate::block::numbers::shape::Shape;
 use crate::block::numbers::types::Field;
 use crate::simd::columns::MAX_WIDTH;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
@@ -89,7 +90,7 @@ impl Fields {
         while end != 0 {
             let shape = (self.paths[end] % (1 << SHAPE_BITS)) as usize;
             end -= SHAPES[shape].size();
-            self.readings.push(ruler.readings[(lead + end) % period][shape]);
+            self.readings.add(ruler.readings[(lead + end) % period][shape]);
         }
         self.readings.reverse();
     }
@@ -115,7 +116,7 @@ impl Fields {
         let period = ruler.readings.len();
         let surcharges = SHAPES.map(|shape| surcharge(ruler, shape, big_endian));
         self.paths.clear();
-        self.paths.resize(period + MAX_WIDTH, u32::MAX);
+        self.paths.lengthen(period + MAX_WIDTH, || u32::MAX);
         self.paths[0] = 0;
         for (start, readings) in ruler.readings[lead..].iter().chain(&ruler.readings[..lead]).enumerate() {
             let paths = &mut self.paths[start..][..=MAX_WIDTH];

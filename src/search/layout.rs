@@ -15,6 +15,7 @@ use crate::block::numbers::types::Field;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::wire::format::Format;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
 /// The ruler sees neither rows nor values that recur among fields. So a plain column may beat records even if its bits
@@ -50,15 +51,16 @@ impl Layout {
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.lead = other.lead;
         self.row = other.row;
-        self.shapes.clone_from(&other.shapes);
-        self.plans.clone_from(&other.plans);
-        self.sizes.clone_from(&other.sizes);
+        self.clear();
+        self.shapes.add_all(&other.shapes);
+        self.plans.add_all(&other.plans);
+        self.sizes.add_all(&other.sizes);
     }
 
     fn push(&mut self, shape: Shape, estimate: Estimate<ColumnPlan>) {
-        self.shapes.push(shape);
-        self.plans.push(estimate.plan);
-        self.sizes.push(estimate.size);
+        self.shapes.add(shape);
+        self.plans.add(estimate.plan);
+        self.sizes.add(estimate.size);
     }
 
     pub(crate) fn records(&self) -> Records {

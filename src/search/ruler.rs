@@ -6,6 +6,7 @@ use crate::block::numbers::shape::{Shape, Width};
 use crate::block::numbers::types::Field;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
 /// The widths and byte orders that a field can have.
@@ -54,7 +55,7 @@ impl Ruler {
         };
         self.sampled = sampled as u32;
         self.readings.clear();
-        self.readings.resize(period, SHAPES.map(noise));
+        self.readings.lengthen(period, || SHAPES.map(noise));
         kernels.with_cpu_features(
             #[inline(always)]
             || self.read_all(kernels, data, starts),

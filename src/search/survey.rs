@@ -10,6 +10,7 @@ use crate::block::recipe::{Content, Recipe};
 use crate::block::section::encode::estimate;
 use crate::block::stretch::Stretch;
 use crate::wire::format::Format;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -261,7 +262,7 @@ impl Surveyor<'_> {
             }
             _ => *count += 1,
         }
-        pieces.resize_with(pieces.len().max(*count), Piece::default);
+        pieces.lengthen(*count, Piece::default);
         let piece = &mut pieces[*count - 1];
         piece.range = stretch.range();
         piece.has_drifted = change == Change::OfDegree;

@@ -6,6 +6,7 @@ use super::{Backend, lane_shuffles::FewSpans};
 #[cfg(bemr_avx512)]
 use super::{Isa, avx512};
 use crate::model::table::{Span, Table};
+use crate::wire::memory::{Grow, zeroed};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
@@ -42,7 +43,7 @@ impl DecodeTables {
             }
         }
         // Each span is written in whole steps of 8, and the next span overwrites the excess.
-        self.slots.resize(SLOTS + 8, 0);
+        self.slots.lengthen(SLOTS + 8, || 0);
         for span in table.spans() {
             let first = u32::from(span.symbol) | u32::from(span.freq) << 8;
             let mut entries: [u32; 8] = core::array::from_fn(|offset| first | (offset as u32) << 20);
@@ -106,8 +107,7 @@ pub(crate) struct DigitTables {
 impl DigitTables {
     /// Lays out `table`, in the memory of `old` if there is one.
     pub(crate) fn new(kernels: Kernels, table: &Table, old: Option<Self>) -> Self {
-        let fresh =
-            || alloc::vec![0; size_of::<DigitSymbols>()].try_into().expect("the length is the type's");
+        let fresh = || zeroed(size_of::<DigitSymbols>()).try_into().expect("the length is the type's");
         let mut symbols: Box<DigitSymbols> = old.map_or_else(fresh, |old| old.symbols);
         for span in table.spans() {
             symbols[span.digits()].fill(span.symbol);

@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::frame::parser::{Event, Numbered, Parser};
 use crate::threads;
 use crate::wire::buffer::{Output, Scratch};
+use crate::wire::memory::fallibly;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::string::String;
@@ -80,7 +81,8 @@ impl Encoder {
         mut writer: impl Write + Send,
     ) -> io::Result<u64> {
         self.open_frame();
-        let count = self.slots(SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX)).len();
+        let count = SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX);
+        fallibly(|| Ok::<_, Error>(self.slots(count)))?;
         let Self { options, kernels, slots, progress, finding } = self;
         let recipe = options.recipe(*kernels);
         let baton = Baton::new(0, finding);
@@ -132,7 +134,7 @@ impl Decoder {
         reader: impl Read + Send,
         mut writer: impl Write + Send,
     ) -> io::Result<u64> {
-        let count = self.slots(SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX)).len();
+        let count = self.slots(SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX))?.len();
         let Self { options, slots, parser, .. } = self;
         let mut reader = BufReader::with_capacity(HEADER_BUFFER, reader);
         parser.reset(options.stream_limit());
@@ -173,7 +175,7 @@ impl Decoder {
     /// # Errors
     /// Those of `reader`, and any damage to the input as a wrapped [`Error`].
     pub fn describe_stream(&mut self, reader: impl Read) -> io::Result<Vec<(String, u64)>> {
-        self.slots(1);
+        self.slots(1)?;
         let Self { options, slots, parser, .. } = self;
         let slot = &mut slots[0];
         let mut reader = BufReader::with_capacity(HEADER_BUFFER, reader);

@@ -77,7 +77,7 @@ impl<R: Read> Reader<R> {
         }
         let size = (2 * self.buffer.len()).clamp(FIRST_BUFFER, self.decoder.batch() * BUFFER_A_BLOCK);
         if self.unfed.end == self.buffer.len() && size > self.buffer.len() {
-            self.buffer = std::vec![0; size];
+            self.buffer = bytemuck::try_zeroed_vec(size).map_err(|()| crate::Error::OutOfMemory)?;
         }
         self.unfed = 0..0;
         self.unfed.end = uninterrupted(|| self.inner.read(&mut self.buffer)).inspect_err(|error| {

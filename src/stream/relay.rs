@@ -6,6 +6,7 @@
 
 use crate::threads::reorder::Reorder;
 use crate::threads::{self, lock};
+use crate::wire::memory::fallibly;
 use std::io;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::vec::Vec;
@@ -80,7 +81,7 @@ impl<'a, S, Read, Coded> Relay<'a, S, Read, Coded> {
     fn read(&self, slot: &mut S) -> Option<(u64, io::Result<Read>)> {
         let mut source = lock(&self.source);
         let read = source.read.take().filter(|_| lock(&self.sink).failure.is_none())?;
-        let block = read(slot).transpose()?;
+        let block = fallibly(|| read(slot)).transpose()?;
         source.read = block.is_ok().then_some(read);
         source.blocks += 1;
         Some((source.blocks - 1, block))
@@ -93,7 +94,7 @@ impl<'a, S, Read, Coded> Relay<'a, S, Read, Coded> {
         let Some(write) = sink.write.take() else { return };
         while let Some((slot, block)) = sink.parked.pop() {
             drop(sink);
-            if let Err(error) = block.and_then(|block| write(slot, block)) {
+            if let Err(error) = block.and_then(|block| fallibly(|| write(slot, block))) {
                 return self.fail(error);
             }
             sink = lock(&self.sink);
@@ -107,7 +108,7 @@ impl<'a, S, Read, Coded> Relay<'a, S, Read, Coded> {
     fn do_block(&self) -> Option<()> {
         let slot = self.free_slot()?;
         let (number, block) = self.read(slot)?;
-        let block = block.and_then(|block| (self.code)(slot, block));
+        let block = block.and_then(|block| fallibly(|| (self.code)(slot, block)));
         self.deliver(number, slot, block);
         Some(())
     }

@@ -3,6 +3,7 @@
 use super::{is_temporary, uninterrupted};
 use crate::engine::encoder::Encoder;
 use crate::push::encoder::PushEncoder;
+use crate::wire::memory::fallibly;
 use core::fmt;
 use std::io::{self, ErrorKind, Write};
 
@@ -72,9 +73,14 @@ impl<W: Write> Writer<W> {
     /// Those of the stream, now or earlier.
     pub fn try_finish(&mut self) -> io::Result<()> {
         if !core::mem::replace(&mut self.finished, true) {
-            self.encoder.finish();
+            self.encode(PushEncoder::finish)?;
         }
         self.flush()
+    }
+
+    /// Takes one `step` of the encoder. If memory is refused to it, bytes may be lost, so the frame stays unfinished.
+    fn encode<T>(&mut self, step: impl FnOnce(&mut PushEncoder) -> T) -> io::Result<T> {
+        fallibly(|| Ok(step(&mut self.encoder))).inspect_err(|_| self.failed = true)
     }
 
     /// Writes all that is ready to the stream beneath.
@@ -99,7 +105,7 @@ impl<W: Write> Writer<W> {
 impl<W: Write> Write for Writer<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.send()?;
-        let count = self.encoder.feed(bytes);
+        let count = self.encode(|encoder| encoder.feed(bytes))?;
         self.finished &= count == 0;
         match self.send() {
             // The bytes are taken, and the next call sends what is left of them.
@@ -109,7 +115,7 @@ impl<W: Write> Write for Writer<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.encoder.flush();
+        self.encode(PushEncoder::flush)?;
         self.send()?;
         uninterrupted(|| self.inner.flush())
     }

@@ -1,13 +1,15 @@
 //! Scratch memory that is reused without being cleared, and output memory that may be refused.
 
+use super::memory::zeroed;
 use crate::error::Error;
 use alloc::vec::Vec;
+use bytemuck::Zeroable;
 
 /// A buffer that only grows, and whose slices start on a cache line.
 #[derive(Default)]
 pub(crate) struct Scratch<T>(Vec<T>);
 
-impl<T: Copy + Default> Scratch<T> {
+impl<T: Copy + Zeroable> Scratch<T> {
     const SPARE: usize = 64 / size_of::<T>();
 
     fn start(&self) -> usize {
@@ -17,7 +19,9 @@ impl<T: Copy + Default> Scratch<T> {
     /// `len` items of no particular value. They keep their values until a longer slice is taken.
     pub(crate) fn take(&mut self, len: usize) -> &mut [T] {
         if self.0.len() < len + Self::SPARE {
-            self.0 = alloc::vec![T::default(); len + len / 8 + Self::SPARE];
+            // The old memory goes first, so that both are never held.
+            self.0 = Vec::new();
+            self.0 = zeroed(len + len / 8 + Self::SPARE);
         }
         let start = self.start();
         &mut self.0[start..start + len]

@@ -5,6 +5,7 @@ pub(crate) mod buffer;
 pub(crate) mod cursor;
 pub(crate) mod envelope;
 pub(crate) mod format;
+pub(crate) mod memory;
 pub(crate) mod pages;
 pub(crate) mod payload;
 pub(crate) mod reuse;

@@ -1,6 +1,7 @@
 //! The buffer that encoders append to.
 
 use super::cursor::varint;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::ops::{Deref, Range};
 
@@ -56,7 +57,7 @@ impl Payload {
 
     /// Makes room for `len` more bytes.
     pub(crate) fn reserve(&mut self, len: usize) {
-        self.memory.reserve((self.written.end + len).saturating_sub(self.memory.len()));
+        self.memory.make_room((self.written.end + len).saturating_sub(self.memory.len()));
     }
 
     pub(crate) fn push(&mut self, byte: u8) {
@@ -94,8 +95,7 @@ impl Payload {
         write: impl FnOnce(&mut [u8]) -> Option<Range<usize>>,
     ) -> bool {
         self.clear();
-        self.reserve(len + CACHE_LINE);
-        self.memory.resize(self.memory.len().max(len + CACHE_LINE), 0);
+        self.memory.lengthen(len + CACHE_LINE, || 0);
         let first = self.memory.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
         let Some(range) = write(&mut self.memory[first..][..len]) else { return false };
         self.written = first + range.start..first + range.end;

@@ -15,6 +15,7 @@ use crate::simd::columns::native;
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
 /// The reusable memory for decoding numbers.
@@ -158,7 +159,7 @@ impl NumberDecoder {
         let mut unclaimed = size;
         let mut known = count;
         self.shapes.clear();
-        self.shapes.reserve(MAX_RECORD);
+        self.shapes.make_room(MAX_RECORD);
         for _ in 0..head.fields {
             let column = ColumnHead::read(&mut reader.input, reader.format)?;
             ensure(column.lead == 0)?;

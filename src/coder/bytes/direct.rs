@@ -12,6 +12,7 @@ use crate::model::alphabet::Alphabet;
 use crate::model::tier::Tier;
 use crate::simd::{Kernels, raw_bits};
 use crate::wire::buffer::Output;
+use crate::wire::memory::{Grow, zeroed};
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -92,7 +93,7 @@ impl<'a> Source<'a> {
                 if !alphabet.has_marker {
                     return Ok((Self::Groups(alphabet, Box::new(inner)), named));
                 }
-                let mut groups = alloc::vec![0; inner.len];
+                let mut groups = zeroed(inner.len);
                 inner.read(0, &mut groups);
                 let markers = |group| {
                     (0..alphabet.group_len()).filter(|&place| is_marker(&alphabet, group, place)).count()
@@ -186,7 +187,7 @@ impl<'a> DirectStage<'a> {
     /// Fills the running counts, and returns the last.
     fn count_escapes(&mut self, stride: usize) -> usize {
         let mut before = 0;
-        self.escapes_before.reserve_exact(self.len.div_ceil(stride) + 1);
+        self.escapes_before.make_room(self.len.div_ceil(stride) + 1);
         for start in (0..self.len).step_by(stride) {
             self.escapes_before.push(before as u32);
             before += self.source.escapes_between(start, self.len.min(start + stride));

@@ -12,6 +12,7 @@ use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, MIN_LANES, SLACK, raw_bits};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::varint;
 use crate::wire::format::Format;
+use crate::wire::memory::Grow;
 use crate::wire::payload::Payload;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -191,7 +192,7 @@ impl StageBuffers {
     fn reserve(&mut self, len: usize) {
         self.handed.iter_mut().for_each(|buffer| _ = buffer.take(stage_room(len)));
         self.front.clear();
-        self.front.reserve(len + 2 * HEAD_ROOM);
+        self.front.make_room(len + 2 * HEAD_ROOM);
     }
 
     /// Builds the chain of `input` in `area`, and returns where it lies there, if it is shorter than the symbols.

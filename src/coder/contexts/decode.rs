@@ -13,6 +13,7 @@ use crate::simd::{ContextSlots, Kernels, MAX_LANES, MIN_LANES, slices};
 use crate::wire::bits::BitReader;
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::Cursor;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
 /// Digits that are decoded at a time.
@@ -39,7 +40,7 @@ impl ContextDecoder {
         let count = usize::from(input.byte()?);
         ensure((1..=most_tables(len)).contains(&count))?;
         self.spans.clear();
-        self.spans.reserve(MAX_TABLES * 256);
+        self.spans.make_room(MAX_TABLES * 256);
         let mut grain = Grain::COARSE;
         for _ in 0..count {
             grain = grain.join(context_table::read(input, &mut self.spans)?);

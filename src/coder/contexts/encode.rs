@@ -12,6 +12,7 @@ use crate::simd::{Kernels, MAX_LANES, PAIRS, SLACK, slices};
 use crate::wire::bits::BitWriter;
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::Cursor;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
 /// A shorter section never pays for the lanes and a second table.
@@ -97,8 +98,8 @@ impl ContextEncoder {
     fn write_tables(&mut self, out: &mut Vec<u8>) {
         let tables = self.clusters.tables();
         out.push(tables.len() as u8);
-        self.spans.resize(MAX_TABLES, [0; 256]);
-        self.listed.reserve(512);
+        self.spans.lengthen(MAX_TABLES, || [0; 256]);
+        self.listed.make_room(512);
         for (counts, spans) in tables.iter().zip(&mut self.spans) {
             let start = out.len();
             context_table::write(counts, &mut self.normalizer, out);

@@ -6,6 +6,7 @@ use crate::error::{Damage, ensure};
 use crate::model::table::{Span, Table};
 use crate::simd::{DecodeTables, Kernels, MIN_LANES};
 use crate::wire::buffer::Scratch;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
@@ -26,7 +27,7 @@ impl LaneTables {
             return self.vector.build(kernels, table);
         }
         // Each span is written in whole steps of 16, and the next span overwrites the excess.
-        self.ranks.resize((1 << super::BITS) + 16, 0);
+        self.ranks.lengthen((1 << super::BITS) + 16, || 0);
         for (rank, span) in table.spans().iter().enumerate() {
             span.digits().step_by(16).for_each(|digit| self.ranks[digit..digit + 16].fill(rank as u8));
         }

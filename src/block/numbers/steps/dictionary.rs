@@ -10,6 +10,7 @@ use crate::simd::columns::bins::Bins;
 use crate::simd::columns::{MAX_WIDTH, hash};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::uint;
+use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
 /// The most entries that a dictionary has.
@@ -61,7 +62,7 @@ impl Dictionary {
         let slots = &mut slots[..SLOTS_AN_ENTRY * count.min(MAX_ENTRIES).next_power_of_two()];
         slots.fill(0);
         self.entries.clear();
-        self.entries.reserve(MAX_ENTRIES);
+        self.entries.make_room(MAX_ENTRIES);
         let entries = &mut self.entries;
         let indexes = self.indexes.take(count);
         values.with_known_width(
@@ -150,7 +151,7 @@ impl Counted<'_> {
     pub(super) fn write(self, writer: &mut PlaneWriter<'_>, scratch: &mut Scratch<u8>) {
         let Self { memory: Dictionary { slots, entries, indexes, order, list }, width, count } = self;
         order.clear();
-        order.reserve(MAX_ENTRIES);
+        order.make_room(MAX_ENTRIES);
         order.extend(
             (0..).zip(&*entries).map(|(entry, &(_, count)): (u64, _)| u64::from(!count) << 16 | entry),
         );

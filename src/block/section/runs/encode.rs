@@ -9,6 +9,7 @@ use crate::simd::Kernels;
 use crate::simd::columns::bins::{self, Bins};
 use crate::simd::marks::{self, Ones, Wanted};
 use crate::wire::buffer::Scratch;
+use crate::wire::memory::Grow;
 use crate::wire::payload::Payload;
 use alloc::vec::Vec;
 
@@ -47,9 +48,9 @@ fn best_bins(lengths: &[[u8; LENGTH]]) -> Bins {
 impl RunEncoder {
     fn clear(&mut self, len: usize) {
         self.literals.clear();
-        self.literals.reserve(len);
+        self.literals.make_room(len);
         self.lengths.clear();
-        self.lengths.reserve(len / 8);
+        self.lengths.make_room(len / 8);
     }
 
     /// Starts the body of a sparse section in `out`. `data` is not all `filler`. Returns whether most of
@@ -70,7 +71,7 @@ impl RunEncoder {
                 for (group, bytes) in data.chunks(64).enumerate() {
                     for index in Ones(!marks::equal_to(bytes, filler) & marks::first(bytes.len())) {
                         let gap = 64 * group + index - next;
-                        self.lengths.push((gap as u32).to_le_bytes());
+                        self.lengths.add((gap as u32).to_le_bytes());
                         self.literals.push(bytes[index]);
                         adjacent += usize::from(gap == 0);
                         next += gap + 1;
@@ -87,11 +88,11 @@ impl RunEncoder {
     #[inline(always)]
     fn find_runs(&mut self, data: &[u8]) -> [Counts; 2] {
         self.runs.clear();
-        self.runs.reserve(data.len() / 8);
+        self.runs.make_room(data.len() / 8);
         let mut runs = [0; 256];
         let mut repeats = [0; 256];
         let mut close = |start: usize, last: usize| {
-            self.runs.push([start as u32, (last - start) as u32]);
+            self.runs.add([start as u32, (last - start) as u32]);
             runs[usize::from(data[start])] += 1;
             repeats[usize::from(data[start])] += (last - start) as u32;
         };
@@ -148,6 +149,7 @@ impl RunEncoder {
         let all: [u8; 256] = core::array::from_fn(|byte| byte as u8);
         let wanted = Wanted::new(if listed.is_empty() { &all } else { listed });
         self.repeats.clear();
+        self.repeats.make_room(all.len());
         self.repeats
             .extend(all.map(|symbol| repeats[usize::from(symbol)] * u32::from(wanted.contains(symbol))));
         kernels.with_cpu_features(
@@ -178,7 +180,7 @@ impl RunEncoder {
             for index in Ones(wanted.among(symbols)) {
                 let [start, repeats] = self.runs.get(next).copied().unwrap_or([u32::MAX, 0]);
                 let is_run = start as usize == 64 * group + index;
-                self.lengths.push((repeats * u32::from(is_run)).to_le_bytes());
+                self.lengths.add((repeats * u32::from(is_run)).to_le_bytes());
                 next += usize::from(is_run);
             }
         }
