@@ -50,6 +50,7 @@ mod block;
 mod coder;
 mod engine;
 mod error;
+mod faults;
 mod frame;
 mod message;
 mod model;
@@ -82,6 +83,9 @@ pub use engine::oneshot::{
 };
 pub use engine::{decode_options::DecodeOptions, encode_options::EncodeOptions};
 pub use error::Error;
+#[cfg(feature = "__faults")]
+#[doc(hidden)]
+pub use faults::Faults;
 pub use message::Model;
 pub use model::frequencies::Frequencies;
 pub use push::decoder::PushDecoder;

@@ -86,6 +86,16 @@ impl PayloadEncoder {
         smallest.winner()
     }
 
+    /// Encodes `data`, which is not empty, as one section of bytes, whatever was found in it.
+    pub(crate) fn encode_bytes(
+        &mut self,
+        recipe: Recipe<'_>,
+        data: &[u8],
+        out: &mut Payload,
+    ) -> Option<Kind> {
+        self.encoder.encode_bytes(recipe, data, out)
+    }
+
     /// Encodes `block` as a whole, and with every method.
     fn encode_thoroughly(
         &mut self,

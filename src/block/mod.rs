@@ -14,6 +14,7 @@ pub(crate) mod recipe;
 pub(crate) mod section;
 mod smallest;
 pub(crate) mod stretch;
+pub(crate) mod verify;
 
 use crate::error::Damage;
 use crate::wire::format::Format;

@@ -9,6 +9,7 @@ use super::section::encode::SectionEncoder;
 use super::section::runs::look::Repeats;
 use super::smallest::{Smallest, if_below};
 use super::stretch::Stretch;
+use crate::faults::Misjudgement;
 use crate::search::layout::LayoutSearch;
 use crate::search::survey::{Finding, Piece, facts};
 use crate::wire::format::Format;
@@ -140,6 +141,9 @@ impl PieceEncoder {
         let least_excess = scaled(layout.size(), source, data.len()) / RECORD_LEEWAY + BYTES_LEEWAY;
         let review = |index: usize, size: usize| {
             let expected = scaled(layout.sizes[index], source, data.len());
+            if recipe.faults.makes(Misjudgement::NeedlessPlan, size) {
+                return Some(self.search.plan_again(recipe.kernels, data, facts(recipe), layout, index).plan);
+            }
             if is_planned || size <= expected + expected / leeway + least_excess {
                 return None;
             }

@@ -1,9 +1,10 @@
-//! The caller's choices that decide what a payload holds.
+//! The caller's choices that decide how a block is written.
 
 use super::numbers::shape::{MAX_RECORD, Shape, Width};
 use super::numbers::types::{Field, NumberType};
 use super::section::{Effort, Settings};
 use crate::coder::choice::Coder;
+use crate::faults::Faults;
 use crate::search::is_clearly_smaller;
 use crate::simd::Kernels;
 use crate::wire::format::Format;
@@ -103,6 +104,9 @@ pub(crate) struct Recipe<'a> {
     pub(crate) row: usize,
     /// The bytes in a block at the default level.
     pub(crate) default_block: usize,
+    pub(crate) checksum: bool,
+    pub(crate) verify: bool,
+    pub(crate) faults: Faults,
 }
 
 impl Recipe<'_> {

@@ -1,5 +1,6 @@
 //! Keeps the smallest of several ways to write the same content.
 
+use crate::faults::Misjudgement;
 use crate::wire::payload::Payload;
 
 /// A contest at the end of a payload. Each way appends its bytes, and returns its kind `K` unless it gives up.
@@ -43,7 +44,8 @@ impl<'a, K> Smallest<'a, K> {
         let end = self.out.len();
         let kind = write(self.out);
         let size = self.out.len() - end;
-        if kind.is_some() && size < self.limit && is_better(size) {
+        let is_better = is_better(size) || self.out.faults.makes(Misjudgement::LargerPayload, size);
+        if kind.is_some() && size < self.limit && is_better {
             self.out.remove(self.start..end);
             self.winner = kind;
         } else {

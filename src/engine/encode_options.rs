@@ -6,6 +6,7 @@ use crate::block::recipe::{Content, Named, NamedFields, Recipe};
 use crate::block::section::Effort;
 use crate::coder::choice::Coder;
 use crate::error::Error;
+use crate::faults::Faults;
 use crate::frame::MAX_BLOCK;
 use crate::simd::{Backend, Kernels};
 use crate::wire::format::Format;
@@ -32,7 +33,8 @@ pub struct EncodeOptions {
     pub(crate) backend: Option<Backend>,
     block_size: Option<usize>,
     level: u8,
-    pub(crate) checksum: bool,
+    checksum: bool,
+    verify: bool,
     pub(crate) coder: Coder,
     pub(crate) numbers: Option<NumberType>,
     big_endian: bool,
@@ -41,6 +43,7 @@ pub struct EncodeOptions {
     record: usize,
     fields: NamedFields,
     version: u8,
+    faults: Faults,
 }
 
 impl EncodeOptions {
@@ -53,6 +56,7 @@ impl EncodeOptions {
             block_size: None,
             level: 3,
             checksum: true,
+            verify: false,
             coder: Coder::Auto,
             numbers: None,
             big_endian: false,
@@ -61,6 +65,7 @@ impl EncodeOptions {
             record: 0,
             fields: NamedFields::NONE,
             version: Format::NEWEST as u8,
+            faults: Faults::NONE,
         }
     }
 
@@ -112,6 +117,32 @@ impl EncodeOptions {
     /// Whether each block carries a checksum. Without one, most damage to a payload goes unseen.
     pub const fn checksum(self, checksum: bool) -> Self {
         Self { checksum, ..self }
+    }
+
+    /// Whether each block is decoded and compared with its content before it is written. That guards against a fault
+    /// in bemr itself, which a checksum cannot show. It is off by default, costs at most one decode, and changes no
+    /// byte of a sound frame.
+    ///
+    /// A block that fails is written as plain bytes and checked again, so the frame is sound either way.
+    /// [`Encoder::verify_failures`](crate::Encoder::verify_failures) counts such blocks.
+    ///
+    /// ```
+    /// use bemr::{EncodeOptions, Encoder};
+    ///
+    /// let mut encoder = Encoder::with_options(EncodeOptions::new().verify(true))?;
+    /// assert_eq!(encoder.compress(b"abracadabra"), bemr::compress(b"abracadabra"));
+    /// assert_eq!(encoder.verify_failures(), 0);
+    /// # Ok::<(), bemr::Error>(())
+    /// ```
+    pub const fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+
+    /// Injects faults, for this repository's tests. Not part of the API.
+    #[cfg(feature = "__faults")]
+    #[doc(hidden)]
+    pub const fn faults(self, faults: Faults) -> Self {
+        Self { faults, ..self }
     }
 
     /// Codes the blocks with this coder.
@@ -245,7 +276,7 @@ impl EncodeOptions {
         }
     }
 
-    /// The options that decide what a payload holds.
+    /// The options that decide how a block is written.
     pub(crate) fn recipe(&self, kernels: Kernels) -> Recipe<'_> {
         let format = self.frame_format();
         // Only pieces can hold several of the default level's payloads, and a named coder has no levels.
@@ -258,6 +289,9 @@ impl EncodeOptions {
             content: self.content(),
             row: self.channels,
             default_block: if has_pieces { self.default_block_len() } else { self.block_len() },
+            checksum: self.checksum,
+            verify: self.verify,
+            faults: self.faults,
         }
     }
 
@@ -299,6 +333,7 @@ impl EncodeOptions {
             (Ok(Format::One), Coder::Auto) => self.coder = Coder::Lanes,
             _ => {}
         }
+        self.faults = self.faults.or_from_environment();
         Kernels::chosen(self.backend).map(|kernels| (self, kernels))
     }
 }

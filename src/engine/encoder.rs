@@ -81,6 +81,12 @@ impl Encoder {
         self.kernels.backend()
     }
 
+    /// How many blocks of the latest frame failed [`verify`](EncodeOptions::verify), and were written as plain bytes
+    /// instead. The frame is sound, but any number above 0 shows a bug in bemr or failing hardware.
+    pub fn verify_failures(&self) -> u64 {
+        self.slots.iter().map(|slot| slot.encoder.failures).sum()
+    }
+
     /// As [`compress_bound`](crate::compress_bound), for this encoder's block size: 64 bytes more
     /// than `len`, and 42 for each whole block.
     pub fn compress_bound(&self, len: usize) -> usize {
@@ -155,6 +161,7 @@ impl Encoder {
     pub(crate) fn open_frame(&mut self) {
         self.progress.open(self.options.frame_format(), 0);
         self.finding.clear();
+        self.slots.iter_mut().for_each(|slot| slot.encoder.failures = 0);
     }
 
     /// Adds `input` to the open frame, and moves the start of `output` past what that wrote.
@@ -191,10 +198,10 @@ impl Encoder {
         let recipe = self.options.recipe(self.kernels);
         for data in input.chunks(self.options.block_len()) {
             let block = Stretch { bytes: data, offset: self.progress.end.len };
-            slot.encoder.start_from(&self.finding);
-            slot.encoder.survey(recipe, block);
-            self.finding.copy_from(slot.encoder.finding());
-            let header = slot.encoder.encode_block(recipe, self.options.checksum, block, &mut slot.payload);
+            slot.encoder.payloads.start_from(&self.finding);
+            slot.encoder.payloads.survey(recipe, block);
+            self.finding.copy_from(slot.encoder.payloads.finding());
+            let header = slot.encoder.encode(recipe, block, &mut slot.payload);
             let payload = slot.payload.or_stored(data);
             emit(self.progress.write_block(header, payload).as_slice(), payload)?;
         }

@@ -86,8 +86,8 @@ fn work(
             state.free.push(slot);
         } else if let Some((number, block, slot)) = state.take() {
             drop(state);
-            baton.survey(&mut slot.encoder, recipe, block);
-            let header = slot.encoder.encode_block(recipe, options.checksum, block, &mut slot.payload);
+            baton.survey(&mut slot.encoder.payloads, recipe, block);
+            let header = slot.encoder.encode(recipe, block, &mut slot.payload);
             state = lock(shared);
             state.parked.put(number, Encoded { data: block.bytes, slot, header });
         } else {

@@ -128,6 +128,11 @@ impl PushEncoder {
         self.in_frame = false;
     }
 
+    /// As [`Encoder::verify_failures`], for the open frame or else the last one.
+    pub fn verify_failures(&self) -> u64 {
+        self.encoder.verify_failures()
+    }
+
     /// The compressed bytes that have not been consumed.
     pub fn ready(&self) -> &[u8] {
         &self.output[self.ready.clone()]

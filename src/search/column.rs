@@ -12,6 +12,7 @@ use crate::block::numbers::steps::look_back::LookBackStep;
 use crate::block::numbers::steps::planes;
 use crate::block::numbers::steps::scale::ScaleStep;
 use crate::block::numbers::types::{Family, Field, NumberType};
+use crate::faults::Faults;
 use crate::simd::Kernels;
 use crate::simd::columns::mapping::Mapping;
 use crate::wire::buffer::Scratch;
@@ -40,6 +41,7 @@ pub(crate) struct Facts {
     pub(crate) is_type_known: bool,
     /// The values in a row, or 0.
     pub(crate) row: usize,
+    pub(crate) faults: Faults,
 }
 
 /// The reusable memory for the search. Each part plans what is left after the steps of the part before.
@@ -98,7 +100,7 @@ impl ColumnSearch {
             // Floats of 16 bits are most often model weights.
             estimate.plan.family = if shape.width == Width::Two { Family::BFloat } else { Family::Float };
         }
-        estimate.size += HEAD;
+        estimate.size = facts.faults.blur(estimate.size) + HEAD;
         estimate
     }
 
@@ -239,7 +241,10 @@ impl NewValueSearch {
             (true, false) => Meaning::Integers,
         };
         let Estimate { plan: integers, size } = self.integers.plan(kernels, sample, meaning);
-        let plain = Estimate { plan: ColumnPlan { integers, ..ColumnPlan::plain(field.family) }, size };
+        let plain = Estimate {
+            plan: ColumnPlan { integers, ..ColumnPlan::plain(field.family) },
+            size: facts.faults.blur(size),
+        };
         // A scale is one more pass for the decoder, which is worth half of what bins or a dictionary must gain.
         scaled.filter(|scaled| scaled.size + scaled.size / 64 < plain.size).unwrap_or(plain)
     }

@@ -12,6 +12,7 @@ use crate::block::numbers::plan::ColumnPlan;
 use crate::block::numbers::shape::{Records, Shape, with_offsets};
 use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::types::Field;
+use crate::faults::Misjudgement;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::wire::format::Format;
@@ -182,7 +183,8 @@ impl LayoutSearch {
         let most = if may_be_records { self.fields.cost + self.fields.cost / leeway } else { u32::MAX };
         let candidates = plain::candidates(&self.ruler, most);
         let plain = plain::plan(kernels, (&mut self.rows, &mut self.columns), data, &candidates, facts);
-        let to_beat = plain.map_or(usize::MAX, |plain| plain.estimate.size);
+        let favours_records = facts.faults.makes(Misjudgement::FavouredRecords, data.len());
+        let to_beat = plain.filter(|_| !favours_records).map_or(usize::MAX, |plain| plain.estimate.size);
         // Channels of one kind gain nothing by being apart.
         let is_as_good = to_beat <= by_ruler + by_ruler / plain::LEEWAY as usize;
         let are_channels = is_as_good && self.fields.are_alike() && self.fields.are_even(&self.ruler);

@@ -9,6 +9,7 @@ use super::profile::{Change, Profile};
 use crate::block::recipe::{Content, Recipe};
 use crate::block::section::encode::estimate;
 use crate::block::stretch::Stretch;
+use crate::faults::Misjudgement;
 use crate::wire::format::Format;
 use crate::wire::memory::Grow;
 use alloc::vec::Vec;
@@ -65,6 +66,9 @@ impl Finding {
     pub(crate) fn holds_for(&self, recipe: Recipe<'_>, block: Stretch<'_>) -> Option<(usize, Change)> {
         let profile = self.profile.as_ref().filter(|_| block.offset < self.source.end + LIFETIME)?;
         let len = block.bytes.len().min(recipe.default_block);
+        if recipe.faults.makes(Misjudgement::StaleFinding, block.offset as usize) {
+            return Some((len, Change::None));
+        }
         let span = span(recipe, profile, block.part(0..len));
         let change = (span.start <= len / START_LEEWAY)
             .then(|| profile.change_in(recipe.kernels, block.part(0..span.end)))?;
@@ -94,6 +98,7 @@ pub(crate) fn facts(recipe: Recipe<'_>) -> Facts {
         format: recipe.format,
         is_type_known: matches!(recipe.content, Content::Named(_)),
         row: recipe.row,
+        faults: recipe.faults,
     }
 }
 
@@ -185,7 +190,7 @@ impl Surveyor<'_> {
 
         let own = stretch.part(span.clone());
         let latest = &mut self.survey.latest;
-        latest.as_bytes = estimate(kernels, own.bytes);
+        latest.as_bytes = self.recipe.faults.blur(estimate(kernels, own.bytes));
         self.search.find(kernels, own.bytes, period, facts(self.recipe), latest.as_bytes, &mut latest.layout);
         latest.source = own.range();
         latest.profile = Profile::of(kernels, own, period.size);
@@ -265,7 +270,8 @@ impl Surveyor<'_> {
         pieces.lengthen(*count, Piece::default);
         let piece = &mut pieces[*count - 1];
         piece.range = stretch.range();
-        piece.has_drifted = change == Change::OfDegree;
+        piece.has_drifted = change == Change::OfDegree
+            || self.recipe.faults.makes(Misjudgement::NeedlessPlan, stretch.offset as usize);
         if is_numbers { piece.finding.copy_from(latest) } else { piece.finding.clear() }
     }
 }

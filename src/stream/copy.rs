@@ -99,8 +99,8 @@ impl Encoder {
             },
             code: &|slot, (offset, len)| {
                 let block = Stretch { bytes: slot.input.taken(len), offset };
-                baton.survey(&mut slot.encoder, recipe, block);
-                Ok(slot.encoder.encode_block(recipe, options.checksum, block, &mut slot.payload))
+                baton.survey(&mut slot.encoder.payloads, recipe, block);
+                Ok(slot.encoder.encode(recipe, block, &mut slot.payload))
             },
             write: &mut |slot, header| {
                 let payload = slot.payload.or_stored(slot.input.taken(header.len));

@@ -58,6 +58,11 @@ impl<W: Write> Writer<W> {
         &mut self.inner
     }
 
+    /// As [`Encoder::verify_failures`]. It covers the whole frame after [`try_finish`](Self::try_finish).
+    pub fn verify_failures(&self) -> u64 {
+        self.encoder.verify_failures()
+    }
+
     /// Ends the frame, flushes the stream beneath, and gives it back.
     ///
     /// # Errors

@@ -1,6 +1,7 @@
 //! The buffer that encoders append to.
 
 use super::cursor::varint;
+use crate::faults::Faults;
 use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::ops::{Deref, Range};
@@ -18,6 +19,8 @@ pub(crate) struct Payload {
     /// What lies outside `written` is left from earlier payloads, and so need not be cleared to be worked in.
     memory: Vec<u8>,
     written: Range<usize>,
+    /// Those of the block that is being written.
+    pub(crate) faults: Faults,
 }
 
 impl Deref for Payload {
@@ -32,6 +35,12 @@ impl Payload {
     /// The bytes that stand for `data`. An encoder that gains nothing writes nothing, and `data` is then stored.
     pub(crate) fn or_stored<'a>(&'a self, data: &'a [u8]) -> &'a [u8] {
         if self.is_empty() { data } else { self }
+    }
+
+    /// Clears it for another block.
+    pub(crate) fn restart(&mut self, faults: Faults) {
+        self.clear();
+        self.faults = faults;
     }
 
     pub(crate) fn clear(&mut self) {

@@ -1,0 +1,42 @@
+//! Decodes a payload that has just been written, and compares the result with its content.
+
+use super::Kind;
+use super::decode::PayloadDecoder;
+use crate::coder::paper::decode::Strategy;
+use crate::simd::Kernels;
+use crate::wire::buffer::{Output, Scratch};
+use crate::wire::format::Format;
+
+/// One thread's reusable memory for verifying payloads.
+pub(crate) struct Verifier {
+    decoder: PayloadDecoder,
+    content: Scratch<u8>,
+}
+
+impl Default for Verifier {
+    fn default() -> Self {
+        Self {
+            decoder: PayloadDecoder::new(Kernels::default(), Strategy::default()),
+            content: Scratch::default(),
+        }
+    }
+}
+
+impl Verifier {
+    /// Whether every reader gets `data` from `payload`.
+    pub(crate) fn gives_back(
+        &mut self,
+        kernels: Kernels,
+        format: Format,
+        kind: Kind,
+        payload: &[u8],
+        data: &[u8],
+    ) -> bool {
+        self.decoder.sections.kernels = kernels;
+        let content = self.content.take(data.len());
+        // A block's header cannot name any other size.
+        (1..=data.len()).contains(&payload.len())
+            && self.decoder.decode(format, kind, payload, Output::Fill(content)).is_ok()
+            && content == data
+    }
+}

@@ -1,0 +1,77 @@
+//! Faults that this repository's tests inject, with the feature `__faults`. Without it there are none, and all that
+//! is here compiles to nothing.
+
+/// Whether this build can have faults.
+const ARE_BUILT: bool = cfg!(feature = "__faults");
+
+/// Whether every block is verified, and one that fails is a panic. That holds under tests and fuzzers.
+pub(crate) const IS_EVERY_BLOCK_VERIFIED: bool =
+    cfg!(any(fuzzing, all(feature = "__faults", debug_assertions)));
+
+/// What an encoder gets wrong on purpose.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Faults {
+    /// Unless it is 0, it seeds wrong guesses. Those may cost size, and never content.
+    pub misjudging: u32,
+    /// How many of the attempts at each block are spoiled, so that they do not decode to its content.
+    pub spoiled_attempts: u8,
+}
+
+/// A way in which a guess can be wrong.
+#[derive(Clone, Copy)]
+pub(crate) enum Misjudgement {
+    /// What was found in earlier bytes is kept, though it no longer holds.
+    StaleFinding,
+    /// A column is planned again for no reason.
+    NeedlessPlan,
+    /// An estimate of a size is up to a third off.
+    BlurredEstimate,
+    /// Records are taken, though a plain column or plain bytes would be smaller.
+    FavouredRecords,
+    /// Of two ways to write the same bytes, the larger stays.
+    LargerPayload,
+}
+
+impl Faults {
+    pub(crate) const NONE: Self = Self { misjudging: 0, spoiled_attempts: 0 };
+
+    /// These faults, or the spoiled attempts that `BEMR_SPOILED_ATTEMPTS` names. That is for tests of other programs.
+    pub(crate) fn or_from_environment(self) -> Self {
+        #[cfg(all(feature = "__faults", feature = "std"))]
+        if let Some(attempts) = std::env::var("BEMR_SPOILED_ATTEMPTS").ok().and_then(|text| text.parse().ok())
+        {
+            return Self { spoiled_attempts: attempts, ..self };
+        }
+        self
+    }
+
+    /// Whether attempt number `attempt` at a block, counted from 0, is spoiled.
+    #[inline]
+    pub(crate) fn spoils(self, attempt: u8) -> bool {
+        ARE_BUILT && attempt < self.spoiled_attempts
+    }
+
+    /// Random bits for one occasion, which `salt` tells from others. Each seed has about half of the kinds.
+    #[inline]
+    fn draw(self, kind: Misjudgement, salt: usize) -> Option<u32> {
+        let hash = |salt: usize| {
+            let words = [self.misjudging, kind as u32, salt as u32].map(u32::to_le_bytes);
+            // A checksum alone is linear, so its bits for the kinds would go together.
+            (crc32fast::hash(words.as_flattened()).wrapping_mul(0x9E37_79B9)) >> 8
+        };
+        (ARE_BUILT && self.misjudging != 0 && hash(0) >> 23 == 0).then(|| hash(salt))
+    }
+
+    /// Whether this `kind` of mistake is made on the occasion that `salt` names.
+    #[inline]
+    pub(crate) fn makes(self, kind: Misjudgement, salt: usize) -> bool {
+        self.draw(kind, salt).is_some_and(|bits| bits >> 22 != 0)
+    }
+
+    /// An estimated `size`, or one that is up to a third off.
+    #[inline]
+    pub(crate) fn blur(self, size: usize) -> usize {
+        let off = self.draw(Misjudgement::BlurredEstimate, size);
+        off.map_or(size, |bits| size - size / 3 + bits as usize % (size / 3 * 2 + 1))
+    }
+}
