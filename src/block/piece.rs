@@ -2,6 +2,7 @@
 
 use super::Kind;
 use super::numbers::encode::NumberEncoder;
+use super::numbers::shape::MAX_RECORD;
 use super::numbers::steps::planes::PlaneWriter;
 use super::recipe::{Content, Recipe};
 use super::section::Effort;
@@ -89,7 +90,8 @@ impl PieceEncoder {
     ) -> Option<Kind> {
         let Piece { finding, has_drifted, .. } = piece;
         let data = own.bytes;
-        if finding.layout.plans.is_empty() {
+        let most_fields = if recipe.format == Format::Three { MAX_RECORD } else { 1 };
+        if !(1..=most_fields).contains(&finding.layout.shapes.len()) {
             return self.encode_bytes(recipe, data, out);
         }
         let is_named = matches!(recipe.content, Content::Named(_));

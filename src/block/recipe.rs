@@ -115,7 +115,6 @@ impl Recipe<'_> {
     }
 
     /// Whether a block's payload depends on what was found in the blocks before it.
-    #[cfg(feature = "std")]
     pub(crate) fn follows_findings(self) -> bool {
         !matches!(self.content, Content::Bytes) && self.format != Format::One
     }

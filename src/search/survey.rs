@@ -64,7 +64,8 @@ impl Finding {
 
     /// For how many of the first bytes of `block` it holds, if for any, and how they have changed.
     pub(crate) fn holds_for(&self, recipe: Recipe<'_>, block: Stretch<'_>) -> Option<(usize, Change)> {
-        let profile = self.profile.as_ref().filter(|_| block.offset < self.source.end + LIFETIME)?;
+        let may_hold = recipe.follows_findings() && block.offset < self.source.end + LIFETIME;
+        let profile = self.profile.as_ref().filter(|_| may_hold)?;
         let len = block.bytes.len().min(recipe.default_block);
         if recipe.faults.makes(Misjudgement::StaleFinding, block.offset as usize) {
             return Some((len, Change::None));
