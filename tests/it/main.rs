@@ -2,6 +2,7 @@
 
 mod access;
 mod bare;
+mod changing;
 mod columns;
 mod corpus;
 mod damage;
@@ -15,6 +16,7 @@ mod numbers;
 mod oracle;
 mod push;
 mod radix;
+mod read_back;
 mod salvage;
 mod samples;
 mod series;
