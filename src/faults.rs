@@ -1,6 +1,8 @@
 //! Faults that this repository's tests inject, with the feature `__faults`. Without it there are none, and all that
 //! is here compiles to nothing.
 
+use crate::block::numbers::shape::Width;
+
 /// Whether this build can have faults.
 const ARE_BUILT: bool = cfg!(feature = "__faults");
 
@@ -28,6 +30,8 @@ pub(crate) enum Misjudgement {
     BlurredEstimate,
     /// Records are taken, though a plain column or plain bytes would be smaller.
     FavouredRecords,
+    /// Fields of one width are taken, though others would be smaller.
+    FavouredWidth,
     /// Of two ways to write the same bytes, the larger stays.
     LargerPayload,
 }
@@ -51,7 +55,7 @@ impl Faults {
         ARE_BUILT && attempt < self.spoiled_attempts
     }
 
-    /// Random bits for one occasion, which `salt` tells from others. Each seed has about half of the kinds.
+    /// Random bits for one occasion, which `salt` tells from others. Each seed has about three in four of the kinds.
     #[inline]
     fn draw(self, kind: Misjudgement, salt: usize) -> Option<u32> {
         let hash = |salt: usize| {
@@ -59,13 +63,21 @@ impl Faults {
             // A checksum alone is linear, so its bits for the kinds would go together.
             (crc32fast::hash(words.as_flattened()).wrapping_mul(0x9E37_79B9)) >> 8
         };
-        (ARE_BUILT && self.misjudging != 0 && hash(0) >> 23 == 0).then(|| hash(salt))
+        (ARE_BUILT && self.misjudging != 0 && hash(0) >> 22 != 0).then(|| hash(salt))
     }
 
     /// Whether this `kind` of mistake is made on the occasion that `salt` names.
     #[inline]
     pub(crate) fn makes(self, kind: Misjudgement, salt: usize) -> bool {
         self.draw(kind, salt).is_some_and(|bits| bits >> 22 != 0)
+    }
+
+    /// The width whose fields are favoured, if there is one.
+    #[inline]
+    pub(crate) fn favoured_width(self) -> Option<Width> {
+        // Fields of 3 bytes are otherwise rare, and are the only ones that are coded in another width.
+        let widths = [Width::Two, Width::Three, Width::Three, Width::Four, Width::Eight];
+        self.draw(Misjudgement::FavouredWidth, 1).map(|bits| widths[bits as usize % widths.len()])
     }
 
     /// An estimated `size`, or one that is up to a third off.

@@ -94,6 +94,7 @@ impl ColumnSearch {
         column: Column<'_>,
         facts: Facts,
     ) -> Estimate<ColumnPlan> {
+        self.unfilled.new.integers.faults = facts.faults;
         let mut estimate = self.plan_steps(kernels, column, facts);
         let Field { shape, family } = column.field;
         if estimate.plan.shows_floats(shape) && !family.is_float() {
@@ -241,10 +242,7 @@ impl NewValueSearch {
             (true, false) => Meaning::Integers,
         };
         let Estimate { plan: integers, size } = self.integers.plan(kernels, sample, meaning);
-        let plain = Estimate {
-            plan: ColumnPlan { integers, ..ColumnPlan::plain(field.family) },
-            size: facts.faults.blur(size),
-        };
+        let plain = Estimate { plan: ColumnPlan { integers, ..ColumnPlan::plain(field.family) }, size };
         // A scale is one more pass for the decoder, which is worth half of what bins or a dictionary must gain.
         scaled.filter(|scaled| scaled.size + scaled.size / 64 < plain.size).unwrap_or(plain)
     }

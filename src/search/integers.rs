@@ -7,6 +7,7 @@ use crate::block::numbers::plan::IntegerPlan;
 use crate::block::numbers::steps::dictionary::Dictionary;
 use crate::block::numbers::steps::{bins, planes};
 use crate::block::numbers::values::Values;
+use crate::faults::Faults;
 use crate::simd::Kernels;
 use crate::simd::columns::bins::Bins;
 use crate::simd::columns::differences::{Lags, RUN};
@@ -55,6 +56,7 @@ pub(super) struct IntegerSearch {
     mapped: Scratch<u8>,
     planes: Scratch<u8>,
     dictionary: Dictionary,
+    pub(super) faults: Faults,
 }
 
 impl IntegerSearch {
@@ -105,7 +107,7 @@ impl IntegerSearch {
         lags: Lags,
         first: usize,
     ) -> Estimate<IntegerPlan> {
-        let Self { residuals, extended, mapped, planes: scratch, dictionary } = self;
+        let Self { residuals, extended, mapped, planes: scratch, dictionary, faults } = self;
         let width = sample.values.width;
         let residuals = sample.residuals(kernels, lags, (first, 1), residuals);
         let is_raw = lags.order == 0;
@@ -115,7 +117,7 @@ impl IntegerSearch {
         let mut measure = |mapping: Mapping, bins: Option<Bins>| {
             let plan = IntegerPlan { dictionary: false, lags, mapping, bins };
             let (size, planes) = size_of(kernels, &plan, residuals, sample.total, [mapped, scratch]);
-            (Estimate { plan, size }, planes)
+            (Estimate { plan, size: faults.blur(size) }, planes)
         };
 
         let for_floats =

@@ -167,6 +167,7 @@ impl LayoutSearch {
         let mut dense = zeros::EMPTY;
         let dense = zeros::without_zeros(data, &mut dense).filter(|_| MAX_WIDTH.is_multiple_of(period.size));
         self.ruler.measure(kernels, dense.unwrap_or(data), period.size);
+        self.ruler.misjudge(facts.faults);
         self.fields.find(&self.ruler);
         layout.clear();
         let is_long = period.size > MAX_WIDTH;

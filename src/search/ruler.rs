@@ -4,6 +4,7 @@ use super::places::{past_stillness, scattered};
 use super::readings::{Labels, MOST, Reading, Triples};
 use crate::block::numbers::shape::{Shape, Width};
 use crate::block::numbers::types::Field;
+use crate::faults::Faults;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::wire::memory::Grow;
@@ -61,6 +62,15 @@ impl Ruler {
             || self.read_all(kernels, data, starts),
         );
         self.bits_of_bytes = self.readings.iter().map(|readings| readings[0].bits).sum();
+    }
+
+    /// Makes the readings of one width seem half as costly, if that is among the `faults`.
+    pub(super) fn misjudge(&mut self, faults: Faults) {
+        for (index, shape) in SHAPES.iter().enumerate() {
+            if faults.favoured_width() == Some(shape.width) {
+                self.readings.iter_mut().for_each(|readings| readings[index].bits /= 2);
+            }
+        }
     }
 
     /// Reads single bytes first, since they show which wider readings are not worth their time.

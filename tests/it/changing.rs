@@ -9,6 +9,9 @@ const TYPES: [NumberType; 14] = {
     [I8, U8, I16, U16, F16, Bf16, I24, U24, I32, U32, F32, I64, U64, F64]
 };
 
+/// A number whose bits have no pattern.
+const SCATTERED: u64 = 0x9E37_79B9_7F4A_7C15;
+
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
 }
@@ -25,11 +28,14 @@ enum Source {
     Recurring,
     /// The top bytes of floats of either sign, like model weights.
     Weights,
+    /// The top bytes of floats of either sign and two exponents, which gain the most by being taken for floats.
+    Octaves,
     /// The top bytes of floats with two decimals.
     Prices,
 }
 
 /// One field of each record.
+#[derive(Clone, Copy)]
 struct Field {
     width: usize,
     big_endian: bool,
@@ -48,7 +54,11 @@ impl Field {
     fn any(rng: &mut Rng) -> Self {
         let width = pick(rng, &[1, 2, 3, 3, 4, 8]);
         let big_endian = rng.u8(..4) == 0;
-        Self::any_of_shape(rng, width, big_endian)
+        let field = Self::any_of_shape(rng, width, big_endian);
+        // A counter that carries through all bytes shows the field's shape, so that the search finds the true layout.
+        let plain_to_see =
+            Self { source: Source::Counter, bits: 8 * width as u32 - 3, filler: (0, 0), stays: 0, ..field };
+        if rng.bool() { plain_to_see } else { field }
     }
 
     fn any_of_shape(rng: &mut Rng, width: usize, big_endian: bool) -> Self {
@@ -57,9 +67,9 @@ impl Field {
         Self {
             width,
             big_endian,
-            source: pick(rng, &[Constant, Counter, Walk, Noise, Labels, Recurring, Weights, Weights, Prices]),
+            source: pick(rng, &[Constant, Counter, Walk, Noise, Labels, Recurring, Weights, Octaves, Prices]),
             bits: rng.u32(1..=8 * width as u32),
-            filler: (pick(rng, &[0, u64::MAX, filler]), pick(rng, &[0, 0, 0, 20, 128, 250])),
+            filler: (pick(rng, &[0, u64::MAX, filler]), pick(rng, &[0, 0, 0, 60, 128, 250])),
             stays: pick(rng, &[0, 0, 0, 128, 250]),
             recent: std::array::from_fn(|_| rng.u64(..)),
         }
@@ -78,12 +88,13 @@ impl Field {
         let value = match self.source {
             _ if rng.u8(..) < self.stays => last,
             Source::Constant => last,
-            Source::Counter => last.wrapping_add(self.bits.into()),
+            Source::Counter => last.wrapping_add(SCATTERED >> (64 - self.bits)),
             Source::Walk => last.wrapping_add(random).wrapping_sub(1 << (self.bits - 1)),
-            Source::Labels => (random % 300).wrapping_mul(0x9E37_79B9_7F4A_7C15),
+            Source::Labels => (random % 300).wrapping_mul(SCATTERED),
             Source::Recurring if rng.u8(..4) != 0 => pick(rng, &self.recent),
             Source::Noise | Source::Recurring => random,
             Source::Weights => self.top_bytes((rng.f64() - rng.f64()) * rng.f64()),
+            Source::Octaves => self.top_bytes((1.0 + 3.0 * rng.f64()) * pick(rng, &[-1.0, 1.0])),
             Source::Prices => self.top_bytes((random % 100_000) as f64 / 100.0),
         };
         self.recent.rotate_right(1);
@@ -121,12 +132,12 @@ pub struct Input {
 
 impl Input {
     pub fn any(rng: &mut Rng) -> Self {
-        let block_size = pick(rng, &[256, 1000, 4096, 4096, 9000, 9000, 20_000, 50_000]) + rng.usize(..2);
+        let block_size = pick(rng, &[256, 1000, 4096, 9000, 9000, 20_000, 20_000, 50_000]) + rng.usize(..2);
         let mut fields = any_fields(rng);
         let shapes = fields.iter().map(|field| (field.width, field.big_endian)).collect();
         let header = rng.usize(..2) * rng.usize(..100);
         let mut bytes = text(rng, header);
-        for _ in 0..rng.usize(2..6) {
+        for _ in 0..rng.usize(2..10) {
             // Many changes fall near the end of a block, so that the next one starts from a finding that is stale.
             let block_end = (bytes.len() + 1).next_multiple_of(block_size);
             let end = block_end + rng.usize(..2) * rng.usize(..block_size);
@@ -135,11 +146,14 @@ impl Input {
             }
             let len = rng.usize(..block_size);
             let changed = rng.usize(..fields.len());
-            let Field { width, big_endian, .. } = fields[changed];
+            let change = |rng: &mut Rng, field: &mut Field| {
+                *field = Field::any_of_shape(rng, field.width, field.big_endian)
+            };
             match rng.u8(..8) {
                 0 => fields = any_fields(rng),
                 1 => bytes.extend(any_bytes(rng, len)),
-                _ => fields[changed] = Field::any_of_shape(rng, width, big_endian),
+                2..5 => fields.iter_mut().for_each(|field| change(rng, field)),
+                _ => change(rng, &mut fields[changed]),
             }
         }
         Self { bytes, block_size, shapes }

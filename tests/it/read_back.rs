@@ -7,8 +7,9 @@ use bemr::{EncodeOptions, Encoder, Faults, NumberType, PushEncoder};
 use fastrand::Rng;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// The cases of each test, unless `BEMR_CASES` names another number.
-const CASES: u64 = 1000;
+/// The cases with a search that misjudges, unless `BEMR_CASES` names another number. A sound search finds fewer
+/// faults in the same time, and gets a quarter as many.
+const CASES: u64 = 2400;
 
 /// Feeds `input` in pieces, with flushes and other options between them.
 fn push(rng: &mut Rng, input: &[u8], mut options: impl FnMut(&mut Rng) -> EncodeOptions) -> Vec<u8> {
@@ -54,6 +55,7 @@ fn run_case(seed: u64, misjudges: bool, reused: &mut Encoder) {
 
 fn run_cases(misjudges: bool) {
     let cases = std::env::var("BEMR_CASES").map_or(CASES, |cases| cases.parse().unwrap());
+    let cases = if misjudges { cases } else { cases / 4 };
     let mut reused = Encoder::new();
     let fails =
         |&seed: &u64| catch_unwind(AssertUnwindSafe(|| run_case(seed, misjudges, &mut reused))).is_err();

@@ -17,9 +17,13 @@ pub(crate) struct Repeats {
 }
 
 impl Repeats {
-    /// Looks at `data`, which has more than 64 bytes. A short one gets a short look, unless that finds runs.
+    /// Looks at `data`. A short one gets a short look, unless that finds runs.
     #[inline]
     pub(crate) fn of(data: &[u8]) -> Self {
+        // What fills no window has no runs to speak of.
+        if data.len() <= 64 {
+            return Self { windows: 1, flat: 0, changes: 64 };
+        }
         let repeats = Self::in_windows(data, (data.len() / 2048).clamp(2, WINDOWS));
         if (repeats.windows as usize) < WINDOWS && repeats.are_common() {
             Self::in_windows(data, WINDOWS)
