@@ -1,6 +1,7 @@
 //! Turns a payload back into its content.
 
 use super::numbers::decode::NumberDecoder;
+use super::numbers::repair;
 use super::section::Section;
 use super::section::decode::SectionDecoder;
 use super::section::direct::DirectPart;
@@ -16,11 +17,17 @@ use crate::wire::format::Format;
 pub(crate) struct PayloadDecoder {
     pub(crate) sections: SectionDecoder,
     numbers: NumberDecoder,
+    /// Whether it restores what bemr 0.3.0 wrote wrongly.
+    pub(super) repairs: bool,
 }
 
 impl PayloadDecoder {
     pub(crate) fn new(kernels: Kernels, strategy: Strategy) -> Self {
-        Self { sections: SectionDecoder::new(kernels, strategy), numbers: NumberDecoder::default() }
+        Self {
+            sections: SectionDecoder::new(kernels, strategy),
+            numbers: NumberDecoder::default(),
+            repairs: true,
+        }
     }
 
     /// Decodes a payload into `out`, which is as long as the block.
@@ -34,7 +41,7 @@ impl PayloadDecoder {
         let len = out.len();
         match kind {
             Kind::Bytes(method) => self.sections.decode(&Section::parse(format, method, payload)?, len, out),
-            Kind::Numbers => self.numbers.decode(&mut self.sections, format, payload, out.into_slice()),
+            Kind::Numbers => self.decode_numbers(format, payload, out.into_slice()),
             Kind::Pieces => {
                 let mut input = Cursor(payload);
                 let mut out = out.into_slice();
@@ -49,6 +56,22 @@ impl PayloadDecoder {
                 }
                 ensure(input.0.is_empty())
             }
+        }
+    }
+
+    fn decode_numbers(&mut self, format: Format, payload: &[u8], out: &mut [u8]) -> Result<(), Damage> {
+        let len = out.len();
+        let mut decode =
+            |format, payload: &[u8]| self.numbers.decode(&mut self.sections, format, payload, out);
+        let outcome = decode(format, payload);
+        if outcome.is_ok() || !self.repairs {
+            return outcome;
+        }
+        let true_format = repair::true_format(format, payload, len);
+        match repair::with_true_widths(true_format, payload, len) {
+            Ok(repaired) => decode(true_format, &repaired),
+            Err(_) if true_format != format => decode(true_format, payload),
+            Err(damage) => Err(damage),
         }
     }
 

@@ -16,7 +16,15 @@ pub(crate) fn describe(
 ) -> Result<(), Damage> {
     match kind {
         Kind::Bytes(_) => add("bytes".into(), len),
-        Kind::Numbers => add(numbers::describe::describe(format, payload, len)?, len),
+        Kind::Numbers => {
+            let format = numbers::repair::true_format(format, payload, len);
+            let words = |payload: &[u8]| numbers::describe::describe(format, payload, len);
+            add(
+                words(payload)
+                    .or_else(|_| words(&numbers::repair::with_true_widths(format, payload, len)?))?,
+                len,
+            );
+        }
         Kind::Pieces => {
             let mut input = Cursor(payload);
             while len != 0 {

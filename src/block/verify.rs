@@ -15,10 +15,10 @@ pub(crate) struct Verifier {
 
 impl Default for Verifier {
     fn default() -> Self {
-        Self {
-            decoder: PayloadDecoder::new(Kernels::default(), Strategy::default()),
-            content: Scratch::default(),
-        }
+        let mut decoder = PayloadDecoder::new(Kernels::default(), Strategy::default());
+        // Earlier releases must read the payload too, and those repair nothing.
+        decoder.repairs = false;
+        Self { decoder, content: Scratch::default() }
     }
 }
 

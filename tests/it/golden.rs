@@ -250,3 +250,24 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
         assert_eq!(spec::crc(&written), 2_603_490_791, "{backend}");
     }
 }
+
+/// bemr 0.3.0 wrote these from made-up data, and could not read them.
+#[test]
+fn faulty_blocks_are_restored() {
+    for (name, len, crc) in
+        [("wrong-width", 18_000, 0x8D50_FF63), ("records-in-format-2", 18_000, 0x2C2D_D970)]
+    {
+        let file = read(&format!("faulty/{name}.bemr"));
+        let content = bemr::decompress(&file).unwrap();
+        assert_eq!((content.len(), spec::crc(&content)), (len, crc), "{name}");
+        assert!(bemr::salvage(&file).unwrap().0 == content);
+        let mut archive = Archive::new(&file).unwrap();
+        for start in (0..len - 10).step_by(1000) {
+            let mut part = [0; 10];
+            archive.read(start as u64, &mut part).unwrap();
+            assert_eq!(part, content[start..][..10]);
+        }
+        #[cfg(feature = "std")]
+        assert!(bemr::Decoder::new().describe_stream(&file[..]).is_ok());
+    }
+}

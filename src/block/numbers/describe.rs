@@ -2,7 +2,7 @@
 
 use super::head::{ColumnHead, RecordsHead};
 use super::plan::IntegerPlan;
-use super::steps::planes::{skip_list, skip_plane};
+use super::skip;
 use crate::error::Damage;
 use crate::search::lags::SHORT_LAGS;
 use crate::simd::columns::differences::Lags;
@@ -50,23 +50,10 @@ pub(crate) fn describe(format: Format, payload: &[u8], len: usize) -> Result<Str
         return Ok(format!("records of {} bytes, {fields} fields", records.size));
     }
     let head = ColumnHead::read(input, format)?;
-    let width = head.shape.native_size();
-    let mut count = head.records().count(len);
+    let count = head.records().count(len);
     input.take(len - count * head.shape.size())?;
-    if head.filler.is_some() {
-        count = input.size()?;
-    }
-    if count == 0 || head.looks_back {
-        return Ok(type_name(format, &head, &IntegerPlan::PLAIN) + ", with values that recur");
-    }
-    if head.filler.is_some() {
-        skip_plane(input)?;
-    }
-    if head.scale.is_some() {
-        let exceptions = input.size()?;
-        skip_list(input, width, exceptions)?;
-        skip_plane(input)?;
-    }
-    let integers = IntegerPlan::read(input, width, count)?;
-    Ok(type_name(format, &head, &integers) + &shape(integers.lags))
+    Ok(match skip::body(input, &head, count)?.filter(|_| !head.looks_back) {
+        Some(integers) => type_name(format, &head, &integers) + &shape(integers.lags),
+        None => type_name(format, &head, &IntegerPlan::PLAIN) + ", with values that recur",
+    })
 }

@@ -10,7 +10,9 @@ pub(crate) mod encode;
 mod format1;
 mod head;
 pub(crate) mod plan;
+pub(crate) mod repair;
 pub(crate) mod shape;
+mod skip;
 pub(crate) mod steps;
 #[cfg(test)]
 mod tests;

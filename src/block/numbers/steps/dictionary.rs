@@ -23,7 +23,7 @@ const SLOTS_AN_ENTRY: usize = 8;
 const MAX_PROBES: usize = 32;
 
 /// The ranks of up to this many entries are one plane. Those of more go into [`RANK_BINS`].
-const ONE_PLANE: usize = 256;
+pub(crate) const ONE_PLANE: usize = 256;
 const RANK_BINS: Bins = Bins { precision: 4 };
 
 /// Entries all differ, so each takes this many bits more than the common value does.

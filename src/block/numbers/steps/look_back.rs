@@ -10,7 +10,7 @@ use crate::simd::columns::look_back;
 use crate::wire::buffer::Scratch;
 
 /// Bytes in a distance. It reaches across a default block of 4-byte values, and narrower ones would gain nothing.
-const DISTANCE_WIDTH: usize = 2;
+pub(crate) const DISTANCE_WIDTH: usize = 2;
 
 /// The reusable memory for either way.
 #[derive(Default)]

@@ -16,7 +16,7 @@ use crate::wire::format::Format;
 use crate::wire::payload::Payload;
 
 /// A list of fewer values than this is stored as it is, and a longer one as planes.
-const SHORT_LIST: usize = 32;
+pub(crate) const SHORT_LIST: usize = 32;
 
 /// A plane of zeros: its method, its size and its symbol.
 const ZERO_PLANE: [u8; 3] = [Method::Run as u8, 1, 0];
@@ -133,24 +133,6 @@ impl<'a> PlaneReader<'a, '_> {
         }
         values.copy_from_slice(self.input.take(values.len())?);
         Ok(values.len() / width)
-    }
-}
-
-/// Moves `input` past a plane.
-#[cfg(feature = "std")]
-pub(crate) fn skip_plane(input: &mut Cursor<'_>) -> Result<(), Damage> {
-    input.byte()?;
-    let size = input.size()?;
-    input.take(size).map(drop)
-}
-
-/// Moves `input` past a list of `count` values.
-#[cfg(feature = "std")]
-pub(crate) fn skip_list(input: &mut Cursor<'_>, width: usize, count: usize) -> Result<(), Damage> {
-    if count < SHORT_LIST {
-        input.take(count * width).map(drop)
-    } else {
-        (0..width).try_for_each(|_| skip_plane(input))
     }
 }
 
