@@ -46,6 +46,9 @@ extern crate std;
 
 mod access;
 pub mod bare;
+#[cfg(feature = "__bindings")]
+#[doc(hidden)]
+pub mod bindings;
 mod block;
 mod coder;
 mod engine;

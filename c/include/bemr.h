@@ -60,6 +60,10 @@
 // that. `BEMR_TYPE_AUTO` finds most records without it. The default is 0, for none.
 #define BEMR_OPTION_RECORD 10
 
+// Whether an encoder decodes and compares each block before it writes it. A block that fails is written as plain bytes,
+// so the frame is sound either way. The default is 0.
+#define BEMR_OPTION_VERIFY 11
+
 // Plain bytes, the default.
 #define BEMR_TYPE_BYTES 0
 
@@ -203,7 +207,7 @@ typedef struct bemr_input {
 // The output would pass the limit.
 #define BEMR_ERROR_LIMIT_EXCEEDED 9
 
-// Not enough memory for the output.
+// Not enough memory. A frame that was being pushed cannot be completed, so reset its encoder.
 #define BEMR_ERROR_OUT_OF_MEMORY 10
 
 // The range passes the end of the content.

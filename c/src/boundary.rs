@@ -1,6 +1,7 @@
 //! Turns the caller's pointers into references, and keeps panics on this side.
 
 use crate::status::*;
+use bemr::bindings;
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,7 +13,7 @@ const NULL: Failure = Failure(BEMR_ERROR_NULL_POINTER);
 
 /// Runs the body of a function.
 pub(crate) fn guard(body: impl FnOnce() -> Result) -> bemr_status {
-    match catch_unwind(AssertUnwindSafe(body)) {
+    match catch_unwind(AssertUnwindSafe(|| bindings::fallibly(body))) {
         Ok(Ok(())) => BEMR_OK,
         Ok(Err(Failure(status))) => status,
         Err(_) => BEMR_ERROR_INTERNAL,
@@ -36,10 +37,7 @@ pub(crate) unsafe fn items<'a, T>(start: *const T, len: usize) -> Result<&'a [T]
     checked(start, len).map(|start| unsafe { std::slice::from_raw_parts(start, len) })
 }
 
-/// An output buffer that lies apart from `input`.
-///
-/// C may not have written it. To this side it is foreign memory of unknown value, and the library reads no
-/// byte of an output that it has not written.
+/// An output buffer that lies apart from `input`. C need not have written it.
 ///
 /// # Safety
 /// `start` is null, or has `len` bytes that nothing but `input` uses during `'a`.
@@ -54,7 +52,7 @@ pub(crate) unsafe fn output<'a>(start: *mut c_void, len: usize, input: &[u8]) ->
         return Err(INVALID);
     }
     // SAFETY: as in `items`, and the input has been seen to lie elsewhere.
-    Ok(unsafe { std::slice::from_raw_parts_mut(start, len) })
+    Ok(unsafe { bindings::output(start, len) })
 }
 
 /// # Safety

@@ -26,6 +26,9 @@ pub const BEMR_OPTION_OUTPUT_LIMIT: c_int = 9;
 /// The bytes in a record, up to 1024, whose fields are then found and coded apart. With a named type, all fields have
 /// that. `BEMR_TYPE_AUTO` finds most records without it. The default is 0, for none.
 pub const BEMR_OPTION_RECORD: c_int = 10;
+/// Whether an encoder decodes and compares each block before it writes it. A block that fails is written as plain bytes,
+/// so the frame is sound either way. The default is 0.
+pub const BEMR_OPTION_VERIFY: c_int = 11;
 
 /// Plain bytes, the default.
 pub const BEMR_TYPE_BYTES: u64 = 0;
@@ -80,6 +83,8 @@ pub(crate) enum Frame {
     Open,
     /// It has been ended, but not all of it has been handed out.
     Ending,
+    /// It has lost bytes for lack of memory.
+    Broken,
 }
 
 pub(crate) fn flag(value: u64) -> Result<bool> {
@@ -122,6 +127,7 @@ impl bemr_encoder {
         let options = match option {
             BEMR_OPTION_THREADS => old.threads(narrow(value)?),
             BEMR_OPTION_CHECKSUM => old.checksum(flag(value)?),
+            BEMR_OPTION_VERIFY => old.verify(flag(value)?),
             BEMR_OPTION_LEVEL => old.level(narrow(value)?),
             BEMR_OPTION_BLOCK_SIZE => old.block_size(narrow(value)?),
             BEMR_OPTION_BIG_ENDIAN => old.big_endian(flag(value)?),

@@ -3,7 +3,7 @@
 use crate::boundary::{INVALID, Result, guard, items, object, output as output_bytes, result};
 use crate::decoder::bemr_decoder;
 use crate::encoder::{Frame, bemr_encoder};
-use crate::status::bemr_status;
+use crate::status::{BEMR_ERROR_OUT_OF_MEMORY, Failure, bemr_status};
 use std::ffi::{c_int, c_void};
 
 /// Bytes to push. A call takes some from `pos` on, and moves that past them.
@@ -68,12 +68,12 @@ unsafe fn push(
         let (done, output, input) = unsafe { (result(done)?, object(output)?, object(input)?) };
         // SAFETY: as above.
         let source = unsafe { items(input.src.cast(), input.size) }?;
+        // What lies before `pos` is the caller's content, and so is no part of the output.
+        let room_len = output.size.checked_sub(output.pos).ok_or(INVALID)?;
+        let start = if output.dst.is_null() { output.dst } else { output.dst.wrapping_byte_add(output.pos) };
         // SAFETY: as above.
-        let room = unsafe { output_bytes(output.dst, output.size, source) }?;
-        let mut rest = Rest {
-            input: source.get(input.pos..).ok_or(INVALID)?,
-            room: room.get_mut(output.pos..).ok_or(INVALID)?,
-        };
+        let room = unsafe { output_bytes(start, room_len, source) }?;
+        let mut rest = Rest { input: source.get(input.pos..).ok_or(INVALID)?, room };
         let answer = work(&mut rest);
         input.pos = input.size - rest.input.len();
         output.pos = output.size - rest.room.len();
@@ -85,7 +85,11 @@ fn encode(encoder: &mut bemr_encoder, rest: &mut Rest<'_>, action: c_int) -> Res
     if !(BEMR_CONTINUE..=BEMR_END).contains(&action) {
         return Err(INVALID);
     }
-    let mut frame = encoder.frame;
+    // If memory is refused on the way, bytes may be lost, so the frame must never be finished.
+    let mut frame = std::mem::replace(&mut encoder.frame, Frame::Broken);
+    if frame == Frame::Broken {
+        return Err(Failure(BEMR_ERROR_OUT_OF_MEMORY));
+    }
     let pusher = encoder.pusher()?;
     let mut is_flushed = false;
     let is_done = loop {

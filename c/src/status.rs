@@ -26,7 +26,7 @@ pub const BEMR_ERROR_CORRUPT: bemr_status = 7;
 pub const BEMR_ERROR_TRAILING_DATA: bemr_status = 8;
 /// The output would pass the limit.
 pub const BEMR_ERROR_LIMIT_EXCEEDED: bemr_status = 9;
-/// Not enough memory for the output.
+/// Not enough memory. A frame that was being pushed cannot be completed, so reset its encoder.
 pub const BEMR_ERROR_OUT_OF_MEMORY: bemr_status = 10;
 /// The range passes the end of the content.
 pub const BEMR_ERROR_OUT_OF_RANGE: bemr_status = 11;
@@ -76,7 +76,7 @@ pub extern "C" fn bemr_status_message(status: bemr_status) -> *const c_char {
         BEMR_ERROR_CORRUPT => c"corrupt data",
         BEMR_ERROR_TRAILING_DATA => c"trailing bytes after the last frame are not in bemr format",
         BEMR_ERROR_LIMIT_EXCEEDED => c"the output would pass the limit",
-        BEMR_ERROR_OUT_OF_MEMORY => c"not enough memory for the output",
+        BEMR_ERROR_OUT_OF_MEMORY => c"not enough memory",
         BEMR_ERROR_OUT_OF_RANGE => c"the range passes the end of the content",
         BEMR_ERROR_INVALID_MODEL => c"no model can be made from these values",
         BEMR_ERROR_UNKNOWN_SYMBOL => c"a symbol is not in the model",

@@ -175,6 +175,8 @@ static void options(void) {
     }
     OK(bemr_encoder_set(encoder, BEMR_OPTION_TYPE, BEMR_TYPE_BYTES));
     size_t as_records;
+    CHECK(bemr_encoder_set(encoder, BEMR_OPTION_VERIFY, 2) == BEMR_ERROR_INVALID_ARGUMENT);
+    OK(bemr_encoder_set(encoder, BEMR_OPTION_VERIFY, 1));
     OK(bemr_encoder_set(encoder, BEMR_OPTION_RECORD, 16));
     OK(bemr_encoder_compress(encoder, frame, bound, &as_records, prices, len));
     OK(bemr_decompress(back, len, &written, frame, as_records));
