@@ -69,7 +69,7 @@ pub struct Args {
     #[arg(short, long)]
     pub no_name: bool,
 
-    /// Replace existing files; with -dc, pass files that are not compressed through
+    /// Replace existing files; with -r, follow links to files; with -dc, pass files that are not compressed through
     #[arg(short, long)]
     pub force: bool,
 
@@ -137,6 +137,10 @@ pub struct Args {
     #[arg(long, help_heading = "Compression")]
     pub no_checksum: bool,
 
+    /// Do not decode each block before it is written; this has no effect with --rm
+    #[arg(long, help_heading = "Compression")]
+    pub no_verify: bool,
+
     /// Write only these bytes; END is exclusive, and either bound may be left out
     #[arg(long, value_name = "START..END", value_parser = range, requires = "decompress")]
     #[arg(conflicts_with_all = ["salvage", "report"], help_heading = "Decompression")]
@@ -170,6 +174,11 @@ impl Args {
             && to_stdout
             && self.range.is_none()
             && !(self.salvage || self.test || self.list)
+    }
+
+    /// Whether each block is decoded before it is written.
+    pub fn verifies(&self) -> bool {
+        self.rm || !self.no_verify
     }
 
     /// A mistake that no single argument shows.
@@ -210,6 +219,7 @@ impl Args {
     pub fn encode_options(&self) -> EncodeOptions {
         let coder = self.params.map(Coder::Paper).or(self.coder).unwrap_or_default();
         let options = EncodeOptions::new().threads(self.threads).coder(coder).checksum(!self.no_checksum);
+        let options = options.verify(self.verifies());
         let options = self.backend.into_iter().fold(options, EncodeOptions::backend);
         let options = self.level.0.into_iter().fold(options, EncodeOptions::level);
         let options = self.format.into_iter().fold(options, EncodeOptions::format);

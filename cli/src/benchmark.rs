@@ -22,6 +22,14 @@ fn speed(len: usize, mut run: impl FnMut() -> Result<usize, bemr::Error>) -> io:
     Ok(len as f64 / best.as_secs_f64().max(1e-9) / 1e6)
 }
 
+/// `len` zeros, or an error if memory is short.
+fn zeros(len: usize) -> io::Result<Vec<u8>> {
+    let mut zeros = Vec::new();
+    zeros.try_reserve_exact(len).map_err(|_| bemr::Error::OutOfMemory)?;
+    zeros.resize(len, 0);
+    Ok(zeros)
+}
+
 pub fn run(
     Context { encoder, decoder, .. }: &mut Context<'_>,
     input: &mut Input<'_>,
@@ -33,8 +41,8 @@ pub fn run(
     if data.len() as u64 == MAX_LEN {
         say(format_args!("{}: measuring the first {} MiB", input.name(), MAX_LEN >> 20));
     }
-    let mut packed = vec![0; encoder.compress_bound(data.len())];
-    let mut back = vec![0; data.len()];
+    let mut packed = zeros(encoder.compress_bound(data.len()))?;
+    let mut back = zeros(data.len())?;
     let size = encoder.compress_into(&data, &mut packed)?;
     let encode = speed(data.len(), || encoder.compress_into(&data, &mut packed))?;
     let decode = speed(data.len(), || decoder.decompress_into(&packed[..size], &mut back))?;

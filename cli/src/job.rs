@@ -29,6 +29,13 @@ pub fn run(Context { args, encoder, decoder }: &mut Context<'_>, input: &mut Inp
         None => encoder.compress_stream(&mut *input, &mut output)?,
     };
     input.hide_progress();
+    if let blocks @ 1.. = encoder.verify_failures() {
+        say(format_args!(
+            "{}: warning: {blocks} of its blocks did not decode, and became plain bytes; the output is sound, but \
+             please report this bug",
+            input.name()
+        ));
+    }
     let name = output.name.clone();
     let on_disk = output.commit(args, input)?;
     if args.verbose {

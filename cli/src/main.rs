@@ -51,8 +51,13 @@ fn context(args: &Args) -> Result<Context<'_>, String> {
     if args.verbose || args.benchmark && !args.quiet {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if args.threads == 0 { cores } else { args.threads.min(cores) };
+        let verifying = match (args.reads_frames(), args.verifies()) {
+            (true, _) => "",
+            (false, true) => ", encoding with verification",
+            (false, false) => ", encoding without verification",
+        };
         say(format_args!(
-            "{} back end, {threads} thread{}",
+            "{} back end, {threads} thread{}{verifying}",
             encoder.backend(),
             if threads == 1 { "" } else { "s" }
         ));

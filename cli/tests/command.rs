@@ -155,16 +155,68 @@ fn a_closed_pipe_is_an_error_where_sigpipe_is_ignored() {
 }
 
 #[test]
-fn folders_are_walked_without_following_links() {
+fn folders_are_walked_and_links_are_skipped_aloud() {
     let scene = Scene::new();
     scene
         .ok("mkdir -p d/e; cp a d/one; echo two >d/e/two; ln -s ../a d/link; ln -s .. d/e/up; mkfifo d/pipe");
     let files = || scene.ok("find d -type f | sort");
-    scene.ok("bemr -r --rm d; bemr -r d; bemr -rt d");
+    let said = scene.ok("bemr -r --rm d 2>&1");
+    assert!(
+        said.contains("d/link: skipped: it is a symbolic link; -f") && said.lines().count() == 3,
+        "{said}"
+    );
+    scene.ok("bemr -qr d; bemr -rt d");
     assert_eq!(files(), "d/e/two.bemr\nd/one.bemr\n");
     scene.ok("echo plain >d/plain; bemr -dr --rm d; cmp a d/one");
     assert_eq!(files(), "d/e/two\nd/one\nd/plain\n");
     assert_eq!(scene.names(), ["a", "d"]);
+}
+
+#[test]
+fn force_follows_links_to_files_but_not_to_folders() {
+    let scene = Scene::new();
+    scene.ok("mkdir d; ln -s ../a d/link; ln -s .. d/up; ln -s nowhere d/dangling; ln -s d via");
+    assert_eq!(scene.ok("bemr -rf --rm via 2>&1").matches("skipped").count(), 2);
+    scene.ok("bemr -dc d/link.bemr | cmp - a; test ! -e d/link");
+    assert_eq!(scene.names(), ["a", "d", "via"]);
+}
+
+#[test]
+fn blocks_are_verified_unless_that_is_turned_off_and_always_with_rm() {
+    let scene = Scene::new();
+    let spoiled = |command: &str| scene.ok(&format!("BEMR_SPOILED_ATTEMPTS=2 bemr {command} 2>&1"));
+    assert_eq!(spoiled("--no-verify a -o bad"), "");
+    assert!(!scene.run("bemr -dc bad | cmp - a").status.success());
+    scene.ok("cp a b");
+    for (command, output) in [("a", "a.bemr"), ("--no-verify --rm b", "b.bemr")] {
+        assert!(spoiled(command).contains("warning: 3 of its blocks did not decode"));
+        scene.ok(&format!("bemr -dc {output} | cmp - a"));
+    }
+    assert!(scene.ok("head -c 999 a | bemr -b 2>&1").contains("with verification"));
+    assert!(scene.ok("head -c 999 a | bemr -b --no-verify 2>&1").contains("without verification"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_lack_of_memory_is_an_error_that_leaves_no_output() {
+    let scene = Scene::new();
+    scene.ok("for i in 1 2 3 4 5 6 7 8; do cat a a a a; done >long");
+    let mut refusals = 0;
+    for kibibytes in (30_000..100_000).step_by(7000) {
+        let output = scene.run(&format!("ulimit -v {kibibytes}; bemr -9 -B 4M long"));
+        if output.status.success() {
+            scene.ok("bemr -dc long.bemr | cmp - long; rm long.bemr");
+        } else {
+            let said = String::from_utf8_lossy(&output.stderr);
+            assert!(
+                output.status.code() == Some(1) && said.contains("not enough memory"),
+                "{kibibytes}: {said}"
+            );
+            refusals += 1;
+        }
+        assert_eq!(scene.names(), ["a", "long"]);
+    }
+    assert!(refusals > 0);
 }
 
 #[test]
