@@ -17,11 +17,10 @@ impl Allocation {
         Ok(Self { start, len })
     }
 
-    /// To this side they are foreign memory of unknown value, and the library reads no byte of an output that it has
-    /// not written.
+    /// The memory, to be written. Only what is written has any meaning.
     pub(crate) fn bytes(&mut self) -> &mut [u8] {
-        // SAFETY: they are this value's own.
-        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr().cast(), self.len) }
+        // SAFETY: they are this value's own, and HDF5 is told how many were written.
+        unsafe { bemr::bindings::output(self.start.as_ptr().cast(), self.len) }
     }
 
     /// Its start and length, for whoever frees it.

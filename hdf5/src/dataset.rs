@@ -46,8 +46,8 @@ fn mark(datatype: &Datatype<'_>, offset: usize, starts: &mut [Option<Field>]) ->
             (offset..offset + size).step_by(base.size()?).try_for_each(|start| mark(&base, start, starts))
         }
         _ => {
-            let field = |number| Field { number, big_endian: datatype.is_big_endian() };
-            *starts.get_mut(offset)? = number(datatype, size).map(field);
+            let field = |number| Field::of(number, datatype.is_big_endian());
+            *starts.get_mut(offset)? = number(datatype, size).and_then(field);
             Some(())
         }
     }
@@ -94,7 +94,7 @@ pub(crate) fn describe(
             _ => (len.saturating_mul(MOST_GROWTH.0).saturating_add(MOST_GROWTH.1), Input::Unknown),
         };
     }
-    parameters.len = len.try_into().unwrap_or(0);
+    parameters.len = len;
     parameters.input = input;
     parameters.item_size = item_size.try_into().unwrap_or(0);
     parameters.row = row(shape).try_into().unwrap_or(0);

@@ -25,6 +25,12 @@ const TYPES: [(NumberType, usize); 9] = [
 ];
 const BIG_ENDIAN: u8 = 0x80;
 
+/// Where a chunk's length is not known, it is taken to be within the limit of HDF5 1.
+const LONGEST_CHUNK: u64 = u32::MAX as u64;
+
+/// The bits of word 3 that hold the kind of input. Those above them are a length's from bit 32 on.
+const INPUT_BITS: u32 = 8;
+
 /// The library finds no longer records.
 pub(crate) const LONGEST_RECORD: usize = 1024;
 
@@ -38,28 +44,34 @@ const BLOCK_OF_RECORDS: usize = 1 << 20;
 /// A number in an item.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Field {
-    pub(crate) number: NumberType,
-    pub(crate) big_endian: bool,
+    /// The place of its type in [`TYPES`].
+    index: usize,
+    big_endian: bool,
 }
 
 impl Field {
-    pub(crate) const BYTE: Self = Self { number: NumberType::U8, big_endian: false };
+    pub(crate) const BYTE: Self = Self { index: 0, big_endian: false };
 
-    fn index(self) -> usize {
-        TYPES.iter().position(|&(number, _)| number == self.number).unwrap_or(0)
+    /// The field of this type, if the parameters have a code for it.
+    pub(crate) fn of(number: NumberType, big_endian: bool) -> Option<Self> {
+        TYPES.iter().position(|&(own, _)| own == number).map(|index| Self { index, big_endian })
+    }
+
+    fn number(self) -> NumberType {
+        TYPES[self.index].0
     }
 
     pub(crate) fn width(self) -> usize {
-        TYPES[self.index()].1
+        TYPES[self.index].1
     }
 
     fn code(self) -> u8 {
-        self.index() as u8 + 1 + if self.big_endian { BIG_ENDIAN } else { 0 }
+        self.index as u8 + 1 + if self.big_endian { BIG_ENDIAN } else { 0 }
     }
 
     fn from_code(code: u8) -> Option<Self> {
-        let &(number, _) = TYPES.get(usize::from(code & !BIG_ENDIAN).checked_sub(1)?)?;
-        Some(Self { number, big_endian: code & BIG_ENDIAN != 0 })
+        let index = usize::from(code & !BIG_ENDIAN).checked_sub(1)?;
+        (index < TYPES.len()).then_some(Self { index, big_endian: code & BIG_ENDIAN != 0 })
     }
 }
 
@@ -80,7 +92,7 @@ pub(crate) struct Parameters {
     pub(crate) level: u32,
     pub(crate) format: u32,
     /// The bytes that the filter is given, or 0 if that is not known.
-    pub(crate) len: u32,
+    pub(crate) len: u64,
     pub(crate) input: Input,
     /// The bytes in an item, and the items in a row or 0.
     pub(crate) item_size: u32,
@@ -97,8 +109,8 @@ impl Parameters {
         Self {
             level: word(0),
             format: word(1),
-            len: word(2),
-            input: match word(3) {
+            len: u64::from(word(2)) | u64::from(word(3) >> INPUT_BITS) << 32,
+            input: match word(3) % (1 << INPUT_BITS) {
                 1 => Input::Items,
                 2 => Input::Shuffled,
                 _ => Input::Unknown,
@@ -110,7 +122,10 @@ impl Parameters {
     }
 
     pub(crate) fn to_words(&self) -> Vec<u32> {
-        let mut words = vec![self.level, self.format, self.len, self.input as u32, self.item_size, self.row];
+        // No memory holds a chunk whose length these two words cannot.
+        let len = if self.len >> (64 - INPUT_BITS) == 0 { self.len } else { 0 };
+        let input = self.input as u32 | ((len >> 32) as u32) << INPUT_BITS;
+        let mut words = vec![self.level, self.format, len as u32, input, self.item_size, self.row];
         if self.fields.len() <= MOST_FIELDS {
             let word =
                 |four: &[Field]| four.iter().rfold(0, |word, field| word << 8 | u32::from(field.code()));
@@ -121,7 +136,16 @@ impl Parameters {
 
     /// Whether the filter may be given `len` bytes. HDF5 would read past the end of a chunk that is too short.
     pub(crate) fn allows(&self, len: u64) -> bool {
-        self.len == 0 || len == self.len.into() || self.input == Input::Unknown && len < self.len.into()
+        match (self.len, self.input) {
+            (0, _) => (1..=LONGEST_CHUNK).contains(&len),
+            (most, Input::Unknown) => (1..=most).contains(&len),
+            (exact, Input::Items | Input::Shuffled) => len == exact,
+        }
+    }
+
+    /// Only those that the user has named.
+    pub(crate) fn without_dataset(&self) -> Self {
+        Self { level: self.level, format: self.format, ..Self::default() }
     }
 
     pub(crate) fn options(&self) -> EncodeOptions {
@@ -138,7 +162,7 @@ impl Parameters {
             Input::Unknown => options.detect_numbers(true),
             Input::Items => self.with_layout(options.channels(self.row as usize)),
             Input::Shuffled => {
-                let plane = (self.len / self.item_size.max(1)) as usize;
+                let plane = (self.len / u64::from(self.item_size.max(1))) as usize;
                 let options = options.detect_numbers(true).channels(self.row as usize);
                 if PLANE_LENGTHS.contains(&plane) { options.block_size(plane) } else { options }
             }
@@ -148,7 +172,7 @@ impl Parameters {
     fn with_layout(&self, options: EncodeOptions) -> EncodeOptions {
         let item_size = self.item_size as usize;
         match self.fields[..] {
-            [Field { number, big_endian }] if item_size > 1 => options.numbers(number).big_endian(big_endian),
+            [field] if item_size > 1 => options.numbers(field.number()).big_endian(field.big_endian),
             // Single bytes may be pixels, or the bytes of anything.
             _ if self.format == 2 || !(2..=LONGEST_RECORD).contains(&item_size) => {
                 options.detect_numbers(true)
@@ -157,7 +181,7 @@ impl Parameters {
                 let mut options = options.record(item_size).block_size(BLOCK_OF_RECORDS);
                 let mut offset = 0;
                 for field in &self.fields {
-                    options = options.field(offset, field.number, field.big_endian);
+                    options = options.field(offset, field.number(), field.big_endian);
                     offset += field.width();
                 }
                 options
@@ -173,7 +197,7 @@ mod tests {
     #[test]
     fn the_words_are_those_that_files_hold() {
         let fields = [(NumberType::F64, false), (NumberType::I32, true), (NumberType::U8, false)];
-        let fields = fields.map(|(number, big_endian)| Field { number, big_endian }).to_vec();
+        let fields = fields.map(|(number, big_endian)| Field::of(number, big_endian).unwrap()).to_vec();
         let parameters = Parameters {
             level: 9,
             format: 0,
@@ -186,6 +210,15 @@ mod tests {
         assert_eq!(parameters.to_words(), [9, 0, 1300, 1, 13, 20, 0x01_84_09]);
         assert_eq!(Parameters::from_words(&parameters.to_words()), parameters);
         assert_eq!(Parameters::from_words(&[]), Parameters::default());
+    }
+
+    #[test]
+    fn a_chunk_may_have_over_four_gibibytes_if_the_dataset_says_so() {
+        let len = 5 << 30;
+        let parameters = Parameters { len, input: Input::Items, ..Parameters::default() };
+        assert_eq!(parameters.to_words()[2..4], [1 << 30, 0x101]);
+        assert!(Parameters::from_words(&parameters.to_words()).allows(len));
+        assert!(!parameters.allows(1 << 30) && !Parameters::default().allows(len));
     }
 
     #[test]

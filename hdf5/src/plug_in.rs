@@ -6,6 +6,7 @@ use crate::chunk::{self, Result};
 use crate::dataset;
 use crate::library::{Datatype, Filter, Id, Library};
 use crate::parameters::{MOST_WORDS, Parameters};
+use bemr::bindings::fallibly;
 use std::ffi::{c_char, c_int, c_uint, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -14,6 +15,9 @@ const FILTER_ID: c_int = 48749;
 
 /// The flag of a chunk that is being read.
 const REVERSE: c_uint = 0x100;
+
+/// The flag of a filter that may decline a chunk, which HDF5 then stores as it is.
+const OPTIONAL: c_uint = 0x1;
 
 /// HDF5's `H5Z_class2_t`.
 #[repr(C)]
@@ -51,7 +55,8 @@ extern "C" fn H5PLget_plugin_info() -> *const FilterClass {
 
 /// Runs `work`. Its error, or a panic, goes on HDF5's stack of errors.
 fn guard<T>(work: impl FnOnce() -> Result<T>) -> Option<T> {
-    let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("an internal error".into()));
+    let result =
+        catch_unwind(AssertUnwindSafe(|| fallibly(work))).unwrap_or_else(|_| Err("an internal error".into()));
     result.map_err(|error| Library::of_caller()?.report(&error.to_string())).ok()
 }
 
@@ -92,6 +97,9 @@ unsafe extern "C" fn filter(
     };
     let code = if flags & REVERSE == 0 { chunk::encode } else { chunk::decode };
     let Some((output, size)) = guard(|| code(&Parameters::from_words(words), input)) else { return 0 };
+    if flags & (REVERSE | OPTIONAL) == OPTIONAL && size >= len {
+        return 0;
+    }
     let (start, len) = output.give_away();
     // SAFETY: the caller vouches for both places, and `input` is not used again.
     unsafe {
