@@ -63,8 +63,9 @@ impl<'py> Buffer<'py> {
         {
             return Err(PyValueError::new_err("the output buffer overlaps the input"));
         }
-        // SAFETY: as in `bytes`. The exporter allows writes, and no other slice here holds these bytes.
-        Ok(unsafe { std::slice::from_raw_parts_mut(self.start(), own.len()) })
+        // SAFETY: as in `bytes`. The exporter allows writes, and no other slice here holds these bytes. They
+        // may be uninitialised, as those of `np.empty` are.
+        Ok(unsafe { bemr::bindings::output(self.start(), own.len()) })
     }
 
     /// The bytes of each of `buffers` to write to. They are all that are in use, and must lie apart.
@@ -87,9 +88,6 @@ impl Drop for Buffer<'_> {
 }
 
 /// A new `bytes` of `len`. All that is ever read of it, `fill` writes unless it fails.
-///
-/// Clearing it first would take a fifth as long as decoding. To this side it is foreign memory of unknown
-/// value, and the library reads no byte of an output that it has not written.
 pub(crate) fn new_bytes<'py>(
     py: Python<'py>,
     len: u64,
@@ -100,8 +98,7 @@ pub(crate) fn new_bytes<'py>(
     // SAFETY: given no source, this makes a `bytes` that nothing else can see until it is returned.
     unsafe {
         let bytes = Bound::from_owned_ptr_or_err(py, ffi::PyBytes_FromStringAndSize(std::ptr::null(), len))?;
-        let memory =
-            std::slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), len as usize);
+        let memory = bemr::bindings::output(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), len as usize);
         pages::prefer_huge(memory);
         fill(memory)?;
         Ok(bytes.cast_into_unchecked())

@@ -3,7 +3,7 @@
 use crate::buffer::{Buffer, copy_bytes, new_bytes};
 use crate::long_frame;
 use crate::settings::Settings;
-use crate::work::{Error, Failure, STRETCH, append, run};
+use crate::work::{Error, Failure, STRETCH, append, lengthen, run, warn_of_failures};
 use bemr::{Archive, DecodeOptions, Decoder, Encoder};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -44,12 +44,13 @@ pub(crate) fn compress<'py>(data: &Bound<'py, PyAny>, settings: Settings) -> PyR
     let Kept { encoder, room } = &mut *kept;
     let size = run(py, || {
         encoder.set_options(settings.options()?)?;
-        room.resize(room.len().max(encoder.compress_bound(input.len())), 0);
+        lengthen(room, encoder.compress_bound(input.len()))?;
         Ok(encoder.compress_into(input, room)?)
     })?;
     let frame = copy_bytes(py, &room[..size]);
+    let failures = encoder.verify_failures();
     KEPT.set(Some(kept));
-    frame
+    warn_of_failures(py, failures).and(frame)
 }
 
 /// One frame of `head` and then `data`, which starts a block.

@@ -1,7 +1,7 @@
 //! Compresses a long input straight into the `bytes` that is returned, and hears signals meanwhile.
 
 use crate::buffer::{copy_bytes, new_bytes};
-use crate::work::{STRETCH, run};
+use crate::work::{Failure, STRETCH, lengthen, run, warn_of_failures};
 use bemr::{EncodeOptions, Encoder, PushEncoder};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -64,7 +64,7 @@ impl Frame<'_> {
 
 /// About the most that `body` takes.
 fn estimate(py: Python<'_>, options: EncodeOptions, body: &[u8]) -> PyResult<usize> {
-    let mut encoder = run(py, || Ok(Encoder::with_options(options)?))?;
+    let mut encoder = run(py, || Ok(Encoder::with_options(options.verify(false))?))?;
     let mut size = 0;
     for part in body.chunks(PROBED) {
         let probe = &part[..part.len().min(PROBE)];
@@ -83,9 +83,11 @@ pub(crate) fn compress<'py>(
     let encoder = run(py, || Ok(Encoder::with_options(options.clone())?))?;
     let bound = encoder.compress_bound(head.len()) + encoder.compress_bound(body.len());
     let mut frame = Frame { encoder: PushEncoder::with_encoder(encoder), head, body, is_finished: false };
-    let mut piece = vec![0; bound.min(PIECE)];
+    let mut piece = Vec::new();
+    lengthen(&mut piece, bound.min(PIECE)).map_err(Failure::from)?;
     let mut size = frame.read(py, &mut piece)?;
     if frame.is_read() {
+        warn_of_failures(py, frame.encoder.verify_failures())?;
         return copy_bytes(py, &piece[..size]);
     }
 
@@ -104,5 +106,6 @@ pub(crate) fn compress<'py>(
         let size = frame.read(py, &mut piece)?;
         owner.call_method1("write", (copy_bytes(py, &piece[..size])?,))?;
     }
+    warn_of_failures(py, frame.encoder.verify_failures())?;
     Ok(owner.call_method0("getvalue")?.cast_into()?)
 }

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 /// The fields of `bemr._settings.Settings`, in order.
 #[derive(FromPyObject)]
-pub(crate) struct Settings(u8, usize, Option<usize>, bool, String, usize, Option<u8>, Record);
+pub(crate) struct Settings(u8, usize, Option<usize>, bool, String, usize, Option<u8>, Record, bool);
 
 /// The bytes in a record, and the offset and type of each number in it.
 type Record = (usize, Vec<(usize, String)>);
@@ -41,13 +41,22 @@ fn ordered_type(name: &str) -> Result<(NumberType, bool), Error> {
 
 impl Settings {
     pub(crate) fn options(&self) -> Result<EncodeOptions, Error> {
-        let Self(level, threads, block_size, checksum, ref kind, channels, format, (record, ref fields)) =
-            *self;
+        let Self(
+            level,
+            threads,
+            block_size,
+            checksum,
+            ref kind,
+            channels,
+            format,
+            (record, ref fields),
+            verify,
+        ) = *self;
         let options =
             EncodeOptions::new().level(level).threads(threads).checksum(checksum).channels(channels);
         let options = block_size.into_iter().fold(options, EncodeOptions::block_size);
         let options = format.into_iter().fold(options, EncodeOptions::format);
-        let mut options = options.record(record);
+        let mut options = options.record(record).verify(verify);
         for (offset, name) in fields {
             let (number, big_endian) = ordered_type(name)?;
             options = options.field(*offset, number, big_endian);

@@ -1,6 +1,7 @@
 //! Runs the library without the GIL, and turns its errors into exceptions.
 
-use pyo3::exceptions::{PyMemoryError, PyOSError, PyValueError};
+use bemr::bindings::fallibly;
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeWarning, PyValueError};
 use pyo3::prelude::*;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -61,7 +62,7 @@ pub(crate) fn run_deaf<T: Send>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T, Failure> + Send,
 ) -> PyResult<T> {
-    match py.detach(|| catch_unwind(AssertUnwindSafe(work))) {
+    match py.detach(|| catch_unwind(AssertUnwindSafe(|| fallibly(work)))) {
         Ok(result) => Ok(result?),
         Err(_) => Err(Error::new_err("a buffer changed while it was in use, or this is a bug in bemr")),
     }
@@ -72,4 +73,23 @@ pub(crate) fn append(vector: &mut Vec<u8>, bytes: &[u8]) -> Result<(), bemr::Err
     vector.try_reserve(bytes.len()).map_err(|_| bemr::Error::OutOfMemory)?;
     vector.extend_from_slice(bytes);
     Ok(())
+}
+
+/// Makes `vector` `len` bytes long at least, with an error in place of an abort if memory is short.
+pub(crate) fn lengthen(vector: &mut Vec<u8>, len: usize) -> Result<(), bemr::Error> {
+    vector.try_reserve_exact(len.saturating_sub(vector.len())).map_err(|_| bemr::Error::OutOfMemory)?;
+    vector.resize(vector.len().max(len), 0);
+    Ok(())
+}
+
+/// Warns if any of a frame's blocks failed verification.
+pub(crate) fn warn_of_failures(py: Python<'_>, blocks: u64) -> PyResult<()> {
+    if blocks == 0 {
+        return Ok(());
+    }
+    let message = format!(
+        "{blocks} of the blocks did not decode, and became plain bytes; the output is sound, but please report this \
+         bug in bemr"
+    );
+    PyErr::warn(py, &py.get_type::<PyRuntimeWarning>(), &std::ffi::CString::new(message)?, 2)
 }

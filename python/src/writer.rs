@@ -5,7 +5,7 @@
 
 use crate::buffer::{Buffer, copy_bytes};
 use crate::settings::Settings;
-use crate::work::{Failure, append, run, run_deaf};
+use crate::work::{Failure, append, run, run_deaf, warn_of_failures};
 use bemr::{Encoder, PushEncoder};
 use pyo3::exceptions::{PyBlockingIOError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::intern;
@@ -205,10 +205,11 @@ impl Writer {
 
     /// Ends the frame, sends it, and lets go of the file.
     fn finish(&self, py: Python<'_>) -> PyResult<()> {
-        self.locked(py, |state| {
+        let failures = self.locked(py, |state| {
             let sent = state.encode(py, PushEncoder::finish).and_then(|()| state.send(py));
             state.sink = None;
-            sent
-        })
+            sent.map(|()| state.encoder.verify_failures())
+        })?;
+        warn_of_failures(py, failures)
     }
 }

@@ -1,4 +1,5 @@
 import json
+import os
 import pickle
 import subprocess
 import sys
@@ -127,3 +128,17 @@ for version, codec in [(2, {"id": "bemr"}), (3, {"name": "bemr"})]:
 def test_a_cluster_of_processes_writes_and_reads_a_store(tmp_path):
     words = python(Path(__file__).parents[1] / "examples/dask_cluster.py", tmp_path / "store").split()
     assert words[-1] == "True" and int(words[4].rstrip(";")) < int(words[0]) / 7
+
+
+@pytest.mark.parametrize(("zarr_format", "codec", "key"), [(3, BemrCodec(), "c/0"), (2, Bemr(), "0")])
+def test_a_sparse_chunk_of_over_four_gibibytes_is_read(tmp_path, zarr_format, codec, key):
+    if not os.environ.get("BEMR_LARGE"):
+        pytest.skip("BEMR_LARGE is not set, and this takes 5 GB of memory")
+    values = np.zeros((1 << 29) + 1, "i8")
+    values[-1] = 7
+    options = {"dtype": values.dtype, "compressors": codec, "zarr_format": zarr_format}
+    array = zarr.create_array(tmp_path, shape=values.shape, chunks=values.shape, **options)
+    # Zarr itself takes several times a chunk's size to write it.
+    (tmp_path / key).parent.mkdir(exist_ok=True)
+    (tmp_path / key).write_bytes(bemr.compress(values))
+    assert list(array[-2:]) == [0, 7]

@@ -56,7 +56,10 @@ def test_any_dtype_comes_back(file, others):
         for level in [1, 3, 9]:
             dataset = file.create_dataset(None, data=array, chunks=(170,), **Bemr(level), **others)
             plain = file.create_dataset(None, data=array)
-            frame_of(dataset)
+            assert (
+                dataset.id.get_storage_size()
+                <= 1.01 * 170 * dataset.id.get_num_chunks() * array.itemsize + 99
+            )
             assert dataset[:].tobytes() == plain[:].tobytes(), array.dtype
 
 
@@ -93,6 +96,41 @@ def test_a_copy_gets_parameters_of_its_own(file):
         "b", data=GRID / 2, chunks=(10, 30), compression=FILTER_ID, compression_opts=words_of(first)
     )
     assert words_of(second) == (9, 0, 2400, 1, 8, 30, 9) and np.array_equal(second, GRID / 2)
+
+
+def test_the_filter_is_taken_as_compression(file):
+    dataset = file.create_dataset("a", data=GRID, chunks=GRID.shape, compression=Bemr(9))
+    assert frame_of(dataset) == bemr.compress(GRID, level=9)
+    assert Bemr(9) == {"compression": FILTER_ID, "compression_opts": (9, 0)} and len({Bemr(), Bemr()}) == 1
+
+
+@pytest.mark.parametrize("chunk", [100, 3000])
+def test_chunks_are_compressed_under_parameters_that_were_copied_and_not_corrected(file, chunk):
+    words = [f"word {i}".encode() for i in range(3000)]
+    properties = file.create_dataset("a", data=walk(1000), chunks=(1000,), **Bemr()).id.get_create_plist()
+    properties.set_chunk((chunk,))
+    datatype = h5py.h5t.py_create(h5py.string_dtype(), logical=True)
+    dataset = h5py.Dataset(
+        h5py.h5d.create(file.id, b"b", datatype, h5py.h5s.create_simple((3000,)), properties)
+    )
+    dataset[:] = words
+    file.flush()
+    assert words_of(dataset)[2] == 8000
+    assert len(frame_of(dataset)) < len(bemr.decompress(frame_of(dataset))) / 2
+    assert list(dataset[:]) == words
+
+
+def test_a_chunk_that_would_grow_is_stored_as_it_is(file):
+    noise = np.frombuffer(np.random.default_rng(1).bytes(6400), "u1")
+    dataset = file.create_dataset("a", data=noise, chunks=(64,), **Bemr())
+    assert dataset.id.get_storage_size() == noise.size and np.array_equal(dataset, noise)
+
+
+def test_a_table_with_strings_and_enums_is_taken_by_compress_array(file):
+    dtype = [("a", h5py.string_dtype(length=4), (2,)), ("b", [("c", h5py.enum_dtype({"x": 1}, "i2"))])]
+    table = file.create_dataset("a", data=np.ones(99, dtype))[:]
+    back = bemr.decompress_array(bemr.compress_array(table))
+    assert back.dtype == table.dtype and np.array_equal(back, table)
 
 
 def test_a_damaged_chunk_is_an_error_and_the_others_stay(file):
@@ -166,6 +204,38 @@ def test_netcdf_and_h5py_use_it_in_one_process(tmp_path):
     with h5py.File(tmp_path / "a.nc") as file:
         assert words_of(file["a"]) == (9, 0, 60_004, 1, 2, 300, 2)
         assert file["a"].id.get_storage_size() < 1000 and file["a"][1, 1] == 301
+
+
+XARRAY = """
+import bemr.hdf5, numpy as np, sys, xarray
+data = xarray.Dataset({"a": (("y", "x"), np.arange(60_000).reshape(200, 300))})
+data.to_netcdf(sys.argv[1], engine="h5netcdf", encoding={"a": dict(bemr.hdf5.Bemr())})
+assert xarray.load_dataset(sys.argv[1], engine="netcdf4").equals(data)
+"""
+
+
+@pytest.mark.parametrize("first", ["", "import netCDF4"])
+def test_importing_the_module_is_enough_for_netcdf_and_xarray(tmp_path, first):
+    environment = {name: value for name, value in os.environ.items() if name != "HDF5_PLUGIN_PATH"}
+    subprocess.run([sys.executable, "-c", first + XARRAY, tmp_path / "a.nc"], env=environment, check=True)
+    with h5py.File(tmp_path / "a.nc") as file:
+        assert frame_of(file["a"]) and file["a"].id.get_storage_size() < 10_000
+
+
+def test_nccopy_replaces_deflate_in_two_steps(tmp_path):
+    if not shutil.which("nccopy"):
+        pytest.skip("netCDF's tools are not installed")
+    deflated, plain, own = (tmp_path / name for name in "abc")
+    with h5py.File(deflated, "w") as file:
+        file.create_dataset("grid", data=GRID, chunks=(100, 300), compression="gzip", shuffle=True)
+    run("nccopy", "-d0", deflated, plain)
+    run("nccopy", "-F", f"*,{FILTER_ID},3", plain, own)
+    with h5py.File(own) as file:
+        assert (
+            words_of(file["grid"])
+            and file["grid"].compression != "gzip"
+            and np.array_equal(file["grid"], GRID)
+        )
 
 
 def test_the_tools_of_hdf5_read_and_write_it(tmp_path):

@@ -5,6 +5,7 @@ import os
 import subprocess
 import tracemalloc
 
+import numpy as np
 import pytest
 import safetensors
 
@@ -120,3 +121,12 @@ def test_a_real_model_is_that_of_the_package(tmp_path, command, model):
         save_file(loaded, tmp_path / "b", own.metadata())
     with open(plain, "rb") as before, bemr.open(tmp_path / "b") as after:
         assert hashlib.file_digest(before, "sha256").digest() == hashlib.file_digest(after, "sha256").digest()
+
+
+@pytest.mark.parametrize("name", ["bfloat16", "float8_e4m3fn", "float8_e5m2", "float32", "bool", "complex64"])
+def test_compress_array_takes_any_tensor_that_numpy_can_hold(name):
+    tensor = torch.randn(50, 300).to(getattr(torch, name)).T
+    tensor.requires_grad_(tensor.is_floating_point())
+    back = bemr.decompress_array(bemr.compress_array(tensor))
+    assert (back.dtype.name, back.shape) == (name, tensor.shape)
+    assert np.array_equal(back.astype("c8"), tensor.detach().to(torch.complex64).numpy())

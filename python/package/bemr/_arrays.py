@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _native, _torch
 from ._buffers import Buffer, is_in_c_order, readable
 from ._settings import DEFAULT_LEVEL, checked_threads, settings, whole
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def compress_array(
-    array: ArrayLike,
+    array: ArrayLike | Buffer,
     *,
     level: int = DEFAULT_LEVEL,
     threads: int = 1,
@@ -22,11 +22,13 @@ def compress_array(
     block_size: int | None = None,
     checksum: bool = True,
     format: int | None = None,
+    verify: bool = False,
 ) -> bytes:
     """Compress an array with its dtype, shape and order. The options are those of `compress`.
 
     The frame's content is a `.npy` file, which `bemr -d` restores. A view with gaps is stored in Fortran
-    order if its strides rise, and otherwise in C order.
+    order if its strides rise, and otherwise in C order. As with `np.save`, a dtype's metadata is dropped.
+    PyTorch's tensors come back as NumPy's arrays, which get bf16 and fp8 from the package ml_dtypes.
 
     Raises:
         TypeError: The array holds Python objects or has a mask, or no `.npy` file can describe its dtype.
@@ -37,11 +39,16 @@ def compress_array(
 
     if isinstance(array, np.ma.MaskedArray):
         raise TypeError("a .npy file has no room for a mask; compress the array's data and mask apart")
+    foreign_type = None
+    if _torch.is_tensor(array):
+        array, foreign_type = _torch.as_typed_array(array)
     array = np.asarray(array)
     is_fortran = not array.flags.c_contiguous and is_in_c_order(array.shape[::-1], array.strides[::-1])
     buffer, hint = readable(array, "F" if is_fortran else "C")
-    head = _npy.write(_npy.Header(array.dtype, array.shape, is_fortran))
-    checked = settings(hint, level, threads, block_size, checksum, type, channels, format)
+    if foreign_type == "bfloat16":
+        hint = hint._replace(type="bf16")
+    head = _npy.write(foreign_type or _npy.description(array.dtype), array.shape, is_fortran=is_fortran)
+    checked = settings(hint, level, threads, block_size, checksum, type, channels, format, verify=verify)
     return _native.compress_after(head, buffer, checked)
 
 

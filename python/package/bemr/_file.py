@@ -71,6 +71,7 @@ class BemrFile(io.BufferedIOBase):
         block_size: int | None = None,
         checksum: bool = True,
         format: int | None = None,
+        verify: bool = True,
     ) -> None:
         self._lock = threading.RLock()
         self._reader: io.BufferedReader[Reader] | None = None
@@ -82,7 +83,9 @@ class BemrFile(io.BufferedIOBase):
             raise ValueError(f"invalid mode: {mode!r}")
         self.mode = "rb" if mode[0] == "r" else "wb"
         # A bad option must not cost the file its content, so this comes before it is opened.
-        checked = settings(Hint(), level, threads, block_size, checksum, type, channels, format)
+        checked = settings(
+            Hint(), level, threads, block_size, checksum, type, channels, format, verify=verify
+        )
         writer = None if self.mode == "rb" else _native.Writer(checked, self._lock)
 
         if isinstance(filename, str | bytes | os.PathLike):

@@ -21,6 +21,7 @@ def compress(
     checksum: bool = True,
     format: int | None = None,
     order: Order | None = None,
+    verify: bool = False,
 ) -> bytes:
     """Compress any buffer into one frame, which the `bemr` command reads too.
 
@@ -41,9 +42,11 @@ def compress(
             little-endian numbers of 16, 32 or 64 bits as numbers, and finds none.
         order: "C", "F" or "A", to take the bytes that `tobytes(order)` gives. Without it, a view with gaps
             is taken in C order, with a RuntimeWarning if `np.empty_like` would lay it out in another.
+        verify: Whether each block is decoded and compared before it is written. A block that fails is
+            written as plain bytes, with a RuntimeWarning, so the frame is sound either way.
     """
     buffer, hint = readable(data, checked_order(order))
-    checked = settings(hint, level, threads, block_size, checksum, type, channels, format)
+    checked = settings(hint, level, threads, block_size, checksum, type, channels, format, verify=verify)
     return _native.compress(buffer, checked)
 
 

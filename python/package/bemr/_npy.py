@@ -29,23 +29,28 @@ class Header(NamedTuple):
     is_fortran: bool
 
 
-def _description(dtype: np.dtype[Any]) -> object:
+def _without_metadata(description: Any) -> Any:
+    """`description`, without the notes that h5py and others attach to a field's type."""
+    if isinstance(description, list):
+        return [(name, _without_metadata(own), *shape) for name, own, *shape in description]
+    return description[0] if isinstance(description, tuple) else description
+
+
+def description(dtype: np.dtype[Any]) -> object:
     """The `descr` that gives `dtype` back. One such as bfloat16 has only its name for that."""
     with contextlib.suppress(TypeError, ValueError):
-        description: Any = dtype.str if dtype.names is None else dtype.descr
-        if descr_to_dtype(ast.literal_eval(repr(description))) == dtype:
-            return description
+        plain = dtype.str if dtype.names is None else _without_metadata(dtype.descr)
+        if descr_to_dtype(ast.literal_eval(repr(plain))) == dtype:
+            return plain
     with contextlib.suppress(TypeError):
         if np.dtype(dtype.name) == dtype:
             return dtype.name
     raise TypeError(f"a .npy file cannot describe the dtype {dtype}")
 
 
-def write(header: Header) -> bytes:
+def write(descr: object, shape: tuple[int, ...], *, is_fortran: bool) -> bytes:
     """The bytes that come before the values, in the oldest version that can hold them."""
-    text = repr(
-        {"descr": _description(header.dtype), "fortran_order": header.is_fortran, "shape": header.shape}
-    )
+    text = repr({"descr": descr, "fortran_order": is_fortran, "shape": shape})
     for version, (width, encoding) in _VERSIONS.items():
         with contextlib.suppress(UnicodeEncodeError):
             start = MAGIC_PREFIX + bytes([version, 0])
@@ -61,8 +66,12 @@ def _dtype(description: Any) -> np.dtype[Any]:
         return descr_to_dtype(description)
     except TypeError:
         # NumPy knows the names of bfloat16 and its like once this is imported.
-        with contextlib.suppress(ImportError):
+        try:
             importlib.import_module("ml_dtypes")
+        except ImportError:
+            raise TypeError(
+                f"NumPy lacks the dtype {description!r}; the package ml_dtypes may have it"
+            ) from None
         return descr_to_dtype(description)
 
 

@@ -37,6 +37,7 @@ class _Options(TypedDict, total=False):
     block_size: int | None
     checksum: bool
     format: int | None
+    verify: bool
 
 
 @overload
@@ -66,7 +67,8 @@ def open(
         filename: A path, or a binary file, which is left open.
         mode: "r", "w", "x", or "a" to add a frame; with "b", the default, or "t" for text.
         encoding: As in `io.TextIOWrapper`, and only for text. So are `errors` and `newline`.
-        options: Those of `compress`. Numbers are looked for in each block unless `type` says otherwise.
+        options: Those of `compress`. Numbers are looked for in each block unless `type` says otherwise,
+            and `verify` is on unless it is turned off.
     """
     if mode not in ("rt", "wt", "at", "xt"):
         if (encoding, errors, newline) != (None, None, None):

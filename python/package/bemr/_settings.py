@@ -7,6 +7,7 @@ from ._buffers import Hint, Record
 
 DEFAULT_LEVEL = 3
 NEWEST_FORMAT = 3
+NO_LIMIT = 2**63 - 1
 
 _TYPES_OF_FORMAT_1 = ("i16", "u16", "i32", "u32", "i64", "u64", "f16", "bf16", "f32", "f64")
 
@@ -22,6 +23,7 @@ class Settings(NamedTuple):
     channels: int
     format: int | None
     record: Record
+    verify: bool
 
 
 def whole(name: str, value: int, least: int = 0, most: int = 2**63 - 1) -> int:
@@ -59,6 +61,8 @@ def settings(
     type: str | None,
     channels: int | None,
     format: int | None,
+    *,
+    verify: bool,
 ) -> Settings:
     """The caller's options, and for those that are None, what `hint` says."""
     level = checked_level(level)
@@ -80,4 +84,5 @@ def settings(
         whole("channels", channels, 0, 2**31 - 1),
         format,
         hint.record,
+        bool(verify),
     )

@@ -32,7 +32,8 @@ def _array_type(tensor: torch.Tensor) -> str:
 class _Memory:
     """Shows NumPy the memory of a tensor, and keeps that alive.
 
-    `Tensor.numpy` refuses some dtypes, and forbids the tensor ever to be resized.
+    `Tensor.numpy` refuses some dtypes, and forbids the tensor ever to be resized. That ban cannot be
+    lifted, and PyTorch has no other way to pin a storage. So the caller must not resize one during a call.
     """
 
     def __init__(self, tensor: torch.Tensor) -> None:
@@ -65,3 +66,14 @@ def as_array(tensor: torch.Tensor, *, is_output: bool) -> NDArray[Any]:
     if tensor.data_ptr() == 0 or end > tensor.untyped_storage().nbytes():
         raise ValueError("the tensor has no memory of its own, as when that is freed or sharded")
     return np.asarray(_Memory(tensor))
+
+
+def as_typed_array(tensor: torch.Tensor) -> tuple[NDArray[Any], str | None]:
+    """The values of `tensor` in NumPy's dtype for them, or else as integers with the name in ml_dtypes."""
+    array = as_array(tensor, is_output=False)
+    name = dtype_name(tensor)
+    if name.startswith(("bfloat16", "float8")):
+        return array, name
+    if name != "bool" and name != array.dtype.name:
+        raise TypeError(f"a .npy file cannot describe the dtype {tensor.dtype}")
+    return array.view(name), None

@@ -4,13 +4,13 @@ from numcodecs.abc import Codec
 
 from ._buffers import Buffer
 from ._frames import compress, decompress
-from ._settings import DEFAULT_LEVEL, checked_format, checked_level
+from ._settings import DEFAULT_LEVEL, NO_LIMIT, checked_format, checked_level
 
 __all__ = ["Bemr"]
 
 
 class Bemr(Codec):
-    """Compresses each chunk into a frame, steered by its dtype and shape.
+    """Compresses each chunk into a frame, steered by its dtype and shape. Each block is verified.
 
     Args:
         level: 1 is the fastest, and 9 the smallest.
@@ -29,8 +29,9 @@ class Bemr(Codec):
 
     def encode(self, buf: Buffer) -> bytes:
         """Compress the bytes of `buf` in memory order."""
-        return compress(buf, level=self.level, format=self._format)
+        return compress(buf, level=self.level, format=self._format, verify=True)
 
     def decode(self, buf: Buffer, out: Buffer | None = None) -> Buffer:
         """Decompress into `out`, which must have exactly the right size, or into new `bytes`."""
-        return decompress(buf, out=out)
+        # Nothing tells the codec how long a chunk is, and whatever it wrote must open.
+        return decompress(buf, out=out, limit=NO_LIMIT)

@@ -217,6 +217,7 @@ def save_file(
     *,
     level: int = DEFAULT_LEVEL,
     threads: int = 0,
+    verify: bool = True,
 ) -> None:
     """Write NumPy's or PyTorch's tensors as a compressed safetensors file.
 
@@ -230,6 +231,7 @@ def save_file(
         metadata: Text fields of your own.
         level: 1 is the fastest, and 9 the smallest.
         threads: The most threads to use, or 0 for one a core. The file does not depend on it.
+        verify: Whether each block is decoded and compared before it is written, as in `bemr.compress`.
     """
     if not isinstance(tensors, Mapping) or not all(isinstance(name, str) for name in tensors):
         raise TypeError("tensors must map strings to tensors")
@@ -239,7 +241,7 @@ def save_file(
         raise TypeError("metadata must map strings to strings")
     kinds = {name: kind_of(name, tensor) for name, tensor in tensors.items()}
     head, names = _tensor_header.write(kinds, metadata)
-    plain = settings(Hint("bytes"), level, threads, None, True, None, None, None)
+    plain = settings(Hint("bytes"), level, threads, None, True, None, None, None, verify=verify)
     writer = _native.Writer(plain, threading.RLock())
     with replacing(os.fsdecode(path)) as file:
         writer.start(file)
@@ -248,7 +250,9 @@ def save_file(
             dtype, shape = kinds[name]
             data = stored_bytes(tensors[name])
             writer.set_settings(
-                settings(Hint(DTYPES[dtype].coding), level, threads, None, True, None, None, None)
+                settings(
+                    Hint(DTYPES[dtype].coding), level, threads, None, True, None, None, None, verify=verify
+                )
             )
             if writer.write(data) != _tensor_header.byte_size(dtype, shape):
                 raise RuntimeError(f"tensor {name!r} changed its size while the file was written")

@@ -13,7 +13,7 @@ from zarr.abc.codec import BytesBytesCodec
 from . import _native
 from ._buffers import Hint, hint_for, readable
 from ._frames import compress, decompress
-from ._settings import DEFAULT_LEVEL, checked_format, checked_level, settings
+from ._settings import DEFAULT_LEVEL, NO_LIMIT, checked_format, checked_level, settings
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -30,6 +30,11 @@ _PIECES = 4
 _PIECE = 1024
 # Another type must be this much smaller than the dtype's, which is more than a sample errs by.
 _MARGIN = 0.97
+
+# Other codecs may widen each byte of a chunk to eight, and a shard's index has 16 for each inner chunk.
+_MOST_GROWTH = 32
+# What they may add beside that. It is what `decompress` allows any input.
+_MOST_ADDED = 4 << 30
 
 
 def _sample(data: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -64,9 +69,17 @@ def _hints(chunk_spec: ArraySpec, data: NDArray[np.uint8]) -> list[Hint]:
     return [plain._replace(type=name) for name in dict.fromkeys([best, "auto", plain.type])]
 
 
+def _most_bytes(chunk_spec: ArraySpec) -> int:
+    """The most bytes that the codecs before this one can make of a chunk."""
+    dtype = chunk_spec.dtype.to_native_dtype()
+    if dtype.hasobject or dtype.kind == "T":
+        return NO_LIMIT
+    return min(_MOST_GROWTH * dtype.itemsize * math.prod(chunk_spec.shape) + _MOST_ADDED, NO_LIMIT)
+
+
 @dataclass(frozen=True)
 class BemrCodec(BytesBytesCodec):
-    """Compresses each chunk into a frame, steered by its dtype and shape.
+    """Compresses each chunk into a frame, steered by its dtype and shape. Each block is verified.
 
     Args:
         level: 1 is the fastest, and 9 the smallest.
@@ -103,14 +116,15 @@ class BemrCodec(BytesBytesCodec):
     def _encode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
         data = chunk_bytes.as_numpy_array().view(np.uint8)
         choices = (
-            settings(hint, self.level, 1, None, True, None, None, self.format)
+            settings(hint, self.level, 1, None, True, None, None, self.format, verify=True)
             for hint in _hints(chunk_spec, data)
         )
         frame = min((_native.compress(readable(data)[0], choice) for choice in choices), key=len)
         return chunk_spec.prototype.buffer.from_bytes(frame)
 
     def _decode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
-        return chunk_spec.prototype.buffer.from_bytes(decompress(chunk_bytes.as_numpy_array()))
+        content = decompress(chunk_bytes.as_numpy_array(), limit=_most_bytes(chunk_spec))
+        return chunk_spec.prototype.buffer.from_bytes(content)
 
     async def _encode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
         return await asyncio.to_thread(self._encode_sync, chunk_data, chunk_spec)
