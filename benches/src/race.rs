@@ -151,3 +151,11 @@ pub fn pinned_pool(threads: usize) -> rayon::ThreadPool {
         .build()
         .expect("threads can be started")
 }
+
+/// The least, the median and the greatest of `figures`, which are one or more.
+pub fn spread(figures: impl IntoIterator<Item = f64>) -> [f64; 3] {
+    let mut sorted = Vec::from_iter(figures);
+    sorted.sort_by(f64::total_cmp);
+    let last = sorted.len() - 1;
+    [sorted[0], sorted[last / 2].midpoint(sorted[last.div_ceil(2)]), sorted[last]]
+}

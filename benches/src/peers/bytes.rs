@@ -64,7 +64,7 @@ fn whole_calls(data: &[u8]) -> Vec<Entrant<'_>> {
     for (name, backend) in [("AVX-512", Backend::Avx512), ("AVX2", Backend::Avx2)] {
         let htscodecs = |cpu| c::htscodecs(&format!("htscodecs {name}"), data, piece, c::LANES_32, cpu);
         all.extend(c::instruction_sets(backend).map(htscodecs));
-        all.extend(pivco(&format!("PivCo {name}"), backend, data, piece));
+        all.extend(pivco(&format!("PivCo {name}"), backend, data, piece).into_iter().flatten());
     }
     all.push(c::htscodecs("htscodecs 4x16", data, piece, 0, 0));
     all.extend(

@@ -4,7 +4,7 @@ use super::openzl::pivco;
 use crate::entrants::{frames, options};
 use crate::inputs::{Input, SYMBOL_SET, named};
 use crate::kinds;
-use crate::race::race;
+use crate::race::{race, spread};
 use crate::sheet::{Sheet, fixed};
 use bemr::Backend;
 
@@ -25,11 +25,11 @@ type Figures = [f64; COLUMNS.len()];
 
 /// The figures for `data`, if PivCo has kernels like `backend`.
 fn measure(backend: Backend, data: &[u8]) -> Option<Figures> {
-    let rival = pivco("PivCo", backend, data, usize::MAX)?;
+    let [plain, tuned] = pivco("PivCo", backend, data, usize::MAX)?;
     let (encode, decode) = options(backend, 1);
     let older = frames("format 2", data, usize::MAX, (encode.clone().format(2), decode.clone()));
     let ours = frames("bemr", data, usize::MAX, (encode, decode));
-    let [ours, rival, older] = race(vec![ours, rival, older], data.len()).try_into().ok()?;
+    let [ours, rival, older] = race(vec![ours, plain, tuned, older], data.len()).try_into().ok()?;
     Some([
         8.0 * ours.size as f64 / data.len() as f64,
         100.0 * ours.size as f64 / rival.size as f64,
@@ -49,15 +49,16 @@ fn table(title: &str, backend: Backend, inputs: &[&Input]) -> Option<Sheet> {
     let cells = |figures: Figures| {
         figures.into_iter().zip(COLUMNS).map(|(figure, (_, decimals))| fixed(figure, decimals))
     };
-    let mut means = [1.0; COLUMNS.len()];
+    let mut all = Vec::new();
     for Input { name, data } in inputs {
         let figures = measure(backend, data)?;
-        for (mean, figure) in means.iter_mut().zip(figures) {
-            *mean *= figure.powf(1.0 / inputs.len() as f64);
-        }
         sheet.row(name, cells(figures));
+        all.push(figures);
     }
-    sheet.row("geometric mean", cells(means));
+    for (rank, label) in ["least", "median", "greatest"].into_iter().enumerate().filter(|_| !all.is_empty()) {
+        sheet
+            .row(label, cells(std::array::from_fn(|column| spread(all.iter().map(|own| own[column]))[rank])));
+    }
     Some(sheet)
 }
 

@@ -4,7 +4,7 @@ use super::c::huff0;
 use super::openzl::pivco;
 use crate::entrants::{frames, options};
 use crate::inputs::{Input, SPEED_SET, named};
-use crate::race::{Entrant, Score, race};
+use crate::race::{Entrant, Score, race, spread};
 use crate::sheet::{Sheet, fixed};
 use bemr::{Backend, bare};
 
@@ -26,34 +26,37 @@ fn sections(data: &[u8], piece: usize, backend: Backend) -> Entrant<'_> {
 /// The scores of Huff0, PivCo, bare sections and frames, if PivCo has kernels like `backend`.
 fn measure(data: &[u8], piece: usize, backend: Backend) -> Option<[Score; 4]> {
     let data = &data[..data.len().min(SPAN)];
-    let rival = pivco("PivCo", backend, data, piece)?;
+    let [plain, tuned] = pivco("PivCo", backend, data, piece)?;
     let framed = frames("frame", data, piece, options(backend, 1));
-    race(vec![huff0(data, piece), rival, sections(data, piece, backend), framed], data.len()).try_into().ok()
+    race(vec![huff0(data, piece), plain, tuned, sections(data, piece, backend), framed], data.len())
+        .try_into()
+        .ok()
 }
 
 fn table(inputs: &[&Input], backend: Backend) -> Option<Sheet> {
     let heads = ["input", "% of Huff0", "encode MB/s", "× Huff0", "decode MB/s", "× Huff0", "× PivCo"];
-    let mut sheet = Sheet::new(format!("Small inputs on {backend}: geometric means"), heads);
+    let mut sheet =
+        Sheet::new(format!("Small inputs on {backend}: medians, and ranges over the files"), heads);
     for kibibytes in [1, 4, 16, 64] {
         let races: Option<Vec<_>> =
             inputs.iter().map(|input| measure(&input.data, kibibytes << 10, backend)).collect();
         let races = races?;
-        let mean = |coder: usize, figure: fn(&Score) -> f64| {
-            races.iter().map(|race| figure(&race[coder]).powf(1.0 / races.len() as f64)).product::<f64>()
-        };
-        let figures =
-            |coder| [mean(coder, |s| s.size as f64), mean(coder, |s| s.encode), mean(coder, |s| s.decode)];
-        let [huff0_size, huff0_encode, huff0_decode] = figures(0);
-        let [_, _, pivco_decode] = figures(1);
         for coder in [2, 3] {
-            let [size, encode, decode] = figures(coder);
+            let median = |figure: fn(&Score) -> f64| {
+                fixed(spread(races.iter().map(|race| figure(&race[coder])))[1], 0)
+            };
+            let beside = |peer: usize, unit: f64, decimals: usize, figure: fn(&Score) -> f64| {
+                let ratios = races.iter().map(|race| unit * figure(&race[coder]) / figure(&race[peer]));
+                let [least, median, most] = spread(ratios).map(|ratio| fixed(ratio, decimals));
+                format!("{median} ({least} to {most})")
+            };
             let cells = [
-                fixed(100.0 * size / huff0_size, 1),
-                fixed(encode, 0),
-                fixed(encode / huff0_encode, 2),
-                fixed(decode, 0),
-                fixed(decode / huff0_decode, 2),
-                fixed(decode / pivco_decode, 2),
+                beside(0, 100.0, 1, |score| score.size as f64),
+                median(|score| score.encode),
+                beside(0, 1.0, 2, |score| score.encode),
+                median(|score| score.decode),
+                beside(0, 1.0, 2, |score| score.decode),
+                beside(1, 1.0, 2, |score| score.decode),
             ];
             sheet.row(format!("{kibibytes} KiB, {}", races[0][coder].name), cells);
         }
