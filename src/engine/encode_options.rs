@@ -120,8 +120,8 @@ impl EncodeOptions {
     }
 
     /// Whether each block is decoded and compared with its content before it is written. That guards against a fault
-    /// in bemr itself, which a checksum cannot show. It is off by default, costs at most one decode, and changes no
-    /// byte of a sound frame.
+    /// in bemr itself, which a checksum cannot show. It is off by default, costs one decode and a comparison, and
+    /// changes no byte of a sound frame.
     ///
     /// A block that fails is written as plain bytes and checked again, so the frame is sound either way.
     /// [`Encoder::verify_failures`](crate::Encoder::verify_failures) counts such blocks.
