@@ -95,6 +95,9 @@ pub use push::decoder::PushDecoder;
 pub use push::encoder::PushEncoder;
 pub use series::Series;
 pub use simd::Backend;
+#[cfg(feature = "__faults")]
+#[doc(hidden)]
+pub use simd::columns::check::check_step;
 #[cfg(feature = "std")]
 pub use {access::seek::SeekReader, stream::reader::Reader, stream::writer::Writer};
 

@@ -73,7 +73,17 @@ impl Cost {
             Some(&term) => term.into(),
             None => u64::from(count) * log2(count),
         };
-        Self(term(counts.iter().sum()) - counts.iter().map(|&count| term(count)).sum::<u64>())
+        // Most tables have long stretches of zeros, which vectors pass over.
+        let (groups, rest) = counts.as_chunks::<16>();
+        let mut terms: u64 = rest.iter().map(|&count| term(count)).sum();
+        for group in groups {
+            terms += match group.iter().fold(0, |any, count| any | count) {
+                0 | 1 => 0,
+                2..1024 => group.iter().map(|&count| u64::from(SMALL_TERMS[count as usize % 1024])).sum(),
+                _ => group.iter().map(|&count| term(count)).sum::<u64>(),
+            };
+        }
+        Self(term(counts.iter().sum()) - terms)
     }
 
     /// The entropy of `total` symbols in groups. Each has a count, which so many symbols share evenly.

@@ -71,6 +71,25 @@ impl Tally {
     }
 }
 
+/// As [`exact`], for fewer than 2^16 bytes. Fewer tables are quicker to clear and to sum.
+#[inline(always)]
+pub(crate) fn exact_of_few(data: &[u8]) -> Counts {
+    debug_assert!(data.len() <= u16::MAX.into());
+    let mut tables = [[0u16; 256]; 4];
+    let (pieces, rest) = data.as_chunks::<8>();
+    for piece in pieces {
+        for (i, &byte) in piece.iter().enumerate() {
+            tables[i % 4][usize::from(byte)] += 1;
+        }
+    }
+    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+    let mut counts = [0; 256];
+    for (byte, count) in counts.iter_mut().enumerate() {
+        *count = u32::from(tables[0][byte] + tables[1][byte] + tables[2][byte] + tables[3][byte]);
+    }
+    counts
+}
+
 /// The counts of at most [`Tally::CAPACITY`] bytes.
 #[inline(always)]
 pub(crate) fn exact(data: &[u8]) -> Counts {

@@ -265,7 +265,7 @@ impl NewValueSearch {
         if exceptions.count() != 0 {
             let count =
                 (exceptions.count() as u64 * sample.total as u64 / sample.values.count() as u64) as usize;
-            size += planes::size(kernels, exceptions, count, &mut self.planes).0;
+            size += planes::size(kernels, exceptions, Mapping::IDENTITY, count, &mut self.planes).0;
         }
         Some(Estimate {
             plan: ColumnPlan { scale: Some(divisor), integers, ..ColumnPlan::plain(field.family) },

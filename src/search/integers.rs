@@ -6,7 +6,7 @@ use super::{Estimate, is_clearly_smaller, lags};
 use crate::block::numbers::plan::IntegerPlan;
 use crate::block::numbers::steps::dictionary::Dictionary;
 use crate::block::numbers::steps::{bins, planes};
-use crate::block::numbers::values::Values;
+use crate::block::numbers::values::{Values, with_known_width};
 use crate::faults::Faults;
 use crate::simd::Kernels;
 use crate::simd::columns::bins::Bins;
@@ -50,10 +50,9 @@ pub(super) enum Meaning {
 /// The reusable memory for the search.
 #[derive(Default)]
 pub(super) struct IntegerSearch {
-    /// The measured residuals: as values, with their sign extended, and mapped.
+    /// The measured residuals: as values, and with their sign extended.
     residuals: Scratch<u8>,
     extended: Scratch<i64>,
-    mapped: Scratch<u8>,
     planes: Scratch<u8>,
     dictionary: Dictionary,
     pub(super) faults: Faults,
@@ -83,11 +82,7 @@ impl IntegerSearch {
         }
         let measure_again = |(lags, Estimate { plan, .. }): (Lags, Estimate<IntegerPlan>)| {
             let residuals = sample.residuals(kernels, lags, (first, CLOSER_LOOK), &mut self.residuals);
-            Estimate {
-                plan,
-                size: size_of(kernels, &plan, residuals, sample.total, [&mut self.mapped, &mut self.planes])
-                    .0,
-            }
+            Estimate { plan, size: size_of(kernels, &plan, residuals, sample.total, &mut self.planes).0 }
         };
         estimates
             .into_iter()
@@ -107,7 +102,7 @@ impl IntegerSearch {
         lags: Lags,
         first: usize,
     ) -> Estimate<IntegerPlan> {
-        let Self { residuals, extended, mapped, planes: scratch, dictionary, faults } = self;
+        let Self { residuals, extended, planes: scratch, dictionary, faults } = self;
         let width = sample.values.width;
         let residuals = sample.residuals(kernels, lags, (first, 1), residuals);
         let is_raw = lags.order == 0;
@@ -116,7 +111,7 @@ impl IntegerSearch {
         let lags = sample.in_column(lags);
         let mut measure = |mapping: Mapping, bins: Option<Bins>| {
             let plan = IntegerPlan { dictionary: false, lags, mapping, bins };
-            let (size, planes) = size_of(kernels, &plan, residuals, sample.total, [mapped, scratch]);
+            let (size, planes) = size_of(kernels, &plan, residuals, sample.total, scratch);
             (Estimate { plan, size: faults.blur(size) }, planes)
         };
 
@@ -176,16 +171,13 @@ fn size_of(
     plan: &IntegerPlan,
     residuals: Values<'_>,
     total: usize,
-    [mapped, scratch]: [&mut Scratch<u8>; 2],
+    scratch: &mut Scratch<u8>,
 ) -> (usize, [usize; 2]) {
     let width = residuals.width;
-    let mapped = mapped.take(residuals.bytes.len());
-    plan.mapping.apply_from(kernels, width, residuals.bytes, mapped);
-    let mapped = Values { bytes: mapped, width };
     let count = total - plan.lags.head();
     let (size, planes) = match plan.bins {
-        Some(scheme) => (bins::size(kernels, scheme, mapped, count, scratch), [1, 1]),
-        None => planes::size(kernels, mapped, count, scratch),
+        Some(scheme) => (bins::size(kernels, scheme, residuals, plan.mapping, count, scratch), [1, 1]),
+        None => planes::size(kernels, residuals, plan.mapping, count, scratch),
     };
     (size + plan.lags.head() * width, planes)
 }
@@ -193,15 +185,11 @@ fn size_of(
 /// `values` with their sign extended.
 fn extend<'a>(kernels: Kernels, values: Values<'_>, room: &'a mut Scratch<i64>) -> &'a [i64] {
     let extended = &mut room.take(MEASURED)[..values.count()];
-    values.with_known_width(
-        kernels,
-        #[inline(always)]
-        |values| {
-            for (index, extended) in extended.iter_mut().enumerate() {
-                *extended = values.top(index) >> values.spare_bits();
-            }
-        },
-    );
+    with_known_width!(kernels, values, |values| {
+        for (index, extended) in extended.iter_mut().enumerate() {
+            *extended = values.top(index) >> values.spare_bits();
+        }
+    });
     extended
 }
 

@@ -2,7 +2,7 @@
 
 use super::places::{middle, places};
 use super::sample::{RUNS, Sample};
-use crate::block::numbers::values::Values;
+use crate::block::numbers::values::{Values, with_known_width};
 use crate::simd::Kernels;
 use crate::simd::columns::differences::{Lags, MAX_ORDER};
 
@@ -76,21 +76,13 @@ impl Comparison<'_> {
 /// [`Comparison::measure`], compiled once for all its callers.
 #[inline(never)]
 fn measure(kernels: Kernels, values: Values<'_>, places: &[usize; PLACES], lags: Lags) -> u32 {
-    values.with_known_width(
-        kernels,
-        #[inline(always)]
-        |values| Comparison { values, places: *places }.measure(lags),
-    )
+    with_known_width!(kernels, values, |values| Comparison { values, places: *places }.measure(lags))
 }
 
 /// [`Comparison::best_short_lag`], compiled once for all its callers.
 #[inline(never)]
 fn best_short_lag(kernels: Kernels, values: Values<'_>, places: &[usize; PLACES]) -> usize {
-    values.with_known_width(
-        kernels,
-        #[inline(always)]
-        |values| Comparison { values, places: *places }.best_short_lag(),
-    )
+    with_known_width!(kernels, values, |values| Comparison { values, places: *places }.best_short_lag())
 }
 
 /// The short lag at which `values` are closest. They are more than [`SHORT_LAGS`].

@@ -14,7 +14,7 @@ use crate::block::section::runs::look::Repeats;
 use crate::block::stretch::Stretch;
 use crate::simd::columns::closeness::{self, EQUAL, MOST_IN_A_SUM, SCANNED, WINDOW};
 use crate::simd::columns::{MAX_WIDTH, hash};
-use crate::simd::{Kernels, marks};
+use crate::simd::{Kernels, marks, with_cpu_features};
 
 /// A shorter block is not looked at.
 pub(crate) const SHORTEST: usize = 4 * SCANNED;
@@ -69,7 +69,7 @@ impl<'a> Windows<'a> {
     }
 
     fn closeness(&self, distance: usize) -> u32 {
-        closeness::of_windows(self.kernels, self.data, &self.starts, distance)
+        closeness::window_closeness(self.kernels, self.data, &self.starts, distance)
     }
 
     fn profile(&self, period: usize) -> Option<Profile> {
@@ -86,23 +86,19 @@ impl<'a> Windows<'a> {
             core::array::from_fn(|i| runs[i / MOST_IN_A_SUM] + i % MOST_IN_A_SUM);
         // The sum for distance `d` stands at `reach + 1 - d`, between a 0 and that of the bytes to themselves.
         let mut sums = [0; MAX_RECORD + 2];
-        closeness::scan(kernels, data, &probes, &mut sums[1..=reach]);
+        closeness::scan_closeness(kernels, data, &probes, &mut sums[1..=reach]);
         sums[reach + 1] = u16::MAX;
         (0..reach).step_by(SCANNED).rev().map(move |first| {
             let sums = &sums[first..][..SCANNED + 2];
             let too_far = (reach - longest).saturating_sub(first);
-            let best = kernels.with_cpu_features(
-                #[inline(always)]
-                || {
-                    let mut best = 0;
-                    for i in 0..SCANNED {
-                        let rise = sums[i + 1].saturating_sub(sums[i].max(sums[i + 2]));
-                        best = best
-                            .max(u32::from(rise) << 8 & u32::from(i >= too_far).wrapping_neg() | i as u32);
-                    }
-                    best % 256
-                },
-            );
+            let best = with_cpu_features!(kernels, || {
+                let mut best = 0;
+                for i in 0..SCANNED {
+                    let rise = sums[i + 1].saturating_sub(sums[i].max(sums[i + 2]));
+                    best = best.max(u32::from(rise) << 8 & u32::from(i >= too_far).wrapping_neg() | i as u32);
+                }
+                best % 256
+            });
             reach - first - best as usize
         })
     }
@@ -165,7 +161,7 @@ impl<'a> Windows<'a> {
         /// From farther away, two kinds of data in one block would look so too. It is a prime, and so no period.
         const A_LITTLE_WAY: usize = 347;
         let starts = self.starts.map(|start| start.max(A_LITTLE_WAY));
-        let distant = closeness::of_windows(self.kernels, self.data, &starts, A_LITTLE_WAY);
+        let distant = closeness::window_closeness(self.kernels, self.data, &starts, A_LITTLE_WAY);
         let near = self.closeness(1);
         2 * (EQUAL * COMPARED - near) < EQUAL * COMPARED - distant || near > 2 * distant
     }
@@ -197,17 +193,14 @@ impl<'a> Windows<'a> {
         /// Of the 8 words in a look. Tables in a corner of the block, or the margins of a bitmap, reach 4.
         const LEAST_DIFFERENCE: u32 = 5;
         let mut counts = [0; MAX_WIDTH];
-        self.kernels.with_cpu_features(
-            #[inline(always)]
-            || {
-                for word in scattered(0..(self.data.len() - WINDOW) / MAX_WIDTH, LOOKS) {
-                    let repeats = marks::repeats(&self.data[MAX_WIDTH * word..][..WINDOW + 1]);
-                    for (place, count) in counts.iter_mut().enumerate() {
-                        *count += (repeats >> place & 0x0101_0101_0101_0101).count_ones();
-                    }
+        with_cpu_features!(self.kernels, || {
+            for word in scattered(0..(self.data.len() - WINDOW) / MAX_WIDTH, LOOKS) {
+                let repeats = marks::repeats(&self.data[MAX_WIDTH * word..][..WINDOW + 1]);
+                for (place, count) in counts.iter_mut().enumerate() {
+                    *count += (repeats >> place & 0x0101_0101_0101_0101).count_ones();
                 }
-            },
-        );
+            }
+        });
         counts.sort_unstable();
         counts[MAX_WIDTH - 1] - counts[0] > LEAST_DIFFERENCE * LOOKS as u32
     }

@@ -3,9 +3,9 @@
 
 use crate::block::numbers::shape::MAX_RECORD;
 use crate::block::stretch::Stretch;
-use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::simd::columns::closeness::{EQUAL, of_bytes};
+use crate::simd::{Kernels, with_cpu_features};
 use core::ops::Range;
 
 /// A profile is taken on this many windows, of whole records and this many bytes at least.
@@ -105,26 +105,23 @@ impl Judge<'_> {
     /// How well the window at `start` follows the profile, and whether it is blank. The first is about
     /// `self.contrast` where the layout holds, and 0 for any other data.
     fn agreement(&self, start: usize) -> (i32, bool) {
-        let [weighted, plain]: [i32; 2] = self.kernels.with_cpu_features(
-            #[inline(always)]
-            || {
-                let weights = self.weights.as_chunks::<VECTOR>().0;
-                let mut weighted = [0i32; VECTOR];
-                let mut plain = [0u16; VECTOR];
-                self.grid.each_vector(
-                    self.bytes,
-                    start,
-                    #[inline(always)]
-                    |index, closenesses| {
-                        for i in 0..VECTOR {
-                            weighted[i] += i32::from(i16::from(closenesses[i]) * weights[index][i]);
-                            plain[i] += u16::from(closenesses[i]);
-                        }
-                    },
-                );
-                [weighted.iter().sum(), plain.iter().sum::<u16>().into()]
-            },
-        );
+        let [weighted, plain]: [i32; 2] = with_cpu_features!(self.kernels, || {
+            let weights = self.weights.as_chunks::<VECTOR>().0;
+            let mut weighted = [0i32; VECTOR];
+            let mut plain = [0u16; VECTOR];
+            self.grid.each_vector(
+                self.bytes,
+                start,
+                #[inline(always)]
+                |index, closenesses| {
+                    for i in 0..VECTOR {
+                        weighted[i] += i32::from(i16::from(closenesses[i]) * weights[index][i]);
+                        plain[i] += u16::from(closenesses[i]);
+                    }
+                },
+            );
+            [weighted.iter().sum(), plain.iter().sum::<u16>().into()]
+        });
         (weighted * LEVEL_UNIT as i32, plain >= BLANK * self.grid.len as i32)
     }
 
@@ -182,25 +179,22 @@ impl Profile {
     pub(crate) fn of(kernels: Kernels, stretch: Stretch<'_>, period: usize) -> Option<Self> {
         let grid = Grid::new(stretch, period)?;
         let mut sums = [0u16; MAX_RECORD];
-        kernels.with_cpu_features(
-            #[inline(always)]
-            || {
-                for window in 0..WINDOWS {
-                    grid.each_vector(
-                        stretch.bytes,
-                        grid.start(window),
-                        #[inline(always)]
-                        |index, closenesses| {
-                            for (sum, closeness) in
-                                sums.as_chunks_mut::<VECTOR>().0[index].iter_mut().zip(closenesses)
-                            {
-                                *sum += u16::from(closeness);
-                            }
-                        },
-                    );
-                }
-            },
-        );
+        with_cpu_features!(kernels, || {
+            for window in 0..WINDOWS {
+                grid.each_vector(
+                    stretch.bytes,
+                    grid.start(window),
+                    #[inline(always)]
+                    |index, closenesses| {
+                        for (sum, closeness) in
+                            sums.as_chunks_mut::<VECTOR>().0[index].iter_mut().zip(closenesses)
+                        {
+                            *sum += u16::from(closeness);
+                        }
+                    },
+                );
+            }
+        });
         let counted = (WINDOWS * grid.len / period) as u32;
         let mut levels = [0; MAX_RECORD];
         for (byte, level) in levels[..period].iter_mut().enumerate() {

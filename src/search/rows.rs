@@ -3,9 +3,9 @@
 use super::lags::{self, SHORT_LAGS};
 use super::places::scattered;
 use crate::block::numbers::steps::fields::Column;
-use crate::block::numbers::values::Values;
-use crate::simd::Kernels;
+use crate::block::numbers::values::{Values, with_known_width};
 use crate::simd::columns::closeness::{self, SCANNED};
+use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::Scratch;
 
 /// Rows of up to this many values are looked for first. Longer ones take eight times as long to find, and are only
@@ -76,19 +76,14 @@ impl<'a> Places<'a> {
     #[inline(never)]
     fn bits_at(&self, indexes: &[usize], lag: usize) -> Bits {
         let mut all = [[0; 2]; PLACES];
-        self.values.with_known_width(
-            self.kernels,
-            #[inline(always)]
-            |values| {
-                for (bits, &index) in all.iter_mut().zip(indexes) {
-                    let own = values.top(index).wrapping_sub(values.top(index - lag));
-                    let beside = values
-                        .top(index - self.channels)
-                        .wrapping_sub(values.top(index - self.channels - lag));
-                    *bits = [values.bits_of(own) as u8, values.bits_of(own.wrapping_sub(beside)) as u8];
-                }
-            },
-        );
+        with_known_width!(self.kernels, self.values, |values| {
+            for (bits, &index) in all.iter_mut().zip(indexes) {
+                let own = values.top(index).wrapping_sub(values.top(index - lag));
+                let beside =
+                    values.top(index - self.channels).wrapping_sub(values.top(index - self.channels - lag));
+                *bits = [values.bits_of(own) as u8, values.bits_of(own.wrapping_sub(beside)) as u8];
+            }
+        });
         all
     }
 
@@ -205,11 +200,8 @@ fn scan(places: &Places<'_>, keys: &mut Scratch<u8>, sums: &mut [u16]) -> Option
     let common_bits =
         places.bits_at(&probes, channels).iter().map(|bits| u32::from(bits[0])).sum::<u32>() / PROBES as u32;
     let keys = keys.take(values.count());
-    kernels.with_cpu_features(
-        #[inline(always)]
-        || fill_keys(values, common_bits.saturating_sub(KEY_BITS), keys),
-    );
-    closeness::scan(kernels, keys, &probes, sums);
+    with_cpu_features!(kernels, || fill_keys(values, common_bits.saturating_sub(KEY_BITS), keys));
+    closeness::scan_closeness(kernels, keys, &probes, sums);
 
     // Closeness falls with the lag but for its peaks, so each doubling offers its own best.
     let best_from = |shortest: usize| {

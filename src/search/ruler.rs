@@ -5,8 +5,8 @@ use super::readings::{Labels, MOST, Reading, Triples};
 use crate::block::numbers::shape::{Shape, Width};
 use crate::block::numbers::types::Field;
 use crate::faults::Faults;
-use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
+use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 
@@ -57,10 +57,7 @@ impl Ruler {
         self.sampled = sampled as u32;
         self.readings.clear();
         self.readings.lengthen(period, || SHAPES.map(noise));
-        kernels.with_cpu_features(
-            #[inline(always)]
-            || self.read_all(kernels, data, starts),
-        );
+        with_cpu_features!(kernels, || self.read_all(kernels, data, starts));
         self.bits_of_bytes = self.readings.iter().map(|readings| readings[0].bits).sum();
     }
 

@@ -9,7 +9,8 @@ use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::values::Values;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
-use crate::simd::columns::differences::{Lags, RUN};
+use crate::simd::columns::differences::{Lags, RUN, Residuals, sample_differences, take_differences};
+use crate::simd::columns::mapping::Mapping;
 use crate::wire::buffer::Scratch;
 
 /// Residuals are measured in this many runs. That gives an entropy to about a twentieth of a bit.
@@ -104,7 +105,12 @@ impl<'a> Sample<'a> {
         let room = room.take(CLOSER_LOOK * MEASURED * MAX_WIDTH);
         if tile == 0 && total - first <= times * MEASURED {
             let room = &mut room[..(total - first) * width];
-            lags.residuals(kernels, width, bytes, first, room);
+            take_differences(
+                kernels,
+                width,
+                &Residuals { values: bytes, first, lags, mapping: Mapping::IDENTITY },
+                room,
+            );
             return Values { bytes: room, width };
         }
         let times = if tile == 0 { times } else { ((TILE_WIDTH - first % TILE_WIDTH) / RUN).clamp(1, times) };
@@ -115,7 +121,7 @@ impl<'a> Sample<'a> {
             *start = if tile == 0 { anywhere } else { (run % RUNS + 1) * tile - (run / RUNS + 1) * RUN };
         }
         let room = &mut room[..times * MEASURED * width];
-        lags.residuals_of_runs(kernels, width, bytes, starts, room);
+        sample_differences(kernels, width, lags, bytes, starts, room);
         Values { bytes: room, width }
     }
 }

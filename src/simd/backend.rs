@@ -18,7 +18,7 @@ use core::fmt;
 pub enum Backend {
     /// x86-64 with AVX-512 VBMI2 and BITALG: Ice Lake, Zen 4 and later.
     Avx512,
-    /// x86-64 with AVX2 and BMI2: Haswell, Zen and later.
+    /// x86-64 with AVX2, BMI2 and FMA: Haswell, Zen and later.
     Avx2,
     /// Little-endian AArch64.
     Neon,
@@ -63,7 +63,7 @@ impl fmt::Display for Backend {
 }
 
 #[cfg(bemr_avx2)]
-cpufeatures::new!(cpu_avx2, "avx2", "bmi1", "bmi2", "popcnt");
+cpufeatures::new!(cpu_avx2, "avx2", "bmi1", "bmi2", "popcnt", "fma");
 
 /// The back ends that were compiled.
 #[derive(Clone, Copy, PartialEq, Eq)]

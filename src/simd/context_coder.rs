@@ -74,23 +74,20 @@ impl ContextSlots {
         self.tables.copy_from_slice(tables);
 
         let entries = self.entries.take(self.len + Self::STEP);
-        kernels.with_cpu_features(
-            #[inline(always)]
-            || {
-                let slot = |digit: u32| (digit >> grain.shift).min((digit >> BUCKET_BITS) + extra) as usize;
-                let mut next = 0;
-                for span in spans {
-                    let [start, freq] = [span.start, span.freq].map(u32::from);
-                    let entry = u32::from(span.symbol) | freq << 8 | start << 20;
-                    let end = next + slot(start + freq) - slot(start);
-                    while next < end {
-                        entries[next..next + Self::STEP].fill(entry);
-                        next += Self::STEP;
-                    }
-                    next = end;
+        with_cpu_features!(kernels, || {
+            let slot = |digit: u32| (digit >> grain.shift).min((digit >> BUCKET_BITS) + extra) as usize;
+            let mut next = 0;
+            for span in spans {
+                let [start, freq] = [span.start, span.freq].map(u32::from);
+                let entry = u32::from(span.symbol) | freq << 8 | start << 20;
+                let end = next + slot(start + freq) - slot(start);
+                while next < end {
+                    entries[next..next + Self::STEP].fill(entry);
+                    next += Self::STEP;
                 }
-            },
-        );
+                next = end;
+            }
+        });
     }
 
     /// The entries of all tables, which have been built.

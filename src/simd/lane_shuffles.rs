@@ -2,35 +2,59 @@
 
 use crate::model::table::Table;
 
-/// A byte shuffle for each mask of 8 lanes of 16 bits. An index of 0x80 or more gives a zero.
+/// A shuffle of `LEN` items for each mask of their lanes: by default, of 16 bytes in 8 lanes. An index of 0x80 or more
+/// gives a zero.
 #[repr(align(64))]
-pub(super) struct Shuffles(pub(super) [[u8; 16]; 256]);
+pub(super) struct Shuffles<const MASKS: usize = 256, const LEN: usize = 16>(pub(super) [[u8; LEN]; MASKS]);
 
-const fn shuffles(compress: bool) -> Shuffles {
-    let mut table = [[0x80; 16]; 256];
-    let mut mask = 0;
-    while mask < 256 {
-        let mut lane = 0;
-        let mut rank = 0;
-        while lane < 8 {
-            if mask >> lane & 1 == 1 {
-                let (to, from) = if compress { (rank, lane) } else { (lane, rank) };
-                table[mask][2 * to] = 2 * from as u8;
-                table[mask][2 * to + 1] = 2 * from as u8 + 1;
-                rank += 1;
+impl<const MASKS: usize, const LEN: usize> Shuffles<MASKS, LEN> {
+    /// The shuffles that `compress`, or else expand.
+    pub(super) const fn new(compress: bool) -> Self {
+        let in_a_lane = LEN / MASKS.ilog2() as usize;
+        let mut table = [[0x80; LEN]; MASKS];
+        let mut mask = 0;
+        while mask < MASKS {
+            let mut item = 0;
+            let mut rank = 0;
+            while item < LEN {
+                if mask >> (item / in_a_lane) & 1 == 1 {
+                    let (to, from) = if compress { (rank, item) } else { (item, rank) };
+                    table[mask][to] = from as u8;
+                    rank += 1;
+                }
+                item += 1;
             }
-            lane += 1;
+            mask += 1;
         }
-        mask += 1;
+        Self(table)
     }
-    Shuffles(table)
 }
 
 /// Moves the lanes of the mask to the front.
-pub(super) static COMPRESS: Shuffles = shuffles(true);
+pub(super) static COMPRESS: Shuffles = Shuffles::new(true);
 
 /// Moves the front lanes to the lanes of the mask, and clears the others.
-pub(super) static EXPAND: Shuffles = shuffles(false);
+pub(super) static EXPAND: Shuffles = Shuffles::new(false);
+
+/// As [`COMPRESS`], for lanes of 2, 4 or 8 bytes and the low bits of `mask`.
+#[inline(always)]
+pub(super) fn compress_lanes<const W: usize>(mask: u64) -> [u8; 16] {
+    match W {
+        2 => COMPRESS.0[mask as usize % 256],
+        4 => (&const { Shuffles::<16>::new(true) }).0[mask as usize % 16],
+        _ => (&const { Shuffles::<4>::new(true) }).0[mask as usize % 4],
+    }
+}
+
+/// As [`EXPAND`], for lanes of 2, 4 or 8 bytes and the low bits of `mask`.
+#[inline(always)]
+pub(super) fn expand_lanes<const W: usize>(mask: u64) -> [u8; 16] {
+    match W {
+        2 => EXPAND.0[mask as usize % 256],
+        4 => (&const { Shuffles::<16>::new(false) }).0[mask as usize % 16],
+        _ => (&const { Shuffles::<4>::new(false) }).0[mask as usize % 4],
+    }
+}
 
 /// An alphabet small enough for registers: a digit's rank is the number of starts that it reaches.
 /// Frequencies and starts are times 16, as the decoder's digits are.

@@ -32,3 +32,155 @@ macro_rules! dispatch {
         }
     };
 }
+
+/// The array of vectors whose item `$i` is `$value`. Unlike `array::from_fn`, it has no closure that could fail to be
+/// inlined.
+macro_rules! vectors {
+    (|$i:ident| $value:expr) => {{
+        let mut vectors = [bytemuck::Zeroable::zeroed(); _];
+        for (vector, $i) in vectors.iter_mut().zip(0usize..) {
+            *vector = $value;
+        }
+        vectors
+    }};
+}
+
+/// Defines a function that runs `$body::<V>` with the vector of the [`Kernels`](super::Kernels) that are its first
+/// argument. Profiles show each instance as its back end inside that function.
+///
+/// If widths follow the name, the second argument is one of those, and the body is `$body::<V, W>`. A body that needs
+/// [`Shuffle`](super::vector::Shuffle) is followed by `else`, and the plain loop that the portable back end runs.
+macro_rules! kernel {
+    (
+        $(#[$attribute:meta])*
+        $visibility:vis fn $name:ident<$($width:literal)|+>($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)?
+            = $($body:ident)::+ $(else $($plain:ident)::+)?;
+    ) => {
+        $(#[$attribute])*
+        #[inline(always)]
+        $visibility fn $name(kernels: $crate::simd::Kernels, width: usize, $($argument: $type),*) $(-> $result)? {
+            kernel!(@instances [W] ($($argument: $type),*) ($($result)?) [$($body)::+] $([$($plain)::+])?);
+            for_width!(width, [$($width),+], dispatch(kernels, $($argument),*))
+        }
+    };
+    (
+        $(#[$attribute:meta])*
+        $visibility:vis fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)?
+            = $($body:ident)::+ $(else $($plain:ident)::+)?;
+    ) => {
+        $(#[$attribute])*
+        #[inline(always)]
+        $visibility fn $name(kernels: $crate::simd::Kernels, $($argument: $type),*) $(-> $result)? {
+            kernel!(@instances [] ($($argument: $type),*) ($($result)?) [$($body)::+] $([$($plain)::+])?);
+            dispatch(kernels, $($argument),*)
+        }
+    };
+    (@instances [$($w:ident)?] ($($argument:ident: $type:ty),*) ($($result:ty)?) [$($body:ident)::+] $($plain:tt)?) => {
+        #[inline(never)]
+        fn portable<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
+            kernel!(@portable [$($w)?] ($($argument),*) [$($body)::+] $($plain)?)
+        }
+        #[cfg(bemr_avx2)]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,fma")]
+        fn avx2<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
+            $($body)::+::<core::arch::x86_64::__m256i, $($w)?>($($argument),*)
+        }
+        #[cfg(bemr_avx512)]
+        #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
+        fn avx512<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
+            $($body)::+::<core::arch::x86_64::__m512i, $($w)?>($($argument),*)
+        }
+        #[cfg(bemr_neon)]
+        #[inline(never)]
+        fn neon<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
+            $($body)::+::<core::arch::aarch64::uint8x16_t, $($w)?>($($argument),*)
+        }
+        #[inline(always)]
+        fn dispatch<$(const $w: usize)?>(kernels: $crate::simd::Kernels, $($argument: $type),*) $(-> $result)? {
+            match kernels.isa() {
+                $crate::simd::Isa::Portable => portable::<$($w)?>($($argument),*),
+                // SAFETY: a `Kernels` holds this value only if the CPU has the back end's features.
+                #[cfg(bemr_avx2)]
+                $crate::simd::Isa::Avx2 => unsafe { avx2::<$($w)?>($($argument),*) },
+                // SAFETY: as above.
+                #[cfg(bemr_avx512)]
+                $crate::simd::Isa::Avx512 => unsafe { avx512::<$($w)?>($($argument),*) },
+                #[cfg(bemr_neon)]
+                $crate::simd::Isa::Neon => neon::<$($w)?>($($argument),*),
+            }
+        }
+    };
+    (@portable [$($w:ident)?] $arguments:tt [$($body:ident)::+]) => {
+        $($body)::+::<$crate::simd::vector::Portable, $($w)?> $arguments
+    };
+    (@portable [$($w:ident)?] $arguments:tt [$($body:ident)::+] [$($plain:ident)::+]) => {
+        $($plain)::+::<$($w)?> $arguments
+    };
+}
+
+/// Calls the instance of a function for a width, which is one of those listed.
+macro_rules! for_width {
+    ($width:expr, [$($bytes:literal),+], $function:ident $arguments:tt) => {
+        match $width {
+            $($bytes => $function::<$bytes> $arguments,)+
+            width => unreachable!("this kernel takes no values of {width} bytes"),
+        }
+    };
+}
+
+/// Runs safe code, compiled a second time where this CPU has more than the baseline: on x86-64, `popcnt`, BMI2 and AVX2.
+/// That takes effect for code that is inlined into the closure. Profiles show it as `avx2` inside the calling function.
+macro_rules! with_cpu_features {
+    ($kernels:expr, || $work:expr) => {
+        $crate::simd::with_cpu_features!(@run $kernels, #[inline(always)] || $work)
+    };
+    ($kernels:expr, move || $work:expr) => {
+        $crate::simd::with_cpu_features!(@run $kernels, #[inline(always)] move || $work)
+    };
+    (@run $($arguments:tt)*) => {{
+        #[cfg(bemr_avx2)]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn avx2<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        #[inline(always)]
+        #[allow(unsafe_code)]
+        fn dispatch<R>(_kernels: $crate::simd::Kernels, work: impl FnOnce() -> R) -> R {
+            #[cfg(bemr_avx2)]
+            if _kernels.backend() != $crate::simd::Backend::Portable {
+                // SAFETY: both x86-64 back ends are chosen only if the CPU has AVX2's features.
+                return unsafe { avx2(work) };
+            }
+            work()
+        }
+        dispatch($($arguments)*)
+    }};
+}
+pub(crate) use with_cpu_features;
+
+/// As [`with_cpu_features!`], and a third time for AVX-512.
+macro_rules! with_widest_vectors {
+    ($kernels:expr, || $work:expr) => {{
+        #[cfg(bemr_avx512)]
+        #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
+        fn avx512<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        #[inline(always)]
+        #[allow(unsafe_code)]
+        fn widest<R>(kernels: $crate::simd::Kernels, work: impl FnOnce() -> R) -> R {
+            #[cfg(bemr_avx512)]
+            if kernels.backend() == $crate::simd::Backend::Avx512 {
+                // SAFETY: this back end is chosen only if the CPU has its features.
+                return unsafe { avx512(work) };
+            }
+            $crate::simd::with_cpu_features!(kernels, || work())
+        }
+        widest(
+            $kernels,
+            #[inline(always)]
+            || $work,
+        )
+    }};
+}
+pub(crate) use with_widest_vectors;

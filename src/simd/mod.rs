@@ -31,6 +31,7 @@ pub(crate) mod slices;
 mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
+mod vector;
 
 use crate::wire::buffer::Output;
 use alloc::vec::Vec;
@@ -40,6 +41,7 @@ pub(crate) use backend::Kernels;
 pub(crate) use byte_coder::TierInput;
 pub(crate) use context_coder::{ContextSlots, PAIRS};
 pub(crate) use groups::GROUP_SLACK;
+pub(crate) use macros::{with_cpu_features, with_widest_vectors};
 pub(crate) use tables::{ByteSet, DecodeTables, DigitTables, EncodeTables};
 
 /// Items that a queue needs beyond its digits, since kernels load and store whole vectors.
@@ -160,29 +162,5 @@ impl Kernels {
             self.count_outside(set, piece, &mut counts);
             counts != [0; 256]
         })
-    }
-
-    /// Runs safe code, compiled a second time where this CPU has more than the baseline:
-    /// on x86-64, `popcnt`, BMI2 and AVX2. That takes effect for code that is inlined into `work`.
-    #[inline(always)]
-    pub(crate) fn with_cpu_features<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(bemr_avx2)]
-        if self.isa() != Isa::Portable {
-            // SAFETY: both x86-64 back ends are chosen only if the CPU has AVX2's features.
-            return unsafe { avx2::with_cpu_features(work) };
-        }
-        work()
-    }
-
-    /// As [`with_cpu_features`](Self::with_cpu_features), and a third time for AVX-512, whose masks and
-    /// narrowing stores shorten long sums on floats.
-    #[inline(always)]
-    pub(crate) fn with_widest_vectors<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(bemr_avx512)]
-        if self.isa() == Isa::Avx512 {
-            // SAFETY: this back end is chosen only if the CPU has its features.
-            return unsafe { avx512::with_cpu_features(work) };
-        }
-        self.with_cpu_features(work)
     }
 }

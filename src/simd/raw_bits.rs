@@ -41,24 +41,18 @@ pub(crate) fn is_padded(bits: usize, len: usize, raw: &[u8]) -> bool {
 
 /// Moves the low `bits` of `symbols` to `raw`, and the others to `high`.
 pub(crate) fn split(kernels: Kernels, bits: usize, symbols: &[u8], raw: &mut [u8], high: &mut [u8]) {
-    kernels.with_widest_vectors(
-        #[inline(always)]
-        || match bits {
-            2 => split_slices::<4>(symbols, raw, high),
-            _ => split_slices::<2>(symbols, raw, high),
-        },
-    );
+    with_widest_vectors!(kernels, || match bits {
+        2 => split_slices::<4>(symbols, raw, high),
+        _ => split_slices::<2>(symbols, raw, high),
+    });
 }
 
 /// Sets the low `bits` of `symbols` from `raw`.
 pub(crate) fn join(kernels: Kernels, bits: usize, raw: &[u8], symbols: &mut [u8]) {
-    kernels.with_widest_vectors(
-        #[inline(always)]
-        || match bits {
-            2 => join_slices::<4>(raw, symbols),
-            _ => join_slices::<2>(raw, symbols),
-        },
-    );
+    with_widest_vectors!(kernels, || match bits {
+        2 => join_slices::<4>(raw, symbols),
+        _ => join_slices::<2>(raw, symbols),
+    });
 }
 
 #[inline(always)]

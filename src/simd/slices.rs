@@ -2,12 +2,24 @@
 //! row has one byte of each.
 
 use super::Kernels;
-use super::columns::planes::riffle;
 use bytemuck::cast;
 use wide::u8x16;
 
 /// A tile is 16 lanes of this many rows, so that a slice is touched a cache line at a time.
 const TILE: usize = 64;
+
+/// Transposes 16 vectors by four perfect shuffles, each of which rotates a byte's index left by one bit.
+#[inline(always)]
+fn transposed(mut vectors: [u8x16; 16]) -> [u8x16; 16] {
+    for _ in 0..4 {
+        let old = vectors;
+        for i in 0..8 {
+            vectors[2 * i] = old[i].interleave_low(old[i + 8]);
+            vectors[2 * i + 1] = old[i].interleave_high(old[i + 8]);
+        }
+    }
+    vectors
+}
 
 /// Fills `rows`, which are `lanes` wide, from `data`. Slices that pass its end go on from its start.
 pub(crate) fn to_rows(kernels: Kernels, data: &[u8], lanes: usize, rows: &mut [u8]) {
@@ -16,37 +28,31 @@ pub(crate) fn to_rows(kernels: Kernels, data: &[u8], lanes: usize, rows: &mut [u
         let wrapped = || core::array::from_fn(|i| data[(start + i) % data.len()]);
         data.get(start..).and_then(<[u8]>::first_chunk::<TILE>).copied().unwrap_or_else(wrapped)
     };
-    kernels.with_widest_vectors(
-        #[inline(always)]
-        || {
-            let mut tile = [[u8x16::splat(0); TILE / 16]; 16];
-            for (band, rows) in rows.as_chunks_mut::<16>().0.chunks_mut(TILE * lanes / 16).enumerate() {
-                for group in 0..lanes / 16 {
-                    for (lane, pieces) in tile.iter_mut().enumerate() {
-                        *pieces = cast(piece((16 * group + lane) * slice + band * TILE));
-                    }
-                    for (quarter, rows) in rows.chunks_mut(lanes).enumerate() {
-                        let turned = riffle::<16>(core::array::from_fn(|lane| tile[lane][quarter]), 4);
-                        for (row, vector) in rows.iter_mut().skip(group).step_by(lanes / 16).zip(turned) {
-                            *row = vector.to_array();
-                        }
+    with_widest_vectors!(kernels, || {
+        let mut tile = [[u8x16::splat(0); TILE / 16]; 16];
+        for (band, rows) in rows.as_chunks_mut::<16>().0.chunks_mut(TILE * lanes / 16).enumerate() {
+            for group in 0..lanes / 16 {
+                for (lane, pieces) in tile.iter_mut().enumerate() {
+                    *pieces = cast(piece((16 * group + lane) * slice + band * TILE));
+                }
+                for (quarter, rows) in rows.chunks_mut(lanes).enumerate() {
+                    let turned = transposed(core::array::from_fn(|lane| tile[lane][quarter]));
+                    for (row, vector) in rows.iter_mut().skip(group).step_by(lanes / 16).zip(turned) {
+                        *row = vector.to_array();
                     }
                 }
             }
-        },
-    );
+        }
+    });
 }
 
 /// The inverse of [`to_rows`], for the `rows` from `first_row` on. What passes the end of `data` is dropped.
 pub(crate) fn from_rows(kernels: Kernels, rows: &[u8], lanes: usize, first_row: usize, data: &mut [u8]) {
-    kernels.with_widest_vectors(
-        #[inline(always)]
-        || match lanes {
-            32 => from_rows_of::<2>(rows, first_row, data),
-            64 => from_rows_of::<4>(rows, first_row, data),
-            _ => from_rows_of::<8>(rows, first_row, data),
-        },
-    );
+    with_widest_vectors!(kernels, || match lanes {
+        32 => from_rows_of::<2>(rows, first_row, data),
+        64 => from_rows_of::<4>(rows, first_row, data),
+        _ => from_rows_of::<8>(rows, first_row, data),
+    });
 }
 
 /// [`from_rows`] for rows of `GROUPS` times 16 lanes.
@@ -88,7 +94,7 @@ fn from_rows_of<const GROUPS: usize>(rows: &[u8], first_row: usize, data: &mut [
 fn turn<const GROUPS: usize>(square: &[[[u8; 16]; GROUPS]; 16], group: usize) -> [u8x16; 16] {
     let mut vectors = [u8x16::splat(0); 16];
     vectors.iter_mut().zip(square).for_each(|(vector, row)| *vector = u8x16::from_array(row[group]));
-    riffle(vectors, 4)
+    transposed(vectors)
 }
 
 /// Writes `bytes` from `start` on, as far as `data` reaches.

@@ -4,6 +4,7 @@ use super::{Models, PARAMS};
 use crate::coder::stream::Stream;
 use crate::error::{Error, ensure};
 use crate::simd::paper_states::{WINDOW, state_pass};
+use crate::simd::with_cpu_features;
 use crate::wire::cursor::{Cursor, uint};
 use alloc::vec::Vec;
 use core::fmt;
@@ -45,10 +46,7 @@ impl<'a> Decoder<'a> {
             let count = indexes.len().min(self.queue.len()).min(BATCH);
             ensure(count != 0)?;
             let (batch, rest) = symbols.split_at_mut(count);
-            self.models.kernels.with_cpu_features(
-                #[inline(always)]
-                || self.decode_batch(&indexes[..count], batch),
-            );
+            with_cpu_features!(self.models.kernels, || self.decode_batch(&indexes[..count], batch));
             indexes = &indexes[count..];
             symbols = rest;
         }

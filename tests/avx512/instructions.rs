@@ -5,7 +5,7 @@
 //! instruction would, so guard pages work as they do on hardware.
 
 use bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
-pub(super) use core::arch::x86_64::*;
+pub(in crate::simd) use core::arch::x86_64::*;
 use core::convert::identity;
 
 pub(in crate::simd) fn are_present() -> bool {
@@ -64,7 +64,7 @@ fn toward_zero(mode: i32, exact: f64) -> f32 {
 /// Instructions in which a lane of the result depends on the same lane of each argument.
 macro_rules! by_lane {
     ($($name:ident$(<$constant:ident: $kind:ty>)?($($argument:ident: $vector:ty as $lane:ty),*) -> $result:ty = $value:expr;)*) => {$(
-        pub(super) fn $name$(<const $constant: $kind>)?($($argument: $vector),*) -> $result {
+        pub(in crate::simd) fn $name$(<const $constant: $kind>)?($($argument: $vector),*) -> $result {
             build(|i| {
                 $(let $argument: $lane = lane(&$argument, i);)*
                 $value
@@ -76,7 +76,7 @@ macro_rules! by_lane {
 /// Comparisons, which give a bit for each lane.
 macro_rules! comparisons {
     ($($name:ident($a:ident, $b:ident: $vector:ty as $lane:ty) -> $mask:ty = $value:expr;)*) => {$(
-        pub(super) fn $name($a: $vector, $b: $vector) -> $mask {
+        pub(in crate::simd) fn $name($a: $vector, $b: $vector) -> $mask {
             (0..<$mask>::BITS as usize).fold(0, |mask, i| {
                 let $a: $lane = lane(&$a, i);
                 let $b: $lane = lane(&$b, i);
@@ -89,7 +89,7 @@ macro_rules! comparisons {
 /// Any other instruction.
 macro_rules! whole {
     ($($name:ident$(<$constant:ident: $kind:ty>)?($($argument:ident: $type:ty),*) -> $result:ty = $value:expr;)*) => {$(
-        pub(super) fn $name$(<const $constant: $kind>)?($($argument: $type),*) -> $result {
+        pub(in crate::simd) fn $name$(<const $constant: $kind>)?($($argument: $type),*) -> $result {
             $value
         }
     )*};
@@ -104,6 +104,30 @@ by_lane! {
     _mm512_add_epi16(a: V as u16, b: V as u16) -> V = a.wrapping_add(b);
     _mm512_sub_epi8(a: V as u8, b: V as u8) -> V = a.wrapping_sub(b);
     _mm512_sub_epi16(a: V as u16, b: V as u16) -> V = a.wrapping_sub(b);
+    _mm512_add_epi32(a: V as u32, b: V as u32) -> V = a.wrapping_add(b);
+    _mm512_sub_epi32(a: V as u32, b: V as u32) -> V = a.wrapping_sub(b);
+    _mm512_sllv_epi32(a: V as u32, b: V as u32) -> V = if b < 32 { a << b } else { 0 };
+    _mm512_add_epi64(a: V as u64, b: V as u64) -> V = a.wrapping_add(b);
+    _mm512_sub_epi64(a: V as u64, b: V as u64) -> V = a.wrapping_sub(b);
+    _mm512_sllv_epi64(a: V as u64, b: V as u64) -> V = if b < 64 { a << b } else { 0 };
+    _mm512_srlv_epi32(a: V as u32, b: V as u32) -> V = a.unbounded_shr(b);
+    _mm512_xor_si512(a: V as u64, b: V as u64) -> V = a ^ b;
+    _mm512_min_epu8(a: V as u8, b: V as u8) -> V = a.min(b);
+    _mm512_mullo_epi32(a: V as u32, b: V as u32) -> V = a.wrapping_mul(b);
+    _mm512_mul_epu32(a: V as [u32; 2], b: V as [u32; 2]) -> V = u64::from(a[0]) * u64::from(b[0]);
+    _mm512_bslli_epi128<N: i32>(a: V as u128) -> V = a << (8 * N);
+    _mm512_cvtepi8_epi16(a: Half as i8) -> V = i16::from(a);
+    _mm512_cvtepi8_epi32(a: __m128i as i8) -> V = i32::from(a);
+    _mm512_cvtepi8_epi64(a: __m128i as i8) -> V = i64::from(a);
+    _mm512_cvtepi16_epi32(a: Half as i16) -> V = i32::from(a);
+    _mm512_cvtepi16_epi64(a: __m128i as i16) -> V = i64::from(a);
+    _mm512_cvtepi32_epi64(a: Half as i32) -> V = i64::from(a);
+    _mm512_cvtps_pd(a: __m256 as f32) -> __m512d = f64::from(a);
+    _mm512_add_ps(a: __m512 as f32, b: __m512 as f32) -> __m512 = a + b;
+    _mm512_add_pd(a: __m512d as f64, b: __m512d as f64) -> __m512d = a + b;
+    _mm512_mul_pd(a: __m512d as f64, b: __m512d as f64) -> __m512d = a * b;
+    _mm512_fmadd_ps(a: __m512 as f32, b: __m512 as f32, c: __m512 as f32) -> __m512 = a.mul_add(b, c);
+    _mm512_fmadd_pd(a: __m512d as f64, b: __m512d as f64, c: __m512d as f64) -> __m512d = a.mul_add(b, c);
     _mm512_and_si512(a: V as u64, b: V as u64) -> V = a & b;
     _mm512_or_si512(a: V as u64, b: V as u64) -> V = a | b;
     _mm512_min_epu16(a: V as u16, b: V as u16) -> V = a.min(b);
@@ -144,6 +168,13 @@ comparisons! {
     _mm256_cmplt_epu8_mask(a, b: Half as u8) -> u32 = a < b;
     _mm512_cmplt_epu8_mask(a, b: V as u8) -> u64 = a < b;
     _mm512_cmpeq_epi8_mask(a, b: V as u8) -> u64 = a == b;
+    _mm512_cmpgt_epi8_mask(a, b: V as i8) -> u64 = a > b;
+    _mm512_cmpeq_epi16_mask(a, b: V as i16) -> u32 = a == b;
+    _mm512_cmpgt_epi16_mask(a, b: V as i16) -> u32 = a > b;
+    _mm512_cmpeq_epi32_mask(a, b: V as i32) -> u16 = a == b;
+    _mm512_cmpgt_epi32_mask(a, b: V as i32) -> u16 = a > b;
+    _mm512_cmpeq_epi64_mask(a, b: V as i64) -> u8 = a == b;
+    _mm512_cmpgt_epi64_mask(a, b: V as i64) -> u8 = a > b;
     _mm512_cmpge_epu8_mask(a, b: V as u8) -> u64 = a >= b;
     _mm512_test_epi8_mask(a, b: V as u8) -> u64 = a & b != 0;
     _mm512_testn_epi8_mask(a, b: V as u8) -> u64 = a & b == 0;
@@ -160,6 +191,22 @@ whole! {
     _mm512_set1_epi8(a: i8) -> V = build(|_| a);
     _mm512_set1_epi16(a: i16) -> V = build(|_| a);
     _mm512_set1_epi32(a: i32) -> V = build(|_| a);
+    _mm512_set1_epi64(a: i64) -> V = build(|_| a);
+    _mm512_inserti64x4<HALF: i32>(a: V, b: Half) -> V = build(|i| if i == HALF as usize { b } else { lane(&a, i) });
+    _mm512_unpacklo_epi32(a: V, b: V) -> V = unpack::<u32>(0, a, b);
+    _mm512_unpackhi_epi32(a: V, b: V) -> V = unpack::<u32>(1, a, b);
+    _mm512_sll_epi16(a: V, count: __m128i) -> V = build(|i| lane::<u16, _>(&a, i) << lane::<u64, _>(&count, 0));
+    _mm512_maskz_mov_epi16(k: u32, a: V) -> V = blend::<u16, _>(k, _mm512_setzero_si512(), a);
+    _mm512_sll_epi32(a: V, count: __m128i) -> V = build(|i| lane::<u32, _>(&a, i) << lane::<u64, _>(&count, 0));
+    _mm512_maskz_mov_epi32(k: u16, a: V) -> V = blend::<u32, _>(k, _mm512_setzero_si512(), a);
+    _mm512_srl_epi32(a: V, count: __m128i) -> V = build(|i| lane::<u32, _>(&a, i) >> lane::<u64, _>(&count, 0));
+    _mm512_mask_compress_epi32(rest: V, k: u16, a: V) -> V = compress::<u32, _>(rest, k, a);
+    _mm512_mask_expand_epi32(rest: V, k: u16, a: V) -> V = expand::<u32, _>(rest, k, a);
+    _mm512_sll_epi64(a: V, count: __m128i) -> V = build(|i| lane::<u64, _>(&a, i) << lane::<u64, _>(&count, 0));
+    _mm512_maskz_mov_epi64(k: u8, a: V) -> V = blend::<u64, _>(k, _mm512_setzero_si512(), a);
+    _mm512_srl_epi64(a: V, count: __m128i) -> V = build(|i| lane::<u64, _>(&a, i) >> lane::<u64, _>(&count, 0));
+    _mm512_mask_compress_epi64(rest: V, k: u8, a: V) -> V = compress::<u64, _>(rest, k, a);
+    _mm512_mask_expand_epi64(rest: V, k: u8, a: V) -> V = expand::<u64, _>(rest, k, a);
     _mm512_set1_ps(a: f32) -> __m512 = build(|_| a);
     _mm512_zextsi256_si512(a: Half) -> V = cast([a, cast([0u8; 32])]);
     _mm512_movepi8_mask(a: V) -> u64 = _mm512_test_epi8_mask(a, _mm512_set1_epi8(i8::MIN));
@@ -213,26 +260,26 @@ whole! {
 }
 
 #[expect(clippy::too_many_arguments, reason = "the intrinsic has them")]
-pub(super) fn _mm512_setr_epi64(a: i64, b: i64, c: i64, d: i64, e: i64, f: i64, g: i64, h: i64) -> V {
+pub(in crate::simd) fn _mm512_setr_epi64(a: i64, b: i64, c: i64, d: i64, e: i64, f: i64, g: i64, h: i64) -> V {
     cast([a, b, c, d, e, f, g, h])
 }
 
-pub(super) unsafe fn _mm512_loadu_si512(from: *const V) -> V {
+pub(in crate::simd) unsafe fn _mm512_loadu_si512(from: *const V) -> V {
     // SAFETY: the caller has made the intrinsic's promise.
     unsafe { from.read_unaligned() }
 }
 
-pub(super) unsafe fn _mm512_storeu_si512(to: *mut V, a: V) {
+pub(in crate::simd) unsafe fn _mm512_storeu_si512(to: *mut V, a: V) {
     // SAFETY: as above.
     unsafe { to.write_unaligned(a) }
 }
 
-pub(super) unsafe fn _mm512_mask_storeu_epi8(to: *mut u8, k: u64, a: V) {
+pub(in crate::simd) unsafe fn _mm512_mask_storeu_epi8(to: *mut u8, k: u64, a: V) {
     // SAFETY: as above.
     (0..64).filter(|&i| has(k, i)).for_each(|i| unsafe { to.add(i).write(lane(&a, i)) });
 }
 
-pub(super) unsafe fn _mm512_i32gather_epi32<const SCALE: i32>(index: V, from: *const u32) -> V {
+pub(in crate::simd) unsafe fn _mm512_i32gather_epi32<const SCALE: i32>(index: V, from: *const u32) -> V {
     // SAFETY: as above.
     build(|i| unsafe {
         from.byte_offset(lane::<i32, _>(&index, i) as isize * SCALE as isize).read_unaligned()

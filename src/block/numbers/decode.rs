@@ -3,12 +3,12 @@
 use super::format1;
 use super::head::{ColumnHead, RecordsHead};
 use super::shape::{MAX_RECORD, Records, Shape};
-use super::steps::fields;
 use super::steps::filler::FillerStep;
 use super::steps::integers::IntegerStep;
 use super::steps::look_back::LookBackStep;
 use super::steps::planes::PlaneReader;
 use super::steps::scale::ScaleStep;
+use super::steps::{Finish, fields};
 use crate::block::section::decode::SectionDecoder;
 use crate::error::{Damage, ensure};
 use crate::simd::columns::native;
@@ -37,31 +37,43 @@ struct Steps {
 }
 
 impl Steps {
-    /// Fills `values` with those of the column that has this `head`, and returns how many are known.
+    /// Fills `values` with those of the column that has this `head`, and returns how many are known. They are
+    /// little-endian unless `swaps_bytes`.
     fn read(
         &mut self,
         reader: &mut PlaneReader<'_, '_>,
         head: &ColumnHead,
+        swaps_bytes: bool,
         values: &mut [u8],
     ) -> Result<usize, Damage> {
         let Self { filler, look_back, scale, integers } = self;
         let width = head.shape.native_size();
-        let mut read_new = |reader: &mut PlaneReader<'_, '_>,
-                            integers: &mut IntegerStep,
-                            values: &mut [u8]| {
-            let mut read_multiples =
-                |reader: &mut PlaneReader<'_, '_>, values: &mut [u8]| integers.read(reader, width, values);
-            match head.scale {
-                Some(own) => scale.undo(reader, own, width, values, read_multiples),
-                None => read_multiples(reader, values),
+        let kernels = reader.sections.kernels;
+        // The steps after this one only move values.
+        let finish: Finish<'_> = &mut |_, values| {
+            if swaps_bytes {
+                native::swap_bytes(kernels, width, values);
             }
         };
+        let swapped =
+            |filler: u64| if swaps_bytes { filler.swap_bytes() >> (64 - 8 * width) } else { filler };
+        let mut read_new =
+            |reader: &mut PlaneReader<'_, '_>, integers: &mut IntegerStep, values: &mut [u8]| {
+                let mut read_multiples =
+                    |reader: &mut PlaneReader<'_, '_>, values: &mut [u8], finish: Finish<'_>| {
+                        integers.read(reader, width, values, finish)
+                    };
+                match head.scale {
+                    Some(own) => scale.undo(reader, own, width, values, finish, read_multiples),
+                    None => read_multiples(reader, values, finish),
+                }
+            };
         let mut read_others = |reader: &mut PlaneReader<'_, '_>, values: &mut [u8]| match head.looks_back {
             true => look_back.undo(reader, integers, width, values, &mut read_new),
             false => read_new(reader, integers, values),
         };
         match head.filler {
-            Some(own) => filler.undo(reader, own, width, values, read_others),
+            Some(own) => filler.undo(reader, swapped(own), width, values, read_others),
             None => read_others(reader, values),
         }
     }
@@ -134,15 +146,16 @@ impl NumberDecoder {
         let width = head.shape.size();
         if width == 3 {
             let wide = self.columns.take(fields::room_for(out.len()));
-            let known = self.steps.read(reader, head, wide)?;
-            native::narrow(&wide[..4 * known], head.shape.big_endian, &mut out[..3 * known]);
+            let known = self.steps.read(reader, head, false, wide)?;
+            native::narrow(
+                reader.sections.kernels,
+                &wide[..4 * known],
+                head.shape.big_endian,
+                &mut out[..3 * known],
+            );
             return Ok(known);
         }
-        let known = self.steps.read(reader, head, out)?;
-        if head.shape.big_endian {
-            native::swap_bytes(reader.sections.kernels, width, &mut out[..known * width]);
-        }
-        Ok(known)
+        self.steps.read(reader, head, !head.shape.is_native(), out)
     }
 
     /// Fills `out` with whole records, and returns how many are known.
@@ -165,7 +178,7 @@ impl NumberDecoder {
             ensure(column.lead == 0)?;
             unclaimed = unclaimed.checked_sub(column.shape.size()).ok_or(Damage)?;
             let values = rest.split_off_mut(..count * column.shape.native_size()).ok_or(Damage)?;
-            known = known.min(self.steps.read(reader, &column, values)?);
+            known = known.min(self.steps.read(reader, &column, false, values)?);
             self.shapes.push(column.shape);
         }
         ensure(unclaimed == 0)?;

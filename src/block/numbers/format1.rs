@@ -5,9 +5,10 @@ use crate::error::{Damage, ensure};
 use crate::model::cost::Cost;
 use crate::model::histogram;
 use crate::simd::Kernels;
-use crate::simd::columns::differences::Lags;
+use crate::simd::columns::differences::{Lags, Residuals};
 use crate::simd::columns::mapping::Mapping;
-use crate::simd::columns::{CHUNK, MAX_WIDTH, planes};
+use crate::simd::columns::planes::{self, Planes};
+use crate::simd::columns::sums::Sums;
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::uint;
 
@@ -39,12 +40,10 @@ impl Transform {
         let count = values.len() / width;
         let lags = Lags::at(1, order);
         planes.chunks_mut(stride).take(width).for_each(|plane| plane[..order.min(count)].fill(0));
-        let mut residuals = [0; CHUNK * MAX_WIDTH];
-        for first in (order..count).step_by(CHUNK) {
-            let residuals = &mut residuals[..CHUNK.min(count - first) * width];
-            lags.residuals(kernels, width, values, first, residuals);
-            mappings(width)[mapping].apply(kernels, width, residuals);
-            planes::split(kernels, width, residuals, width, &mut planes[first..], stride);
+        if order < count {
+            let residuals = Residuals { values, first: order, lags, mapping: mappings(width)[mapping] };
+            let planes = Planes { room: &mut planes[order..], stride, wanted: width };
+            planes::split_planes(kernels, width, &residuals, count - order, planes);
         }
     }
 
@@ -116,11 +115,15 @@ pub(super) fn read(
     let (values, trailing) = out.split_at_mut(len - len % width);
     trailing.copy_from_slice(reader.input.take(trailing.len())?);
 
-    let known = width * reader.values(width, values, scratch, |chunk| mapping.undo(kernels, width, chunk))?;
+    let known = width * reader.values(width, values, scratch, mapping)?;
     for seed in seeds.chunks(width).rev().filter(|_| known != 0) {
         let first = uint(&values[..width]).wrapping_add(uint(seed));
         values[..width].copy_from_slice(&first.to_le_bytes()[..width]);
-        Lags::at(1, 1).restore(kernels, width, &mut values[..known]);
+        Sums::new(Lags::at(1, 1), width, &mut values[..width], false).advance(
+            kernels,
+            &mut values[..known],
+            true,
+        );
     }
     Ok(if known == values.len() { len } else { known })
 }

@@ -14,8 +14,7 @@ use crate::coder::paper::decode::Strategy;
 use crate::simd::columns::bins::Bins;
 use crate::simd::columns::differences::{Lags, MAX_ORDER};
 use crate::simd::columns::mapping::Mapping;
-use crate::simd::columns::scale::{self, Divisor, Scale};
-use crate::simd::columns::{filler, native};
+use crate::simd::columns::scale::Divisor;
 use crate::simd::tests::all_kernels;
 use crate::wire::format::Format;
 use crate::wire::payload::Payload;
@@ -29,12 +28,8 @@ fn any_bits(rng: &mut Rng) -> u64 {
     [rng.u64(..), rng.u64(..) >> rng.u32(..64), !edge, edge][rng.usize(..4)]
 }
 
-fn any_values(rng: &mut Rng, width: usize, count: usize) -> Vec<u8> {
-    (0..count).flat_map(|_| any_bits(rng).to_le_bytes().into_iter().take(width)).collect()
-}
-
 fn any_integers(rng: &mut Rng, width: usize) -> IntegerPlan {
-    let mut lag = || [1, 2, 3, 4, 8, 16, rng.usize(1..80)][rng.usize(..7)];
+    let mut lag = || [1, 2, 3, 4, 8, 16, rng.usize(1..80), rng.usize(1..700)][rng.usize(..8)];
     let lags = Lags { first: lag(), later: lag(), order: rng.usize(..=MAX_ORDER) >> rng.u32(..3) };
     let mapping = Mapping {
         base: [0, any_bits(rng)][rng.usize(..2)] >> (64 - 8 * width),
@@ -79,7 +74,7 @@ fn any_plan_gives_back_any_bytes_of_any_shape() {
         // Values of any size or of small ones, which are new, recur, or are the filler.
         let (spare_bits, recurring, filled) = (rng.u32(..64) * rng.u32(..2), rng.u8(..), rng.u16(..300));
         let mut data = vec![7; records.lead];
-        for index in 0..1 + (rng.usize(..6000) >> rng.u32(..12)) {
+        for index in 0..1 + (rng.usize(..24_000) >> rng.u32(..14)) {
             for width in shapes.iter().map(|shape| shape.size()) {
                 let value = if rng.u16(..256) < filled { common } else { any_bits(rng) >> spare_bits };
                 let earlier = data.len().wrapping_sub(size * rng.usize(1..=index.max(1)));
@@ -106,87 +101,5 @@ fn any_plan_gives_back_any_bytes_of_any_shape() {
             payloads.push(out.to_vec());
         }
         assert!(payloads.iter().all(|payload| *payload == payloads[0]));
-    }
-}
-
-#[test]
-fn any_scale_gives_back_any_bits_or_lists_them() {
-    let rng = &mut Rng::with_seed(2);
-    let mut mended = 0;
-    for round in 0..600 {
-        let width = [4, 8][round % 2];
-        let step = [0.25, 0.01, rng.f64() + 0.01][round % 3];
-        let scale = match round % 5 {
-            0 => Scale::new(width, any_bits(rng) | 1 << 63, rng.i32(-2000..2000)),
-            _ => Scale::new(width, step.to_bits() << 11 | 1 << 63, (step.to_bits() >> 52) as i32 - 1023),
-        };
-        let mut floats = any_values(rng, width, 300);
-        for float in floats.chunks_mut(width).step_by(2) {
-            let multiple = (any_bits(rng) as i64 >> 40) as f64 * step;
-            let bits = if width == 4 { (multiple as f32).to_bits().into() } else { multiple.to_bits() };
-            float.copy_from_slice(&bits.wrapping_add_signed(rng.i64(-130..130)).to_le_bytes()[..width]);
-        }
-        let mut results = Vec::new();
-        for kernels in all_kernels() {
-            let mut values = vec![0; floats.len()];
-            let mut corrections = vec![0; 300];
-            Divisor { scale, inverse: 1.0 / step }.divide(
-                kernels,
-                width,
-                &floats,
-                &mut values,
-                &mut corrections,
-            );
-            results.push((values.clone(), corrections.clone()));
-            scale.multiply(kernels, width, &mut values, &corrections);
-            for index in scale::exceptions(&corrections) {
-                values[index * width..][..width].copy_from_slice(&floats[index * width..][..width]);
-            }
-            assert!(values == floats, "{scale:?}");
-        }
-        assert!(results.iter().all(|result| *result == results[0]));
-        mended += 300 - scale::exceptions(&results[0].1).count();
-    }
-    assert!(mended > 50_000, "{mended}");
-}
-
-#[test]
-fn a_filler_of_any_density_is_put_back() {
-    let rng = &mut Rng::with_seed(3);
-    for (kernels, round) in all_kernels().flat_map(|kernels| (0..400).map(move |round| (kernels, round))) {
-        let width = 1 << (round % 4);
-        let count = rng.usize(1..500);
-        let value = any_bits(rng) >> (64 - 8 * width);
-        let share = [0, 3, 50, 97, 100][round % 5];
-        let mut values = any_values(rng, width, count);
-        for place in values.chunks_mut(width).filter(|_| rng.u8(..100) < share) {
-            place.copy_from_slice(&value.to_le_bytes()[..width]);
-        }
-        let mut mask = vec![0; count];
-        let mut others = vec![0; values.len()];
-        let kept = filler::remove(kernels, width, value, &values, &mut mask, &mut others);
-        assert_eq!(kept, filler::kept(kernels, &mask));
-        let mut back = vec![0; values.len()];
-        filler::insert(kernels, width, value, &mask, &others[..kept * width], &mut back);
-        assert!(back == values);
-    }
-}
-
-#[test]
-fn values_of_three_bytes_are_widened_and_narrowed() {
-    let rng = &mut Rng::with_seed(4);
-    for (count, big_endian) in (0..30).flat_map(|count| [(count, false), (count, true)]) {
-        let packed = any_values(rng, 3, count);
-        let mut wide = vec![1; 4 * count];
-        native::widen(&packed, big_endian, &mut wide);
-        let expected = packed
-            .as_chunks()
-            .0
-            .iter()
-            .flat_map(|&[a, b, c]| if big_endian { [0, c, b, a] } else { [0, a, b, c] });
-        assert!(wide.iter().copied().eq(expected));
-        let mut back = vec![0; packed.len()];
-        native::narrow(&wide, big_endian, &mut back);
-        assert_eq!(back, packed);
     }
 }

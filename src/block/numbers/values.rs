@@ -1,6 +1,7 @@
 //! A column's values, as the kernels take them: side by side, little-endian, and of 1, 2, 4 or 8 bytes.
 
-use crate::simd::Kernels;
+use crate::simd::columns::differences::{Lags, Residuals};
+use crate::simd::columns::mapping::Mapping;
 use core::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -9,7 +10,12 @@ pub(crate) struct Values<'a> {
     pub(crate) width: usize,
 }
 
-impl Values<'_> {
+impl<'a> Values<'a> {
+    /// They as residuals that need no differences, with `mapping` applied.
+    pub(crate) fn mapped(self, mapping: Mapping) -> Residuals<'a> {
+        Residuals { values: self.bytes, first: 0, lags: Lags::NONE, mapping }
+    }
+
     #[inline(always)]
     pub(crate) fn count(self) -> usize {
         self.bytes.len() >> self.width.trailing_zeros()
@@ -24,22 +30,6 @@ impl Values<'_> {
     #[inline(always)]
     pub(crate) fn part(self, range: Range<usize>) -> Self {
         Self { bytes: &self.bytes[range.start * self.width..range.end * self.width], ..self }
-    }
-
-    /// Runs `work` on them, compiled once for each width, since a known one makes [`top`](Self::top) a
-    /// single load.
-    #[inline(always)]
-    pub(crate) fn with_known_width<R>(self, kernels: Kernels, work: impl FnOnce(Self) -> R) -> R {
-        kernels.with_cpu_features(
-            #[inline(always)]
-            || match self.width {
-                1 => work(Self { width: 1, ..self }),
-                2 => work(Self { width: 2, ..self }),
-                4 => work(Self { width: 4, ..self }),
-                8 => work(Self { width: 8, ..self }),
-                width => unreachable!("no value is coded in {width} bytes"),
-            },
-        )
     }
 
     /// The bits that a `u64` has beyond a value's.
@@ -79,3 +69,25 @@ impl Values<'_> {
         u64::BITS - (difference.unsigned_abs() >> self.spare_bits()).leading_zeros()
     }
 }
+
+/// Runs some work on [`Values`], compiled once for each width, since a known one makes [`Values::top`] a single load.
+macro_rules! with_known_width {
+    ($kernels:expr, $values:expr, |$known:ident| $work:expr) => {{
+        #[inline(always)]
+        fn for_width<'a, R>(values: Values<'a>, work: impl FnOnce(Values<'a>) -> R) -> R {
+            match values.width {
+                1 => work(Values { width: 1, ..values }),
+                2 => work(Values { width: 2, ..values }),
+                4 => work(Values { width: 4, ..values }),
+                8 => work(Values { width: 8, ..values }),
+                width => unreachable!("no value is coded in {width} bytes"),
+            }
+        }
+        $crate::simd::with_cpu_features!($kernels, || for_width(
+            $values,
+            #[inline(always)]
+            |$known| $work
+        ))
+    }};
+}
+pub(crate) use with_known_width;

@@ -9,6 +9,7 @@ use crate::model::cost::Cost;
 use crate::model::cuts::{Cuts, Part};
 use crate::model::histogram;
 use crate::model::sample::Sample;
+use crate::simd::with_cpu_features;
 use crate::wire::payload::Payload;
 
 /// Every part but the last has this many bytes at least, which bounds a decoder's set-up.
@@ -99,10 +100,7 @@ impl PartEncoder {
         out: &mut Payload,
     ) -> Option<Method> {
         let cuts = &mut self.cuts;
-        settings.kernels.with_cpu_features(
-            #[inline(always)]
-            || cuts.find(data),
-        );
+        with_cpu_features!(settings.kernels, || cuts.find(data));
         let mut encoders = Encoders { symbols, runs, settings };
         if let [only] = &cuts.coarse[..] {
             return encoders.encode(only, &cuts.fine, data, out);

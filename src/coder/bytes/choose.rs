@@ -7,7 +7,7 @@ use crate::model::buckets::{BUCKET, Candidates, DEEPEST};
 use crate::model::cost::Cost;
 use crate::model::fit::{Fit, ROW, Selection};
 use crate::model::sample::Sample;
-use crate::simd::{ByteSet, Kernels, MIN_LANES};
+use crate::simd::{ByteSet, Kernels, MIN_LANES, with_cpu_features};
 use crate::wire::format::Format;
 
 /// Below this many symbols, a tier's set-up is much of its time, and its table much of its size. So a short stage
@@ -58,10 +58,7 @@ impl Forms {
 /// [`Selection::commonest`], compiled once for all its callers.
 #[inline(never)]
 pub(super) fn commonest(kernels: Kernels, sample: &Sample, wanted: usize) -> Selection {
-    kernels.with_cpu_features(
-        #[inline(always)]
-        || Selection::commonest(sample, wanted),
-    )
+    with_cpu_features!(kernels, || Selection::commonest(sample, wanted))
 }
 
 /// The best groups for `len` symbols, if those beat tiers. Their sample has this `entropy`.
@@ -129,24 +126,18 @@ fn fit(kernels: Kernels, sample: &Sample, symbols: &[u8]) -> Fit {
         _ if sample.exact => 64,
         _ => 96,
     };
-    kernels.with_cpu_features(
-        #[inline(always)]
-        || {
-            let selection = Selection::new(sample, least_share);
-            let escapes = selection.escaped() != 0
-                || selection.kept().len() == 1
-                || !sample.exact && kernels.any_outside(&ByteSet::of(selection.kept()), symbols);
-            selection.fit(escapes)
-        },
-    )
+    with_cpu_features!(kernels, || {
+        let selection = Selection::new(sample, least_share);
+        let escapes = selection.escaped() != 0
+            || selection.kept().len() == 1
+            || !sample.exact && kernels.any_outside(&ByteSet::of(selection.kept()), symbols);
+        selection.fit(escapes)
+    })
 }
 
 /// The order of a tier's ranks that decodes fastest, with those left out that cost more than their escapes.
 fn arranged(kernels: Kernels, fit: Fit, total: u32) -> Fit {
-    let candidates = kernels.with_cpu_features(
-        #[inline(always)]
-        || Candidates::new(&fit),
-    );
+    let candidates = with_cpu_features!(kernels, || Candidates::new(&fit));
     let time = |ranks, depth, part| time::of_tier(ranks, depth, Share { part, whole: total });
     let mut least = time(fit.tier.ranks, BUCKET, fit.escaped());
     let mut best = None;

@@ -8,7 +8,7 @@ use crate::model::cost::Cost;
 use crate::model::fit::Fit;
 use crate::model::histogram;
 use crate::model::sample::Sample;
-use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, MIN_LANES, SLACK, raw_bits};
+use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, MIN_LANES, SLACK, raw_bits, with_cpu_features};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::varint;
 use crate::wire::format::Format;
@@ -35,10 +35,7 @@ pub(crate) fn lanes_for(len: usize) -> usize {
 /// Samples `symbols`.
 #[inline(never)]
 pub(crate) fn sample(kernels: Kernels, symbols: &[u8]) -> Sample {
-    kernels.with_cpu_features(
-        #[inline(always)]
-        || Sample::of(symbols),
-    )
+    with_cpu_features!(kernels, || Sample::of(symbols))
 }
 
 /// Whether a tier, and any that follow it, would take fewer bytes than its `len` symbols.

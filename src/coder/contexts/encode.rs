@@ -8,7 +8,7 @@ use crate::model::cost::Cost;
 use crate::model::histogram::Present;
 use crate::model::normalize::Normalizer;
 use crate::model::table::Span;
-use crate::simd::{Kernels, MAX_LANES, PAIRS, SLACK, slices};
+use crate::simd::{Kernels, MAX_LANES, PAIRS, SLACK, slices, with_widest_vectors};
 use crate::wire::bits::BitWriter;
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::Cursor;
@@ -49,25 +49,22 @@ impl ContextEncoder {
         let counts = &mut self.by_pair.take(PAIRS).as_chunks_mut::<PAIRS>().0[0];
         let clusters = &mut self.clusters;
         let most_tables = most_tables(data.len());
-        let entropy = kernels.with_widest_vectors(
-            #[inline(always)]
-            || {
-                for ((pair, &context), &symbol) in pairs.iter_mut().zip(&*rows).zip(&rows[lanes..]) {
-                    *pair = u16::from_be_bytes([context, symbol]);
-                }
-                counts.fill(0);
-                for &pair in &*pairs {
-                    counts[usize::from(pair)] += 1;
-                }
-                clusters.build(counts.as_chunks().0, most_tables);
-                clusters
-                    .tables()
-                    .iter()
-                    .map(|counts| Cost::of_counts(Present::new(counts).counts()))
-                    .sum::<Cost>()
-                    .bytes()
-            },
-        );
+        let entropy = with_widest_vectors!(kernels, || {
+            for ((pair, &context), &symbol) in pairs.iter_mut().zip(&*rows).zip(&rows[lanes..]) {
+                *pair = u16::from_be_bytes([context, symbol]);
+            }
+            counts.fill(0);
+            for &pair in &*pairs {
+                counts[usize::from(pair)] += 1;
+            }
+            clusters.build(counts.as_chunks().0, most_tables);
+            clusters
+                .tables()
+                .iter()
+                .map(|counts| Cost::of_counts(Present::new(counts).counts()))
+                .sum::<Cost>()
+                .bytes()
+        });
         let tables = self.clusters.tables().len();
         if tables == 1 || entropy >= limit {
             return false;

@@ -3,7 +3,7 @@
 use crate::coder::params::Params;
 use crate::coder::queue::{Batching, Queue};
 use crate::error::{Damage, ensure};
-use crate::simd::{DigitTables, Kernels, paper_states};
+use crate::simd::{DigitTables, Kernels, paper_states, with_cpu_features};
 use crate::threads;
 use crate::wire::buffer::Scratch;
 use alloc::vec::Vec;
@@ -77,20 +77,17 @@ fn fused(
     pushed: &mut [u16],
 ) -> usize {
     let (kernels, (symbols, [freqs, starts])) = (tables.kernels(), tables.parts());
-    kernels.with_cpu_features(
-        #[inline(always)]
-        move || {
-            let out = &mut out[..digits.len()];
-            run_states(params, state, digits.len(), pushed, |i| {
-                let digit = digits[i];
-                let symbol = symbols[usize::from(digits[i])];
-                let freq = freqs[usize::from(symbol)];
-                let start = starts[usize::from(symbol)];
-                out[i] = symbol;
-                (freq, u64::from(digit) - start)
-            })
-        },
-    )
+    with_cpu_features!(kernels, move || {
+        let out = &mut out[..digits.len()];
+        run_states(params, state, digits.len(), pushed, |i| {
+            let digit = digits[i];
+            let symbol = symbols[usize::from(digits[i])];
+            let freq = freqs[usize::from(symbol)];
+            let start = starts[usize::from(symbol)];
+            out[i] = symbol;
+            (freq, u64::from(digit) - start)
+        })
+    })
 }
 
 /// Stage 2, over what stage 1 left: the frequencies, then as many offsets.
@@ -102,14 +99,11 @@ pub(crate) fn state_pass(
     stage: &[u16],
     pushed: &mut [u16],
 ) -> usize {
-    kernels.with_cpu_features(
-        #[inline(always)]
-        move || {
-            let (freqs, offsets) = stage.split_at(stage.len() / 2);
-            let offsets = &offsets[..freqs.len()];
-            run_states(params, state, freqs.len(), pushed, |i| (freqs[i].into(), offsets[i].into()))
-        },
-    )
+    with_cpu_features!(kernels, move || {
+        let (freqs, offsets) = stage.split_at(stage.len() / 2);
+        let offsets = &offsets[..freqs.len()];
+        run_states(params, state, freqs.len(), pushed, |i| (freqs[i].into(), offsets[i].into()))
+    })
 }
 
 /// Stage 1.

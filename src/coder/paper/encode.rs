@@ -2,7 +2,7 @@
 
 use crate::coder::params::Params;
 use crate::model::table::Table;
-use crate::simd::Kernels;
+use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::Scratch;
 use core::hint::select_unpredictable;
 
@@ -64,10 +64,8 @@ impl PaperEncoder {
         divisors: &[Divisor; 256],
         symbols: &[u8],
     ) -> (u64, &[u16]) {
-        kernels.with_cpu_features(
-            #[inline(always)]
-            move || self.encode(params, symbols.len(), |i| &divisors[usize::from(symbols[i])]),
-        )
+        with_cpu_features!(kernels, move || self
+            .encode(params, symbols.len(), |i| &divisors[usize::from(symbols[i])]))
     }
 
     /// Encodes `len` symbols, whose divisors `symbol` gives by position. Returns the state, and the

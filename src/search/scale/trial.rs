@@ -1,10 +1,10 @@
 //! Tries scales on a few floats.
 
-use crate::block::numbers::values::Values;
+use crate::block::numbers::values::{Values, with_known_width};
 use crate::search::places::scattered;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
-use crate::simd::columns::scale::{Divisor, EXCEPTION};
+use crate::simd::columns::scale::{Divisor, EXCEPTION, divide_by_scale};
 
 /// A scale is tried on the first number of values, and if it has a chance, on the second.
 pub(crate) const FEW: usize = 16;
@@ -57,21 +57,17 @@ impl Trial {
         let floats = &self.floats[..self.count * self.width];
         let mut multiples = [0; MANY * MAX_WIDTH];
         let mut corrections = [0; MANY];
-        divisor.divide(kernels, self.width, floats, &mut multiples, &mut corrections);
-        Values { bytes: &multiples, width: self.width }.with_known_width(
-            kernels,
-            #[inline(always)]
-            |multiples| {
-                let each = |(index, &correction): (usize, &u8)| match correction {
-                    EXCEPTION => self.precision() + 8,
-                    _ => {
-                        let ulps = (correction as i8).unsigned_abs();
-                        multiples.bits_of(multiples.top(index)) + 2 * (u8::BITS - ulps.leading_zeros())
-                    }
-                };
-                corrections[..self.count].iter().enumerate().map(each).sum()
-            },
-        )
+        divide_by_scale(kernels, self.width, divisor, floats, &mut multiples, &mut corrections);
+        with_known_width!(kernels, Values { bytes: &multiples, width: self.width }, |multiples| {
+            let each = |(index, &correction): (usize, &u8)| match correction {
+                EXCEPTION => self.precision() + 8,
+                _ => {
+                    let ulps = (correction as i8).unsigned_abs();
+                    multiples.bits_of(multiples.top(index)) + 2 * (u8::BITS - ulps.leading_zeros())
+                }
+            };
+            corrections[..self.count].iter().enumerate().map(each).sum()
+        })
     }
 
     /// The best of `candidates` and its cost, if it saves `least_gain` bits or

@@ -34,12 +34,6 @@ use core::arch::asm;
 use core::arch::x86_64::*;
 use core::mem::MaybeUninit;
 
-#[inline]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) fn with_cpu_features<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
-
 /// The items of a stage that a look-up has filled.
 ///
 /// # Safety
@@ -62,7 +56,7 @@ fn in_register(mut value: u64) -> u64 {
 /// Hides a vector from the optimiser, which would turn what follows into slower instructions.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn opaque(mut value: __m256i) -> __m256i {
+pub(super) fn opaque(mut value: __m256i) -> __m256i {
     // SAFETY: the template is a comment.
     unsafe { asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags)) };
     value

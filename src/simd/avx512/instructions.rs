@@ -1,7 +1,7 @@
 //! All that these kernels ask of the CPU. `.ci/avx512` puts a model in this file's place, so that their
 //! tests run without AVX-512.
 
-pub(super) use core::arch::x86_64::*;
+pub(in crate::simd) use core::arch::x86_64::*;
 
 cpufeatures::new!(cpu, "avx512f", "avx512bw", "avx512vl", "avx512vbmi", "avx512vbmi2", "avx512bitalg", "fma");
 
@@ -14,7 +14,7 @@ pub(in crate::simd) fn are_present() -> bool {
 /// into longer sequences.
 #[inline]
 #[target_feature(enable = "avx512f")]
-pub(super) fn opaque(mut value: __m512i) -> __m512i {
+pub(in crate::simd) fn opaque(mut value: __m512i) -> __m512i {
     // SAFETY: the template is a comment.
     unsafe {
         core::arch::asm!("/* {} */", inout(zmm_reg) value, options(pure, nomem, nostack, preserves_flags))

@@ -75,12 +75,6 @@ use instructions::*;
 /// The mask of each word's low byte.
 const EVEN: u64 = 0x5555_5555_5555_5555;
 
-#[inline]
-#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
-pub(super) fn with_cpu_features<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
-
 /// Looks up 64 bytes in a table of 256.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi")]

@@ -1,6 +1,7 @@
 //! How near each byte is to the byte some distance before it, which shows the period of numbers.
 
-use crate::simd::Kernels;
+use crate::simd::vector::{BLOCK, Vector};
+use bytemuck::cast_slice;
 
 /// Bytes that are compared in one place.
 pub(crate) const WINDOW: usize = 64;
@@ -11,7 +12,7 @@ pub(crate) const EQUAL: u32 = 15;
 /// So many closenesses can be summed in a byte.
 pub(crate) const MOST_IN_A_SUM: usize = 16;
 
-/// Distances that [`scan`] takes together.
+/// Distances that [`scan_closeness`] takes together.
 pub(crate) const SCANNED: usize = 128;
 
 #[inline(always)]
@@ -19,49 +20,56 @@ pub(crate) fn of_bytes(own: u8, other: u8) -> u8 {
     (EQUAL as u8).saturating_sub(own.wrapping_sub(other).min(other.wrapping_sub(own)))
 }
 
-/// The closeness of the windows at `starts` to the bytes `distance` before them, summed. There are
-/// [`MOST_IN_A_SUM`] windows at most.
-#[inline(never)]
-pub(crate) fn of_windows(kernels: Kernels, bytes: &[u8], starts: &[usize], distance: usize) -> u32 {
-    kernels.with_widest_vectors(
-        #[inline(always)]
-        || {
-            let mut sums = [0u8; WINDOW];
-            for &start in starts {
-                let pairs = bytes[start..][..WINDOW].iter().zip(&bytes[start - distance..][..WINDOW]);
-                for (sum, (&own, &other)) in sums.iter_mut().zip(pairs) {
-                    *sum += of_bytes(own, other);
-                }
-            }
-            sums.iter().map(|&sum| u32::from(sum)).sum()
-        },
-    )
+/// [`of_bytes`] for vectors, as the amount by which each falls short of [`EQUAL`].
+#[inline(always)]
+fn shortfall<V: Vector>(own: V, other: V) -> V {
+    own.sub::<1>(other).min_bytes(other.sub::<1>(own)).min_bytes(V::splat::<1>(EQUAL.into()))
 }
 
-/// Fills `sums` with the closeness of the bytes at `probes` to those before them, at distances from `sums.len()`
-/// down to 1. The sums are a multiple of [`SCANNED`].
-#[inline(never)]
-pub(crate) fn scan(kernels: Kernels, bytes: &[u8], probes: &[usize], sums: &mut [u16]) {
+kernel! {
+    /// The closeness of the windows at `starts` to the bytes `distance` before them, summed. There are
+    /// [`MOST_IN_A_SUM`] windows at most.
+    pub(crate) fn window_closeness(bytes: &[u8], starts: &[usize], distance: usize) -> u32 = of_windows_as;
+}
+
+#[inline(always)]
+fn of_windows_as<V: Vector>(bytes: &[u8], starts: &[usize], distance: usize) -> u32 {
+    let mut sums = [V::zero(); WINDOW / BLOCK];
+    let sums = &mut sums[..WINDOW / V::BYTES];
+    for &start in starts {
+        let (own, earlier) = (&bytes[start..][..WINDOW], &bytes[start - distance..][..WINDOW]);
+        for (i, sum) in sums.iter_mut().enumerate() {
+            *sum = sum.add::<1>(shortfall(V::load(&own[i * V::BYTES..]), V::load(&earlier[i * V::BYTES..])));
+        }
+    }
+    let shortfalls: &[u8] = cast_slice(sums);
+    EQUAL * (starts.len() * WINDOW) as u32 - shortfalls.iter().map(|&sum| u32::from(sum)).sum::<u32>()
+}
+
+kernel! {
+    /// Fills `sums` with the closeness of the bytes at `probes` to those before them, at distances from `sums.len()`
+    /// down to 1. The sums are a multiple of [`SCANNED`].
+    pub(crate) fn scan_closeness(bytes: &[u8], probes: &[usize], sums: &mut [u16]) = scan_as;
+}
+
+#[inline(always)]
+fn scan_as<V: Vector>(bytes: &[u8], probes: &[usize], sums: &mut [u16]) {
     let reach = sums.len();
-    sums.fill(0);
-    kernels.with_widest_vectors(
-        #[inline(always)]
-        || {
-            for probes in probes.chunks(MOST_IN_A_SUM) {
-                for (index, sums) in sums.as_chunks_mut::<SCANNED>().0.iter_mut().enumerate() {
-                    let mut partial = [0u8; SCANNED];
-                    for &probe in probes {
-                        let own = bytes[probe];
-                        let earlier = &bytes[probe - reach + index * SCANNED..][..SCANNED];
-                        for (sum, &other) in partial.iter_mut().zip(earlier) {
-                            *sum += of_bytes(own, other);
-                        }
-                    }
-                    for (sum, partial) in sums.iter_mut().zip(partial) {
-                        *sum += u16::from(partial);
-                    }
+    sums.fill((EQUAL as usize * probes.len()) as u16);
+    for probes in probes.chunks(MOST_IN_A_SUM) {
+        for (index, sums) in sums.as_chunks_mut::<SCANNED>().0.iter_mut().enumerate() {
+            let mut partial = [V::zero(); SCANNED / BLOCK];
+            let partial = &mut partial[..SCANNED / V::BYTES];
+            for &probe in probes {
+                let own = V::splat::<1>(bytes[probe].into());
+                let earlier = &bytes[probe - reach + index * SCANNED..][..SCANNED];
+                for (i, sum) in partial.iter_mut().enumerate() {
+                    *sum = sum.add::<1>(shortfall(own, V::load(&earlier[i * V::BYTES..])));
                 }
             }
-        },
-    );
+            for (sum, &shortfall) in sums.iter_mut().zip(cast_slice::<V, u8>(partial)) {
+                *sum -= u16::from(shortfall);
+            }
+        }
+    }
 }

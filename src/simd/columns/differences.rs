@@ -1,19 +1,15 @@
-//! Differences of any order at up to two lags, and the running sums that undo them.
+//! Differences of any order at up to two lags. [`sums`](super::sums) undoes them.
 
-use super::Word;
-use crate::simd::Kernels;
-use bytemuck::cast;
-use core::array::from_fn;
-use core::cell::Cell;
+use super::mapping::{Mapping, VectorMapping};
+use super::{group_starts, plain};
+use crate::simd::vector::{Vector, padded, prefetch_after, store_all};
+use bytemuck::bytes_of;
 
 /// The most times that differences are taken.
 pub(crate) const MAX_ORDER: usize = 7;
 
 /// Neighbours that a sample takes together.
 pub(crate) const RUN: usize = 8;
-
-/// Residuals of a high order that are summed together.
-const BATCH: usize = 128;
 
 /// How often differences are taken, and between which values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,7 +30,7 @@ impl Lags {
     }
 
     /// The lag of each round of differences.
-    fn rounds(self) -> impl DoubleEndedIterator<Item = usize> {
+    pub(super) fn rounds(self) -> impl DoubleEndedIterator<Item = usize> {
         (0..self.order).map(move |round| if round == 0 { self.first } else { self.later })
     }
 
@@ -53,182 +49,110 @@ impl Lags {
             (term * self.later, weight.into())
         })
     }
-
-    /// Fills `residuals` with the differences of `values` from index `first` on, which is past the head.
-    pub(crate) fn residuals(
-        self,
-        kernels: Kernels,
-        width: usize,
-        values: &[u8],
-        first: usize,
-        residuals: &mut [u8],
-    ) {
-        by_width!(kernels, width, residuals_as(self, values, first, residuals));
-    }
-
-    /// As [`residuals`](Self::residuals), for runs of [`RUN`] from each of `starts`.
-    pub(crate) fn residuals_of_runs(
-        self,
-        kernels: Kernels,
-        width: usize,
-        values: &[u8],
-        starts: &[usize],
-        residuals: &mut [u8],
-    ) {
-        by_width!(kernels, width, runs_as(self, values, starts, residuals));
-    }
-
-    /// Turns the residuals that follow the head of `values` into values.
-    pub(crate) fn restore(self, kernels: Kernels, width: usize, values: &mut [u8]) {
-        by_width!(kernels, width, restore_as(self, values));
-    }
 }
 
-#[inline(always)]
-fn residuals_as<const W: usize, T: Word>(lags: Lags, values: &[u8], first: usize, residuals: &mut [u8]) {
-    let residuals = residuals.as_chunks_mut::<W>().0;
-    let count = residuals.len();
-    let earlier = |lag: usize| &values.as_chunks::<W>().0[first - lag..][..count];
-    let own = earlier(0);
-    let Lags { first: a, later: b, .. } = lags;
-    match lags.order {
-        0 => residuals.copy_from_slice(own),
-        1 => {
-            for ((residual, &own), &before) in residuals.iter_mut().zip(own).zip(earlier(a)) {
-                *residual = (T::load(own) - T::load(before)).store();
-            }
+/// The mapped residuals of some values, from index `first` on, which is past the head.
+#[derive(Clone, Copy)]
+pub(crate) struct Residuals<'a> {
+    pub(crate) values: &'a [u8],
+    pub(crate) first: usize,
+    pub(crate) lags: Lags,
+    pub(crate) mapping: Mapping,
+}
+
+/// [`Residuals`], ready to be taken as vectors.
+pub(super) struct VectorResiduals<'a, V, const W: usize> {
+    values: &'a [u8],
+    first: usize,
+    lags: Lags,
+    mapping: VectorMapping<V, W>,
+    /// The weight of each term, for an order above 2.
+    weights: [u64; MAX_ORDER],
+}
+
+impl<'a, V: Vector, const W: usize> VectorResiduals<'a, V, W> {
+    #[inline(always)]
+    pub(super) fn new(residuals: &Residuals<'a>) -> Self {
+        let Residuals { values, first, lags, mapping } = *residuals;
+        assert!(lags.head() <= first && first <= values.len() / W);
+        let mut weights = [0; MAX_ORDER];
+        if lags.order > 2 {
+            weights.iter_mut().zip(lags.terms()).for_each(|(own, (_, weight))| *own = weight as u64);
         }
-        2 => {
-            let [at_a, at_b, at_both] = [earlier(a), earlier(b), earlier(a + b)];
-            for i in 0..count {
-                residuals[i] =
-                    (T::load(own[i]) - T::load(at_a[i]) - T::load(at_b[i]) + T::load(at_both[i])).store();
-            }
+        Self { values, first, lags, mapping: VectorMapping::for_applying(mapping), weights }
+    }
+
+    /// `N` vectors of them, from the one at `offset` on. Each has `len` bytes of them, and then zeros.
+    #[inline(always)]
+    pub(super) fn load<const N: usize>(&self, offset: usize, len: usize) -> [V; N] {
+        let start = (self.first + offset) * W;
+        assert!(offset <= self.values.len() && start + N * len <= self.values.len());
+        prefetch_after(&self.values[start..start + N * len]);
+        macro_rules! earlier {
+            ($back:expr, $i:expr) => {{
+                let place = start - ($back) * W + $i * len;
+                // SAFETY: no term lies farther back than the head is long, and `new` checked that the head is before
+                // `first`. The assertion above covers the end.
+                padded::<V>(unsafe { self.values.get_unchecked(place..place + len) })
+            }};
         }
-        _ => {
-            // Sums on the stack overlap nothing, which lets the loops become vectors.
-            for (start, residuals) in (0..).step_by(BATCH).zip(residuals.chunks_mut(BATCH)) {
-                let len = residuals.len().min(BATCH);
-                let mut sums = [T::new(0); BATCH];
-                for (back, weight) in lags.terms() {
-                    let weight = T::new(weight as u64);
-                    let own = &earlier(back)[start..][..len];
-                    let before = &earlier(back + a)[start..][..len];
-                    for i in 0..len {
-                        sums[i] = sums[i] + weight * (T::load(own[i]) - T::load(before[i]));
-                    }
+        macro_rules! difference {
+            ($back:expr, $i:expr) => {
+                earlier!($back, $i).sub::<W>(earlier!($back + self.lags.first, $i))
+            };
+        }
+        let Lags { order, later, .. } = self.lags;
+        let residuals = match order {
+            0 => vectors!(|i| earlier!(0, i)),
+            1 => vectors!(|i| difference!(0, i)),
+            2 => vectors!(|i| difference!(0, i).sub::<W>(difference!(later, i))),
+            _ => {
+                let mut sums: [V; N] = vectors!(|i| difference!(0, i));
+                for term in 1..order {
+                    let weight = V::splat::<W>(self.weights[term]);
+                    sums = vectors!(|i| difference!(term * later, i).multiply::<W>(weight).add::<W>(sums[i]));
                 }
-                for i in 0..len {
-                    residuals[i] = sums[i].store();
-                }
+                sums
             }
-        }
+        };
+        self.mapping.apply(residuals)
     }
 }
 
-#[inline(always)]
-fn runs_as<const W: usize, T: Word>(lags: Lags, values: &[u8], starts: &[usize], residuals: &mut [u8]) {
-    let run = |start: usize| values.as_chunks::<W>().0[start..][..RUN].as_chunks::<RUN>().0[0].map(T::load);
-    let mut terms = [(0, T::new(0)); MAX_ORDER];
-    terms.iter_mut().zip(lags.terms()).for_each(|(own, (back, weight))| *own = (back, T::new(weight as u64)));
-    for (residuals, &start) in
-        residuals.as_chunks_mut::<W>().0.as_chunks_mut::<RUN>().0.iter_mut().zip(starts)
-    {
-        let mut sums = if lags.order == 0 { run(start) } else { [T::new(0); RUN] };
-        for &(back, weight) in &terms[..lags.order] {
-            let (own, before) = (run(start - back), run(start - back - lags.first));
-            for i in 0..RUN {
-                sums[i] = sums[i] + weight * (own[i] - before[i]);
-            }
-        }
-        *residuals = sums.map(T::store);
-    }
+kernel! {
+    /// Fills `out` with the first of `residuals`.
+    pub(crate) fn take_differences<1 | 2 | 4 | 8>(residuals: &Residuals<'_>, out: &mut [u8]) = take_as;
 }
 
 #[inline(always)]
-fn restore_as<const W: usize, T: Word>(lags: Lags, values: &mut [u8]) {
-    let values = values.as_chunks_mut::<W>().0;
-    // The head's own differences start the inner sums.
-    let mut start = 0;
-    for lag in lags.rounds() {
-        start += lag;
-        for i in (start..lags.head()).rev() {
-            values[i] = (T::load(values[i]) - T::load(values[i - lag])).store();
-        }
+fn take_as<V: Vector, const W: usize>(residuals: &Residuals<'_>, out: &mut [u8]) {
+    const GROUP: usize = 4;
+    let count = out.len() / W;
+    if count < GROUP * V::BYTES / W {
+        return plain::take_differences::<W>(residuals, out);
     }
-    for lag in lags.rounds().rev() {
-        start -= lag;
-        sum::<W, T>(&mut values[start..], lag);
+    let residuals = VectorResiduals::<V, W>::new(residuals);
+    for start in group_starts(count, GROUP * V::BYTES / W) {
+        store_all(residuals.load::<GROUP>(start, V::BYTES), &mut out[start * W..]);
     }
 }
 
-/// Adds to each value the sum that stands `lag` before it.
-#[inline(always)]
-fn sum<const W: usize, T: Word>(values: &mut [[u8; W]], lag: usize) {
-    let done = match lag * W {
-        8 if W == 8 => sum_in_registers::<1, W, T>(values),
-        _ if lag == 3 => sum_in_registers::<3, W, T>(values),
-        _ if cfg!(target_endian = "big") => 0,
-        // The guards leave out the instances that no lag reaches.
-        1 if W == 1 => sum_vectors::<1, T>(values.as_flattened_mut()) / W,
-        2 if W <= 2 => sum_vectors::<2, T>(values.as_flattened_mut()) / W,
-        4 if W <= 4 => sum_vectors::<4, T>(values.as_flattened_mut()) / W,
-        8 if W <= 4 => sum_vectors::<8, T>(values.as_flattened_mut()) / W,
-        16 => sum_vectors::<16, T>(values.as_flattened_mut()) / W,
-        _ => 0,
-    };
-    if lag * W >= 64 {
-        return sum_rows::<W, T>(values, lag);
-    }
-    let values = Cell::from_mut(&mut values[done.saturating_sub(lag)..]).as_slice_of_cells();
-    for (value, before) in values.iter().skip(lag).zip(values) {
-        value.set((T::load(value.get()) + T::load(before.get())).store());
-    }
+kernel! {
+    /// Fills `out` with a run of [`RUN`] differences of `values` from each of `starts`, which are past the head.
+    pub(crate) fn sample_differences<1 | 2 | 4 | 8>(lags: Lags, values: &[u8], starts: &[usize], out: &mut [u8])
+        = sample_as;
 }
 
-/// [`sum`] for whole rows of `LAG` values, with no wait for a store. Returns how many values it did.
 #[inline(always)]
-fn sum_in_registers<const LAG: usize, const W: usize, T: Word>(values: &mut [[u8; W]]) -> usize {
-    /// So many share one step of the loop.
-    const ROWS: usize = 8;
-    let mut sums = [T::new(0); LAG];
-    for rows in values.as_chunks_mut::<LAG>().0.as_chunks_mut::<ROWS>().0 {
-        for row in rows {
-            for (sum, value) in sums.iter_mut().zip(row) {
-                *sum = *sum + T::load(*value);
-                *value = sum.store();
-            }
+fn sample_as<V: Vector, const W: usize>(lags: Lags, values: &[u8], starts: &[usize], out: &mut [u8]) {
+    let first = lags.head();
+    let residuals =
+        VectorResiduals::<V, W>::new(&Residuals { values, first, lags, mapping: Mapping::IDENTITY });
+    let len = V::BYTES.min(RUN * W);
+    for (run, &start) in out.chunks_exact_mut(RUN * W).zip(starts) {
+        for (index, part) in run.chunks_exact_mut(len).enumerate() {
+            let [vector] = residuals.load(start - first + index * len / W, len);
+            part.copy_from_slice(&bytes_of(&vector)[..len]);
         }
-    }
-    values.len() / (ROWS * LAG) * (ROWS * LAG)
-}
-
-/// [`sum`] for a lag of `SPAN` bytes, in whole vectors. Returns how many bytes it did.
-#[inline(always)]
-fn sum_vectors<const SPAN: usize, T: Word>(values: &mut [u8]) -> usize {
-    let mut before: T::Vector = cast([0u8; 16]);
-    for bytes in values.as_chunks_mut::<16>().0 {
-        let mut sums: T::Vector = cast(*bytes);
-        for shift in [1, 2, 4, 8] {
-            if shift >= SPAN {
-                let lanes: [u8; 16] = cast(sums);
-                sums = sums + cast::<[u8; 16], _>(from_fn(|i| if i < shift { 0 } else { lanes[i - shift] }));
-            }
-        }
-        *bytes = cast(sums + before);
-        before = cast::<[u8; 16], _>(from_fn(|i| bytes[16 - SPAN + i % SPAN]));
-    }
-    values.len() / 16 * 16
-}
-
-/// [`sum`] for a lag of several vectors, a row at a time.
-#[inline(always)]
-fn sum_rows<const W: usize, T: Word>(values: &mut [[u8; W]], lag: usize) {
-    let mut before: &[[u8; W]] = &[];
-    for row in values.chunks_mut(lag) {
-        for (value, &before) in row.iter_mut().zip(before) {
-            *value = (T::load(*value) + T::load(before)).store();
-        }
-        before = row;
     }
 }

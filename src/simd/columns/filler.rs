@@ -1,119 +1,142 @@
 //! Takes one value, the *filler*, out of a column, and puts it back. A mask has a byte for each value:
 //! 0 where the filler stands.
 
-use super::Word;
-use crate::simd::Kernels;
-use crate::simd::marks::{self, Ones};
+use super::plain;
+use crate::simd::vector::Vector;
+#[cfg(any(bemr_avx2, bemr_neon))]
+use {
+    super::planes::to_planes,
+    crate::simd::vector::{Shuffle, load_all, prefetch_after, store_all},
+};
 
-/// Values that are looked at together: one for each bit of a word.
-const GROUP: usize = 64;
-
-/// In a group with more fillers than this, values are moved one by one, and else in stretches.
-const FEW: u32 = 3;
-
-/// How many values a mask keeps.
-pub(crate) fn kept(kernels: Kernels, mask: &[u8]) -> usize {
-    kernels.with_cpu_features(
-        #[inline(always)]
-        || {
-            let mut fillers = 0;
-            for flags in mask.chunks(GROUP) {
-                fillers += marks::equal_to(flags, 0).count_ones() as usize;
-            }
-            mask.len() - fillers
-        },
-    )
+kernel! {
+    /// How many values a mask keeps.
+    pub(crate) fn count_kept(mask: &[u8]) -> usize = count_as;
 }
 
 #[inline(always)]
-fn remove_as<const W: usize, T: Word>(
+fn count_as<V: Vector>(mask: &[u8]) -> usize {
+    let mut kept = 0;
+    // A byte can count the fillers of so many vectors.
+    for part in mask.chunks(usize::from(u8::MAX) * V::BYTES) {
+        let mut fillers = V::zero();
+        let mut groups = part.chunks_exact(V::BYTES);
+        for flags in &mut groups {
+            fillers = fillers.sub::<1>(V::load(flags).equal::<1>(V::zero()));
+        }
+        kept +=
+            part.len() - bytemuck::bytes_of(&fillers).iter().map(|&count| usize::from(count)).sum::<usize>();
+        kept -= groups.remainder().iter().filter(|&&flag| flag == 0).count();
+    }
+    kept
+}
+
+kernel! {
+    /// Fills `mask`, and copies the values that are not `filler` to `others`, which is as long as `values`.
+    /// Returns how many those are.
+    pub(crate) fn remove_filler<1 | 2 | 4 | 8>(filler: u64, values: &[u8], mask: &mut [u8], others: &mut [u8]) -> usize
+        = remove_as else plain::remove_filler;
+}
+
+/// Copies to the start of `out` those values of a `group` that have their bit in `kept`. Returns how many bytes they
+/// are. It may overwrite as many as the group has.
+#[cfg(any(bemr_avx2, bemr_neon))]
+#[inline(always)]
+pub(super) fn compress<V: Shuffle, const W: usize>(group: [V; W], mut kept: u64, out: &mut [u8]) -> usize {
+    let out = &mut out[..W * V::BYTES];
+    if kept == u64::MAX >> (64 - V::BYTES) {
+        store_all(group, out);
+        return out.len();
+    }
+    let mut len = 0;
+    for vector in group {
+        // SAFETY: no more bytes were kept than came before this vector, and `out` is as long as the group.
+        vector.compress::<W>(kept, unsafe { out.get_unchecked_mut(len..len + V::BYTES) });
+        len += bytes_kept::<V, W>(&mut kept);
+    }
+    len
+}
+
+/// Takes a vector's bits off `kept`, and returns how many bytes they keep.
+#[cfg(any(bemr_avx2, bemr_neon))]
+#[inline(always)]
+fn bytes_kept<V: Vector, const W: usize>(kept: &mut u64) -> usize {
+    let own = *kept % (1 << (V::BYTES / W));
+    *kept >>= V::BYTES / W;
+    W * own.count_ones() as usize
+}
+
+#[cfg(any(bemr_avx2, bemr_neon))]
+#[inline(always)]
+fn remove_as<V: Shuffle, const W: usize>(
     filler: u64,
     values: &[u8],
     mask: &mut [u8],
     others: &mut [u8],
 ) -> usize {
-    let values = values.as_chunks::<W>().0;
-    let others = others.as_chunks_mut::<W>().0;
-    for (flag, &value) in mask.iter_mut().zip(values) {
-        *flag = u8::from(T::load(value) != T::new(filler));
-    }
-    let mut count = 0;
-    for (flags, values) in mask.chunks(GROUP).zip(values.chunks(GROUP)) {
-        let fillers = marks::equal_to(flags, 0);
-        if fillers.count_ones() > FEW {
-            for index in Ones(!fillers & marks::first(flags.len())) {
-                others[count] = values[index];
-                count += 1;
+    let (mut done, mut len) = (0, 0);
+    // The shuffles for 16 single bytes would take a megabyte.
+    if const { W > 1 } {
+        for (values, flags) in values.chunks_exact(W * V::BYTES).zip(mask.chunks_exact_mut(V::BYTES)) {
+            let group: [V; W] = load_all(values);
+            let are_fillers = to_planes::<V, W>(vectors!(|i| group[i].equal::<W>(V::splat::<W>(filler))))[0];
+            V::splat::<1>(1).and_not(are_fillers).store(flags);
+            let kept = are_fillers.equal::<1>(V::zero()).top_bits();
+            if kept != 0 {
+                len += compress(group, kept, &mut others[len..]);
             }
-            continue;
-        }
-        let mut start = 0;
-        for end in Ones(fillers).chain([values.len()]) {
-            others[count..][..end - start].copy_from_slice(&values[start..end]);
-            count += end - start;
-            start = end + 1;
+            done += V::BYTES;
         }
     }
-    count
+    len / W + plain::remove_filler::<W>(filler, &values[done * W..], &mut mask[done..], &mut others[len..])
+}
+
+kernel! {
+    /// The inverse of [`remove_filler`]. `others` has a value for each that `mask` keeps.
+    pub(crate) fn insert_filler<1 | 2 | 4 | 8>(filler: u64, mask: &[u8], others: &[u8], values: &mut [u8])
+        = insert_as else plain::insert_filler;
+}
+
+#[cfg(any(bemr_avx2, bemr_neon))]
+#[inline(always)]
+fn insert_as<V: Shuffle, const W: usize>(filler: u64, mask: &[u8], mut others: &[u8], values: &mut [u8]) {
+    let fillers = V::splat::<W>(filler);
+    let all = u64::MAX >> (64 - V::BYTES);
+    let mut done = 0;
+    for (out, flags) in values.chunks_exact_mut(W * V::BYTES).zip(mask.chunks_exact(V::BYTES)) {
+        let mut kept = !V::load(flags).equal::<1>(V::zero()).top_bits() & all;
+        let packed = others;
+        others = &others[W * kept.count_ones() as usize..];
+        prefetch_after(out);
+        if kept == 0 {
+            store_all([fillers; W], out);
+        } else if kept == all {
+            store_all::<V, W>(load_all(packed), out);
+        } else if const { W > 1 } && packed.len() >= W * V::BYTES {
+            let mut len = 0;
+            for out in out.chunks_exact_mut(V::BYTES) {
+                // SAFETY: no more bytes were taken than came before this vector, and `packed` is as long as the group.
+                fillers.expand::<W>(kept, unsafe { packed.get_unchecked(len..len + V::BYTES) }).store(out);
+                len += bytes_kept::<V, W>(&mut kept);
+            }
+        } else {
+            plain::insert_filler::<W>(filler, flags, packed, out);
+        }
+        done += V::BYTES;
+    }
+    plain::insert_filler::<W>(filler, &mask[done..], others, &mut values[done * W..]);
+}
+
+kernel! {
+    /// Makes all of `values` the filler.
+    pub(crate) fn fill<1 | 2 | 4 | 8>(filler: u64, values: &mut [u8]) = fill_as;
 }
 
 #[inline(always)]
-fn insert_as<const W: usize, T: Word>(filler: u64, mask: &[u8], others: &[u8], values: &mut [u8]) {
-    let filler = T::new(filler).store();
-    let mut others = others.as_chunks::<W>().0;
-    for (flags, values) in mask.chunks(GROUP).zip(values.as_chunks_mut::<W>().0.chunks_mut(GROUP)) {
-        let fillers = marks::equal_to(flags, 0);
-        let (mut next, rest) = others.split_at(flags.len() - fillers.count_ones() as usize);
-        others = rest;
-        if fillers.count_ones() > FEW {
-            values.fill(filler);
-            for (&other, index) in next.iter().zip(Ones(!fillers)) {
-                values[index] = other;
-            }
-            continue;
-        }
-        let mut start = 0;
-        for end in Ones(fillers) {
-            values[start..end].copy_from_slice(&next[..end - start]);
-            values[end] = filler;
-            next = &next[end - start..];
-            start = end + 1;
-        }
-        values[start..].copy_from_slice(next);
+fn fill_as<V: Vector, const W: usize>(filler: u64, values: &mut [u8]) {
+    let mut vectors = values.chunks_exact_mut(V::BYTES);
+    for out in &mut vectors {
+        V::splat::<W>(filler).store(out);
     }
-}
-
-/// Fills `mask`, and copies the values that are not `filler` to `others`, which is as long as `values`.
-/// Returns how many those are.
-pub(crate) fn remove(
-    kernels: Kernels,
-    width: usize,
-    filler: u64,
-    values: &[u8],
-    mask: &mut [u8],
-    others: &mut [u8],
-) -> usize {
-    by_width!(kernels, width, remove_as(filler, values, mask, others))
-}
-
-/// The inverse of [`remove`]. `others` has a value for each that `mask` keeps.
-pub(crate) fn insert(
-    kernels: Kernels,
-    width: usize,
-    filler: u64,
-    mask: &[u8],
-    others: &[u8],
-    values: &mut [u8],
-) {
-    by_width!(kernels, width, insert_as(filler, mask, others, values));
-}
-
-#[inline(always)]
-fn fill_as<const W: usize, T: Word>(filler: u64, values: &mut [u8]) {
-    values.as_chunks_mut::<W>().0.fill(T::new(filler).store());
-}
-
-/// Makes all of `values` the filler.
-pub(crate) fn fill(kernels: Kernels, width: usize, filler: u64, values: &mut [u8]) {
-    by_width!(kernels, width, fill_as(filler, values));
+    vectors.into_remainder().as_chunks_mut::<W>().0.fill(super::to_bytes(filler));
 }

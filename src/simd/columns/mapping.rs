@@ -4,8 +4,8 @@
 //! factor's inverse modulo `2^bits` and a rotation. So a value that is no multiple of it just
 //! comes out large, and needs no list of exceptions.
 
-use super::Word;
-use crate::simd::Kernels;
+use crate::simd::vector::Vector;
+use bytemuck::cast_slice;
 
 /// What is done to each residual before it is split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,28 +25,6 @@ pub(crate) fn inverse(odd: u64) -> u64 {
     (0..5).fold(odd, |guess, _| guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess))))
 }
 
-/// Applies `step` to each value: those of `source` if that is still there, and else its own.
-#[inline(always)]
-fn each<const W: usize, T: Word>(source: &mut Option<&[u8]>, values: &mut [u8], step: impl Fn(T) -> T) {
-    let values = values.as_chunks_mut::<W>().0;
-    if let Some(source) = source.take() {
-        for (value, &from) in values.iter_mut().zip(source.as_chunks::<W>().0) {
-            *value = step(T::load(from)).store();
-        }
-    } else {
-        values.iter_mut().for_each(|value| *value = step(T::load(*value)).store());
-    }
-}
-
-/// Rotates right by 1 to `8 W - 1` bits, between two additions.
-#[inline(always)]
-fn rotation<const W: usize, T: Word>(before: u64, turn: usize, after: u64) -> impl Fn(T) -> T {
-    move |value| {
-        let value = value + T::new(before);
-        (value >> turn | value << (8 * W - turn)) + T::new(after)
-    }
-}
-
 impl Mapping {
     pub(crate) const IDENTITY: Self = Self { base: 0, factor: 1, turn: 0, folded: false };
 
@@ -56,72 +34,121 @@ impl Mapping {
     }
 
     /// What makes a signed value unsigned before the rotation, and that amount after it.
-    fn biases(&self, width: usize) -> (u64, u64) {
+    pub(super) fn biases(&self, width: usize) -> (u64, u64) {
         let bias = u64::from(self.folded) << (8 * width - 1);
         (bias, bias >> self.turn)
     }
 
-    /// Maps `values` in place. Each step is a pass of its own, so give it few enough to stay in cache.
-    pub(crate) fn apply(&self, kernels: Kernels, width: usize, values: &mut [u8]) {
-        by_width!(kernels, width, apply_as(self, None, values));
-    }
-
-    /// As [`apply`](Self::apply), for a copy of `source`.
-    pub(crate) fn apply_from(&self, kernels: Kernels, width: usize, source: &[u8], values: &mut [u8]) {
-        by_width!(kernels, width, apply_as(self, Some(source), values));
-    }
-
-    /// The inverse of [`apply`](Self::apply).
-    pub(crate) fn undo(&self, kernels: Kernels, width: usize, values: &mut [u8]) {
-        by_width!(kernels, width, undo_as(self, values));
+    /// What a value is multiplied by to divide it by the factor.
+    pub(super) fn inverse_factor(&self) -> u64 {
+        if self.factor == 1 { 1 } else { inverse(self.factor) }
     }
 }
 
-#[inline(always)]
-fn apply_as<const W: usize, T: Word>(mapping: &Mapping, mut source: Option<&[u8]>, values: &mut [u8]) {
-    let source = &mut source;
-    let base = T::new(mapping.base);
-    if mapping.factor != 1 {
-        let inverse = T::new(inverse(mapping.factor));
-        each::<W, T>(source, values, |value| (value - base) * inverse);
-    } else if mapping.base != 0 {
-        each::<W, T>(source, values, |value| value - base);
-    }
-    if *mapping == Mapping::sign_last(W) {
-        each::<W, T>(source, values, rotation::<W, T>(0, 8 * W - 1, 0));
-    } else if mapping.turn != 0 {
-        let (bias, turned_bias) = mapping.biases(W);
-        each::<W, T>(
-            source,
-            values,
-            rotation::<W, T>(bias, mapping.turn as usize, turned_bias.wrapping_neg()),
-        );
-    }
-    if mapping.folded {
-        each::<W, T>(source, values, |value| (value + value) ^ -(value >> (8 * W - 1)));
-    }
-    if let Some(source) = source {
-        values.copy_from_slice(source);
-    }
+/// One direction of a mapping, for vectors of values of `W` bytes. Other kernels run it in their registers.
+pub(super) struct VectorMapping<V, const W: usize> {
+    mapping: Mapping,
+    /// Whether it does more than fold.
+    has_step: bool,
+    base: V,
+    /// The factor on the way back, and its inverse on the way there.
+    factor: V,
+    bias: V,
+    turned_bias: V,
 }
 
-#[inline(always)]
-fn undo_as<const W: usize, T: Word>(mapping: &Mapping, values: &mut [u8]) {
-    let source = &mut None;
-    if mapping.folded {
-        each::<W, T>(source, values, |value| value >> 1 ^ -(value & T::new(1)));
-    }
-    if *mapping == Mapping::sign_last(W) {
-        each::<W, T>(source, values, rotation::<W, T>(0, 1, 0));
-    } else if mapping.turn != 0 {
+impl<V: Vector, const W: usize> VectorMapping<V, W> {
+    #[inline(always)]
+    fn new(mapping: Mapping, factor: u64) -> Self {
         let (bias, turned_bias) = mapping.biases(W);
-        each::<W, T>(source, values, rotation::<W, T>(turned_bias, 8 * W - mapping.turn as usize, bias));
+        Self {
+            mapping,
+            has_step: (mapping.base, mapping.factor, mapping.turn) != (0, 1, 0),
+            base: V::splat::<W>(mapping.base),
+            factor: V::splat::<W>(factor),
+            bias: V::splat::<W>(bias),
+            turned_bias: V::splat::<W>(turned_bias),
+        }
     }
-    let base = T::new(mapping.base);
-    if mapping.factor != 1 {
-        let factor = T::new(mapping.factor);
-        each::<W, T>(source, values, |value| value * factor + base);
-    } else if mapping.base != 0 {
-        each::<W, T>(source, values, |value| value + base);
+
+    #[inline(always)]
+    pub(super) fn for_applying(mapping: Mapping) -> Self {
+        Self::new(mapping, mapping.inverse_factor())
+    }
+
+    #[inline(always)]
+    pub(super) fn for_undoing(mapping: Mapping) -> Self {
+        Self::new(mapping, mapping.factor)
+    }
+
+    /// Rotates right by 1 to `8 W - 1` bits. A folded value gains `before` first, and loses `after` then.
+    #[inline(always)]
+    fn rotate<const N: usize>(&self, mut values: [V; N], bits: u32, before: V, after: V) -> [V; N] {
+        if self.mapping.folded {
+            values = vectors!(|i| values[i].add::<W>(before));
+        }
+        values =
+            vectors!(|i| values[i].shift_right::<W>(bits).or(values[i].shift_left::<W>(8 * W as u32 - bits)));
+        if self.mapping.folded {
+            values = vectors!(|i| values[i].sub::<W>(after));
+        }
+        values
+    }
+
+    #[inline(always)]
+    pub(super) fn apply<const N: usize>(&self, mut values: [V; N]) -> [V; N] {
+        let Mapping { base, factor, turn, folded } = self.mapping;
+        if self.has_step {
+            if base != 0 {
+                values = vectors!(|i| values[i].sub::<W>(self.base));
+            }
+            if factor != 1 {
+                values = vectors!(|i| values[i].multiply::<W>(self.factor));
+            }
+            if turn != 0 {
+                values = self.rotate(values, turn, self.bias, self.turned_bias);
+            }
+        }
+        if folded {
+            values = vectors!(|i| values[i].add::<W>(values[i]).xor(V::zero().greater::<W>(values[i])));
+        }
+        values
+    }
+
+    /// The first step back, for a vector's worth of values that come in lanes of `P` bytes. They are unfolded there,
+    /// where that takes the fewest vectors, and then widened.
+    #[inline(always)]
+    pub(super) fn unfold<const P: usize>(&self, mut narrow: [V; P]) -> [V; W] {
+        if self.mapping.folded {
+            let signs: [V; P] = vectors!(|i| V::zero().sub::<P>(narrow[i].and(V::splat::<P>(1))));
+            narrow = vectors!(|i| narrow[i].shift_right::<P>(1).xor(signs[i]));
+        }
+        if const { P == W } {
+            return vectors!(|i| narrow[i]);
+        }
+        let bytes: &[u8] = cast_slice(&narrow);
+        match self.mapping.folded {
+            true => vectors!(|i| V::widen::<P, W>(&bytes[i * V::BYTES / W * P..])),
+            false => vectors!(|i| V::widen_unsigned::<P, W>(&bytes[i * V::BYTES / W * P..])),
+        }
+    }
+
+    /// The steps back that follow [`unfold`](Self::unfold).
+    #[inline(always)]
+    pub(super) fn undo_step<const N: usize>(&self, mut values: [V; N]) -> [V; N] {
+        let Mapping { base, factor, turn, .. } = self.mapping;
+        if self.has_step {
+            if turn != 0 {
+                // To add the top bit is to subtract it.
+                values = self.rotate(values, 8 * W as u32 - turn, self.turned_bias, self.bias);
+            }
+            if factor != 1 {
+                values = vectors!(|i| values[i].multiply::<W>(self.factor));
+            }
+            if base != 0 {
+                values = vectors!(|i| values[i].add::<W>(self.base));
+            }
+        }
+        values
     }
 }

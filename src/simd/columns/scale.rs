@@ -1,10 +1,13 @@
 //! Floats as whole multiples of one scale, such as 0.01, each corrected by a few ULPs.
 //!
-//! The product is rounded in integer arithmetic, and a decoder's one step in floats is exact. So it gets
-//! the same bits on every CPU and in every rounding mode. The encoder's floats only choose the multiple.
+//! The format defines a product in integers, so that it has the same bits on every CPU. The kernels use floats only
+//! where those are certain to give these bits, and the encoder's floats only choose the multiple.
 
-use crate::simd::Kernels;
+use super::planes::to_planes;
+use super::{group_starts, plain};
 use crate::simd::marks::{self, Ones};
+use crate::simd::vector::{Vector, load_all, prefetch_after, store_all, union};
+use core::hint::black_box;
 
 /// The correction that marks a value as an exception, which is listed whole.
 pub(crate) const EXCEPTION: u8 = 0x80;
@@ -19,111 +22,7 @@ pub(crate) struct Scale {
 }
 
 /// Adding this to a float below 2^51 rounds it to a whole number, which then stands in the sum's low bits.
-const ROUNDER: f64 = (3u64 << 51) as f64;
-
-/// The bits of the `f32` that is the low 25 bits of `multiple`, signed.
-#[inline(always)]
-fn exact_single(multiple: u32) -> u32 {
-    (((multiple << 7) as i32 >> 7) as f32).to_bits()
-}
-
-/// The bits of the `f64` that is the low 52 bits of `multiple`, signed. The sign of 0 may be either.
-#[inline(always)]
-fn exact_double(multiple: u64) -> u64 {
-    (f64::from_bits((multiple & ((1 << 52) - 1)) ^ ROUNDER.to_bits()) - ROUNDER).to_bits()
-}
-
-/// The high half of a product, and whether the low half is not 0.
-#[inline(always)]
-fn high_single(a: u32, b: u32) -> (u32, bool) {
-    (((u64::from(a) * u64::from(b)) >> 32) as u32, a.wrapping_mul(b) != 0)
-}
-
-/// As [`high_single`], from three products of 32 bits, which vectors have. It is exact if `a` has 32
-/// significant bits or fewer, and else up to 2 short.
-#[inline(always)]
-fn high_double(a: u64, b: u64) -> (u64, bool) {
-    let halves = |value: u64| (value >> 32, value & 0xFFFF_FFFF);
-    let (a_high, a_low) = halves(a);
-    let (b_high, b_low) = halves(b);
-    let (middle_high, middle_low) = halves(a_high * b_low);
-    (a_high * b_high + middle_high + ((a_low * b_high) >> 32), middle_low != 0)
-}
-
-/// The same steps for `f32` and `f64`.
-macro_rules! floats {
-    ($($module:ident: $float:ty, $bits:ty, $signed:ty, $exact:ident, $high:ident;)*) => {$(
-        mod $module {
-            use super::{EXCEPTION, ROUNDER, Scale};
-
-            const W: usize = size_of::<$float>();
-            const FRACTION: u32 = <$float>::MANTISSA_DIGITS - 1;
-            const TOP: $bits = 1 << (<$bits>::BITS - 1);
-            /// The bits below a float's own in a product whose top bit is clear.
-            const EXTRA: u32 = <$bits>::BITS - FRACTION - 2;
-
-            /// The bits of the float that is nearest to `multiple` times `scale`, or the even one of two.
-            /// `POWER` says that the scale is a power of two, which spares the product.
-            #[inline(always)]
-            fn product<const POWER: bool>(scale: Scale, multiple: $bits) -> $bits {
-                let float = super::$exact(multiple);
-                let mut bits = float;
-                if !POWER {
-                    let (high, inexact) = super::$high(float << (EXTRA + 1) | TOP, scale.mantissa as $bits);
-                    let carry = high / TOP;
-                    let product = if high >= TOP { high >> 1 | high & 1 } else { high } | <$bits>::from(inexact);
-                    let rounded = (product + ((1 << (EXTRA - 1)) - 1) + (product >> EXTRA & 1)) >> EXTRA;
-                    // The top bit of `rounded` gives back the 1 that the exponent loses.
-                    bits = ((float >> FRACTION) + carry).wrapping_sub(1) << FRACTION;
-                    bits = bits.wrapping_add(rounded);
-                }
-                if float << 1 == 0 { 0 } else { bits.wrapping_add((scale.exponent as $bits) << FRACTION) }
-            }
-
-            #[inline(always)]
-            pub(super) fn divide<const POWER: bool>(scale: Scale, inverse: f64, floats: &[u8], multiples: &mut [u8], corrections: &mut [u8]) {
-                let pairs = floats.as_chunks::<W>().0.iter().zip(multiples.as_chunks_mut::<W>().0);
-                for ((&float, out), correction) in pairs.zip(corrections) {
-                    // A value that is too large gives a multiple that no correction mends.
-                    let sum = f64::from(<$float>::from_le_bytes(float)) * inverse + ROUNDER;
-                    // A NaN's bits after arithmetic differ between CPUs.
-                    let multiple = if sum.is_nan() { 0 } else { sum.to_bits().wrapping_sub(ROUNDER.to_bits()) as $bits };
-                    let ulps = <$bits>::from_le_bytes(float).wrapping_sub(product::<POWER>(scale, multiple));
-                    let near = ulps.wrapping_add(127) < 255;
-                    *correction = if near { ulps } else { EXCEPTION.into() } as u8;
-                    *out = multiple.to_le_bytes();
-                }
-            }
-
-            #[inline(always)]
-            pub(super) fn multiply<const POWER: bool>(scale: Scale, multiples: &mut [u8], corrections: &[u8]) {
-                for (value, &correction) in multiples.as_chunks_mut::<W>().0.iter_mut().zip(corrections) {
-                    let bits = product::<POWER>(scale, <$bits>::from_le_bytes(*value));
-                    *value = bits.wrapping_add_signed(<$signed>::from(correction as i8)).to_le_bytes();
-                }
-            }
-        }
-    )*};
-}
-floats! {
-    single: f32, u32, i32, exact_single, high_single;
-    double: f64, u64, i64, exact_double, high_double;
-}
-
-/// Runs the instance of a kernel for a float's width and a scale, with the CPU's features.
-macro_rules! by_float {
-    ($kernels:expr, $width:expr, $scale:expr, $kernel:ident $arguments:tt) => {
-        $kernels.with_widest_vectors(
-            #[inline(always)]
-            || match ($width, $scale.is_power_of_two()) {
-                (4, true) => single::$kernel::<true> $arguments,
-                (4, false) => single::$kernel::<false> $arguments,
-                (_, true) => double::$kernel::<true> $arguments,
-                (_, false) => double::$kernel::<false> $arguments,
-            },
-        )
-    };
-}
+pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
 
 impl Scale {
     /// Whether values of `width` bytes can be its multiples.
@@ -142,9 +41,12 @@ impl Scale {
         self.mantissa.is_power_of_two()
     }
 
-    /// Turns `multiples` into floats. Exceptions are still to be put in their places.
-    pub(crate) fn multiply(self, kernels: Kernels, width: usize, multiples: &mut [u8], corrections: &[u8]) {
-        by_float!(kernels, width, self, multiply(self, multiples, corrections));
+    /// Whether floats of `width` bytes give its products: none of their steps can overflow or be subnormal, and the
+    /// thread rounds to the nearest, which foreign code may have changed.
+    fn suits_floats(self, width: usize) -> bool {
+        let nudge = black_box(0.75 * f64::EPSILON);
+        let rounds_to_nearest = 1.0 + nudge > 1.0 && -1.0 - nudge < -1.0;
+        rounds_to_nearest && self.exponent.unsigned_abs() <= if width == 4 { 90 } else { 900 }
     }
 }
 
@@ -169,22 +71,195 @@ impl Divisor {
         let exponent = (bits >> 52) as i32 - (f64::MAX_EXP - 1);
         Self { scale: Scale::new(width, 1 << 63 | bits << 11, exponent), inverse: 1.0 / step }
     }
+}
 
+/// The products of a scale that [suits floats](Scale::suits_floats) of `W` bytes.
+struct Products<V, const W: usize> {
+    /// The scale as the sum of two floats: one with its top bits, and one with the few that are left.
+    high: V,
+    low: V,
+    /// A multiple is short if it lies from `-short` to just below `short`.
+    short: u64,
+    mantissa: V,
+    /// The power of two of a long product's low bit, if its multiple is 1.
+    unit: i32,
+}
+
+impl<V: Vector, const W: usize> Products<V, W> {
+    const FRACTION: u32 = if W == 4 { 23 } else { 52 };
+
+    /// The bits of the float `2^exponent`.
+    fn power(exponent: i32) -> u64 {
+        ((exponent + if W == 4 { 127 } else { 1023 }) as u64) << Self::FRACTION
+    }
+
+    #[inline(always)]
+    fn new(scale: Scale) -> Self {
+        let exponent = i32::from(scale.exponent);
+        let spare = 8 * W as u32 - 1 - Self::FRACTION;
+        let high = Self::power(exponent - 1) + (scale.mantissa >> spare);
+        let low = (scale.mantissa % (1 << spare)) as f32;
+        let low = if W == 4 { low.to_bits().into() } else { f64::from(low).to_bits() };
+        // Up to here, a multiple times the low part is exact, and the format's product is the nearest float.
+        let short = match (W, scale.is_power_of_two()) {
+            (4, false) => 1 << 16,
+            (4, true) => 1 << 24,
+            (_, false) => 1 << 32,
+            (_, true) => 1 << 51,
+        };
+        Self {
+            high: V::splat::<W>(high),
+            low: V::splat::<W>(low)
+                .multiply_floats::<W>(V::splat::<W>(Self::power(exponent + 1 - 8 * W as i32))),
+            short,
+            mantissa: V::splat::<W>(scale.mantissa),
+            unit: exponent - if W == 4 { 29 } else { 62 },
+        }
+    }
+
+    /// The product of a short multiple, which is rounded just once.
+    #[inline(always)]
+    fn of_short(&self, multiple: V) -> Option<V> {
+        let float = match W {
+            4 => multiple.i32_to_f32(),
+            _ => multiple
+                .add::<8>(V::splat::<8>(ROUNDER.to_bits()))
+                .add_floats::<8>(V::splat::<8>((-ROUNDER).to_bits())),
+        };
+        float.fused_multiply_add::<W>(self.high, float.multiply_floats::<W>(self.low))
+    }
+
+    /// The product of any multiple. The mantissas are multiplied as integers, and a conversion rounds the result.
+    #[inline(always)]
+    fn of_long(&self, multiple: V) -> V {
+        let halves = V::splat::<8>(u32::MAX.into());
+        let one = V::splat::<W>(1);
+        let fraction = V::splat::<W>((1 << Self::FRACTION) - 1);
+        let (float, rounded);
+        if W == 4 {
+            let sign = V::splat::<4>(1 << 24);
+            float = multiple.and(V::splat::<4>((1 << 25) - 1)).xor(sign).sub::<4>(sign).i32_to_f32();
+            let own = float.and(fraction).shift_left::<4>(7).or(V::splat::<4>(1 << 30));
+            let even = own.multiply_halves(self.mantissa);
+            let odd = own.shift_right::<8>(32).multiply_halves(self.mantissa);
+            let high = even.shift_right::<8>(32).or(odd.and_not(halves));
+            let rest = even.and(halves).or(odd.shift_left::<8>(32));
+            let sticky = one.and_not(rest.equal::<4>(V::zero()));
+            rounded =
+                high.or(sticky).i32_to_f32().multiply_floats::<4>(V::splat::<4>(Self::power(self.unit)));
+        } else {
+            let shifted = multiple.and(fraction).xor(V::splat::<8>(ROUNDER.to_bits()));
+            float = shifted.add_floats::<8>(V::splat::<8>((-ROUNDER).to_bits()));
+            let own_high = float.shift_right::<8>(21).or(V::splat::<8>(1 << 31));
+            let mantissa_high = self.mantissa.shift_right::<8>(32);
+            let middle = own_high.multiply_halves(self.mantissa);
+            let other_middle = float.shift_left::<8>(11).multiply_halves(mantissa_high);
+            let carried = middle.shift_right::<8>(32).add::<8>(other_middle.shift_right::<8>(32));
+            let high = own_high.multiply_halves(mantissa_high).add::<8>(carried);
+            let sticky = one.and_not(middle.equal::<4>(V::zero()));
+            // Each half stands in the low bits of a float whose own value is then taken off.
+            let (upper_base, lower_base) = (Self::power(self.unit + 84), Self::power(self.unit + 52));
+            let upper = high.shift_right::<8>(32).or(V::splat::<8>(upper_base));
+            let lower = high.and(halves).or(sticky).or(V::splat::<8>(lower_base));
+            rounded =
+                upper.add_floats::<8>(V::splat::<8>(1 << 63 | upper_base | 1 << 20)).add_floats::<8>(lower);
+        }
+        rounded.multiply_floats::<W>(float.and_not(fraction))
+    }
+
+    #[inline(always)]
+    fn of<const N: usize>(&self, multiples: [V; N]) -> [V; N] {
+        let raised = union::<V, N>(vectors!(|i| multiples[i].add::<W>(V::splat::<W>(self.short))));
+        if self.of_short(raised).is_some() && raised.and_not(V::splat::<W>(2 * self.short - 1)).is_zero() {
+            return vectors!(|i| self.of_short(multiples[i]).unwrap_or(raised));
+        }
+        vectors!(|i| self.of_long(multiples[i]))
+    }
+}
+
+kernel! {
+    /// Turns `multiples` into floats. Returns whether there are exceptions, which are still to be put in their places.
+    pub(crate) fn multiply_by_scale<4 | 8>(scale: Scale, multiples: &mut [u8], corrections: &[u8]) -> bool = multiply_as;
+}
+
+#[inline(always)]
+fn multiply_as<V: Vector, const W: usize>(scale: Scale, multiples: &mut [u8], corrections: &[u8]) -> bool {
+    const GROUP: usize = 4;
+    let lanes = V::BYTES / W;
+    let mut done = 0;
+    if scale.suits_floats(W) {
+        let products = Products::<V, W>::new(scale);
+        let groups = multiples.chunks_exact_mut(GROUP * V::BYTES);
+        for (group, corrections) in groups.zip(corrections.chunks_exact(GROUP * lanes)) {
+            let floats = products.of::<GROUP>(load_all(group));
+            store_all::<V, GROUP>(
+                vectors!(|i| floats[i].add::<W>(V::widen::<1, W>(&corrections[i * lanes..]))),
+                group,
+            );
+            done += GROUP * lanes;
+        }
+    }
+    plain::multiply_by_scale::<W>(scale, &mut multiples[done * W..], &corrections[done..]);
+    let mut marks = V::zero();
+    let mut vectors = corrections.chunks_exact(V::BYTES);
+    for own in &mut vectors {
+        marks = marks.or(V::load(own).equal::<1>(V::splat::<1>(EXCEPTION.into())));
+    }
+    !marks.is_zero() || vectors.remainder().contains(&EXCEPTION)
+}
+
+kernel! {
     /// Fills `multiples` and `corrections` from `floats`. An exception's multiple is of no use.
-    pub(crate) fn divide(
-        self,
-        kernels: Kernels,
-        width: usize,
-        floats: &[u8],
-        multiples: &mut [u8],
-        corrections: &mut [u8],
-    ) {
-        by_float!(
-            kernels,
-            width,
-            self.scale,
-            divide(self.scale, self.inverse, floats, multiples, corrections)
-        );
+    pub(crate) fn divide_by_scale<4 | 8>(divisor: Divisor, floats: &[u8], multiples: &mut [u8], corrections: &mut [u8])
+        = divide_as;
+}
+
+/// The whole numbers that are nearest to some `f64` times `inverse`. One that is too large gives a multiple that no
+/// correction mends.
+#[inline(always)]
+fn nearest_multiples<V: Vector>(doubles: V, inverse: V) -> V {
+    let rounder = V::splat::<8>(ROUNDER.to_bits());
+    let sums = doubles.multiply_floats::<8>(inverse).add_floats::<8>(rounder);
+    // A NaN's bits after arithmetic differ between CPUs.
+    let are_nan = sums.and(V::splat::<8>(u64::MAX >> 1)).greater::<8>(V::splat::<8>(f64::INFINITY.to_bits()));
+    sums.sub::<8>(rounder).and_not(are_nan)
+}
+
+#[inline(always)]
+fn divide_as<V: Vector, const W: usize>(
+    divisor: Divisor,
+    floats: &[u8],
+    multiples: &mut [u8],
+    corrections: &mut [u8],
+) {
+    let count = floats.len() / W;
+    if count < V::BYTES || !divisor.scale.suits_floats(W) {
+        return plain::divide_by_scale::<W>(divisor, floats, multiples, corrections);
+    }
+    let products = Products::<V, W>::new(divisor.scale);
+    let inverse = V::splat::<8>(divisor.inverse.to_bits());
+    for start in group_starts(count, V::BYTES) {
+        let floats = &floats[start * W..][..W * V::BYTES];
+        prefetch_after(floats);
+        let own: [V; W] = vectors!(|i| {
+            let floats = &floats[i * V::BYTES..];
+            if W == 8 {
+                nearest_multiples(V::load(floats), inverse)
+            } else {
+                let first = nearest_multiples(V::f32_to_f64(floats), inverse);
+                let second = nearest_multiples(V::f32_to_f64(&floats[V::BYTES / 2..]), inverse);
+                first.deinterleave::<4>(second)[0]
+            }
+        });
+        store_all(own, &mut multiples[start * W..]);
+        let nearest = products.of(own);
+        let ulps: [V; W] = vectors!(|i| {
+            let ulps = V::load(&floats[i * V::BYTES..]).sub::<W>(nearest[i]);
+            // -128 is an exception already.
+            let beyond_a_byte = ulps.add::<W>(V::splat::<W>(128)).and_not(V::splat::<W>(255));
+            beyond_a_byte.equal::<W>(V::zero()).select(ulps, V::splat::<W>(EXCEPTION.into()))
+        });
+        to_planes(ulps)[0].store(&mut corrections[start..]);
     }
 }
 

@@ -1,20 +1,20 @@
 //! Columns with few different values: each becomes its rank in a list of them, commonest first.
 
-use super::bins;
+use super::Finish;
+use super::bins::{self, BinReader};
 use super::planes::{PlaneReader, PlaneWriter};
-use crate::block::numbers::values::Values;
+use crate::block::numbers::values::{Values, with_known_width};
 use crate::error::{Damage, ensure};
 use crate::model::cost::Cost;
 use crate::simd::Kernels;
 use crate::simd::columns::bins::Bins;
+use crate::simd::columns::dictionary::{self, MAX_ENTRIES, Ranked};
+use crate::simd::columns::mapping::Mapping;
+use crate::simd::columns::tiles::Tiles;
 use crate::simd::columns::{MAX_WIDTH, hash};
 use crate::wire::buffer::Scratch;
-use crate::wire::cursor::uint;
 use crate::wire::memory::Grow;
 use alloc::vec::Vec;
-
-/// The most entries that a dictionary has.
-const MAX_ENTRIES: usize = 4096;
 
 /// A table this empty is searched in about one step.
 const SLOTS_AN_ENTRY: usize = 8;
@@ -65,18 +65,14 @@ impl Dictionary {
         self.entries.make_room(MAX_ENTRIES);
         let entries = &mut self.entries;
         let indexes = self.indexes.take(count);
-        values.with_known_width(
-            kernels,
-            #[inline(always)]
-            |values| {
-                for (index, out) in indexes.iter_mut().enumerate() {
-                    let entry = find_or_add(slots, entries, values.get(index))?;
-                    entries[entry].1 += 1;
-                    *out = (entry as u16).to_le_bytes();
-                }
-                Some(())
-            },
-        )?;
+        with_known_width!(kernels, values, |values| {
+            for (index, out) in indexes.iter_mut().enumerate() {
+                let entry = find_or_add(slots, entries, values.get(index))?;
+                entries[entry].1 += 1;
+                *out = (entry as u16).to_le_bytes();
+            }
+            Some(())
+        })?;
         Some(Counted { memory: self, width: values.width, count })
     }
 
@@ -87,20 +83,32 @@ impl Dictionary {
         width: usize,
         values: &mut [u8],
         scratch: &mut Scratch<u8>,
+        finish: Finish<'_>,
     ) -> Result<usize, Damage> {
         let count = values.len() / width;
         let entries = reader.input.size()?;
         ensure(entries <= MAX_ENTRIES.min(count))?;
-        let list = &mut self.list.take(MAX_ENTRIES * MAX_WIDTH)[..entries * width];
-        let known_entries = reader.list(width, list, scratch)?;
-        let list = &list[..known_entries * width];
-        if entries <= ONE_PLANE {
-            let ranks = reader.plane(scratch.take(count))?;
-            return Ok(look_up::<1>(width, list, ranks.as_chunks().0, values));
+        let kernels = reader.sections.kernels;
+        let list = self.list.take(MAX_ENTRIES * MAX_WIDTH);
+        let rank_width = if entries <= ONE_PLANE { 1 } else { 2 };
+        let entries = reader.list(width, &mut list[..entries * width], scratch)?;
+        let ranks = if rank_width == 1 {
+            reader.plane(scratch.take(count))?
+        } else {
+            let mut bins = BinReader::new(reader, RANK_BINS, count, scratch)?;
+            let ranks = self.indexes.take(count)[..bins.known()].as_flattened_mut();
+            bins.join(kernels, rank_width, 0..bins.known(), Mapping::IDENTITY, ranks);
+            bins.close()?;
+            ranks
+        };
+        let known = dictionary::count_valid_ranks(kernels, rank_width, ranks, entries);
+        for tile in Tiles::of(values, width).cover(0..known) {
+            let ranks = &ranks[tile.start * rank_width..tile.end * rank_width];
+            let values = &mut values[tile.start * width..tile.end * width];
+            dictionary::look_up_ranks(kernels, width, &Ranked { list, entries, ranks, rank_width }, values);
+            finish(tile.start, values);
         }
-        let ranks = self.indexes.take(count);
-        let known = bins::read(reader, RANK_BINS, 2, ranks.as_flattened_mut(), scratch)?;
-        Ok(look_up(width, list, &ranks[..known], values))
+        Ok(known)
     }
 }
 
@@ -174,7 +182,8 @@ impl Counted<'_> {
             return writer.plane(plane);
         }
         indexes.iter_mut().for_each(|index| *index = rank(*index).to_le_bytes());
-        bins::write(writer, RANK_BINS, Values { bytes: indexes.as_flattened(), width: 2 }, scratch);
+        let ranks = Values { bytes: indexes.as_flattened(), width: 2 };
+        bins::write(writer, RANK_BINS, ranks.mapped(Mapping::IDENTITY), ranks.width, scratch);
     }
 }
 
@@ -196,27 +205,4 @@ fn find_or_add(slots: &mut [u16], entries: &mut Vec<(u64, u32)>, value: u64) -> 
         }
     }
     None
-}
-
-/// Fills `values` with the `entries` that `ranks` name. Returns how many it could.
-fn look_up<const R: usize>(width: usize, entries: &[u8], ranks: &[[u8; R]], values: &mut [u8]) -> usize {
-    fn look_up_as<const W: usize, const R: usize>(
-        entries: &[u8],
-        ranks: &[[u8; R]],
-        values: &mut [u8],
-    ) -> usize {
-        let entries = entries.as_chunks::<W>().0;
-        for (index, (value, rank)) in values.as_chunks_mut::<W>().0.iter_mut().zip(ranks).enumerate() {
-            let Some(&entry) = entries.get(uint(rank) as usize) else { return index };
-            *value = entry;
-        }
-        ranks.len()
-    }
-    match width {
-        1 => look_up_as::<1, R>(entries, ranks, values),
-        2 => look_up_as::<2, R>(entries, ranks, values),
-        4 => look_up_as::<4, R>(entries, ranks, values),
-        8 => look_up_as::<8, R>(entries, ranks, values),
-        width => unreachable!("no value is coded in {width} bytes"),
-    }
 }

@@ -4,12 +4,15 @@ use crate::block::numbers::shape::{Records, Shape, with_offsets};
 use crate::block::numbers::types::Field;
 use crate::block::numbers::values::Values;
 use crate::simd::Kernels;
-use crate::simd::columns::native::Place;
+use crate::simd::columns::fields::{self, Bundle, Place};
 use crate::wire::buffer::Scratch;
 use core::ops::Range;
 
-/// Bytes of records that all fields visit in turn: about the first-level cache.
-const BAND: usize = 32 << 10;
+/// Bytes of records that all fields visit in turn: half of the first-level cache.
+const BAND: usize = 16 << 10;
+
+/// A band is a multiple of so many records, which the kernels take in whole groups.
+const RECORDS_IN_A_GROUP: usize = 32;
 
 /// One field of some whole records, where it lies.
 #[derive(Clone, Copy)]
@@ -73,8 +76,27 @@ impl<'a> Column<'a> {
     }
 }
 
-fn records_in_band(record_size: usize) -> usize {
-    BAND / record_size
+/// Calls `visit` with each bundle of fields for each band of the first `known` records, whose columns have `count` values.
+fn for_each_bundle(
+    shapes: &[Shape],
+    count: usize,
+    known: usize,
+    mut visit: impl FnMut(&Bundle, Range<usize>),
+) {
+    let record_size = Records::with_fields(0, shapes).size;
+    let in_a_band = (BAND / record_size).next_multiple_of(RECORDS_IN_A_GROUP);
+    for first in (0..known).step_by(in_a_band) {
+        let band = first..known.min(first + in_a_band);
+        let mut bundle = Bundle::default();
+        let mut column = 0;
+        for (offset, shape) in with_offsets(shapes.iter().copied()) {
+            while !bundle.push(place(record_size, offset, shape), column) {
+                visit(&core::mem::take(&mut bundle), band.clone());
+            }
+            column += count * shape.native_size();
+        }
+        visit(&bundle, band);
+    }
 }
 
 /// Fills `columns`, which lie one after another, from `records` of `record_size` bytes.
@@ -86,16 +108,16 @@ pub(crate) fn split(
     columns: &mut [u8],
 ) {
     let count = records.len() / record_size;
-    let step = records_in_band(record_size);
-    for (first, band) in (0..).step_by(step).zip(records.chunks(step * record_size)) {
-        let mut start = 0;
-        for (offset, shape) in with_offsets(shapes.iter().copied()) {
-            let width = shape.native_size();
-            let values = &mut columns[start + first * width..][..step.min(count - first) * width];
-            place(record_size, offset, shape).gather(kernels, band, values);
-            start += count * width;
-        }
+    if let [only] = *shapes {
+        return place(record_size, 0, only).gather(
+            kernels,
+            records,
+            &mut columns[..count * only.native_size()],
+        );
     }
+    for_each_bundle(shapes, count, count, |bundle, band| {
+        fields::split_fields(kernels, bundle, records, band, columns)
+    });
 }
 
 /// The inverse of [`split`], for the first of the `count` values in each column.
@@ -106,17 +128,10 @@ pub(crate) fn join(
     (columns, count): (&[u8], usize),
     records: &mut [u8],
 ) {
-    let step = records_in_band(record_size);
-    for (first, band) in (0..).step_by(step).zip(records.chunks_mut(step * record_size)) {
-        let in_band = band.len() / record_size;
-        let mut start = 0;
-        for (offset, shape) in with_offsets(shapes.iter().copied()) {
-            let width = shape.native_size();
-            let values = &columns[start + first * width..][..in_band * width];
-            place(record_size, offset, shape).scatter(kernels, values, band);
-            start += count * width;
-        }
-    }
+    let known = records.len() / record_size;
+    for_each_bundle(shapes, count, known, |bundle, band| {
+        fields::join_fields(kernels, bundle, columns, band, records)
+    });
 }
 
 /// The most bytes that the columns of `len` bytes of records take, since 3 bytes are widened to 4.

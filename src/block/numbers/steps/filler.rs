@@ -51,7 +51,7 @@ impl FillerStep {
         }
         let mask = self.mask.take(values.count());
         let others = self.others.take(bytes.len());
-        let kept = filler::remove(kernels, width, filler, bytes, mask, others);
+        let kept = filler::remove_filler(kernels, width, filler, bytes, mask, others);
         Unfilled { mask, others: Values { bytes: &others[..kept * width], width } }
     }
 
@@ -75,13 +75,13 @@ impl FillerStep {
         let mut mask = reader.plane(self.mask.take(count))?;
         let others = &mut self.others.take(values.len())[..kept * width];
         let known = read_others(reader, others)?;
-        let needed = filler::kept(kernels, mask);
+        let needed = filler::count_kept(kernels, mask);
         ensure(reader.salvaging || needed == kept)?;
         if needed > known {
             let mut places = mask.iter().enumerate().filter(|&(_, &flag)| flag != 0);
             mask = &mask[..places.nth(known).map_or(0, |(index, _)| index)];
         }
-        filler::insert(kernels, width, filler, mask, others, &mut values[..mask.len() * width]);
+        filler::insert_filler(kernels, width, filler, mask, others, &mut values[..mask.len() * width]);
         Ok(mask.len())
     }
 }

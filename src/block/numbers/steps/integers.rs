@@ -1,16 +1,17 @@
 //! Whole numbers: a dictionary, or differences whose residuals are mapped and go into planes or bins.
 
-use super::bins;
+use super::Finish;
+use super::bins::{self, BinReader};
 use super::dictionary::Dictionary;
-use super::planes::{PlaneReader, PlaneWriter};
+use super::planes::{self, PlaneReader, PlaneWriter, ReadPlanes};
 use crate::block::numbers::plan::IntegerPlan;
 use crate::block::numbers::values::Values;
 use crate::error::{Damage, ensure};
-use crate::simd::Kernels;
 use crate::simd::columns::bins::Bins;
-use crate::simd::columns::differences::{Lags, MAX_ORDER};
+use crate::simd::columns::differences::{Lags, MAX_ORDER, Residuals};
 use crate::simd::columns::mapping::Mapping;
-use crate::simd::columns::{CHUNK, MAX_WIDTH, planes};
+use crate::simd::columns::sums::Sums;
+use crate::simd::columns::tiles::Tiles;
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::Cursor;
 use crate::wire::payload::Payload;
@@ -73,24 +74,12 @@ impl IntegerPlan {
         let bits = 8 * values.width as u32;
         Self { mapping: Mapping { turn: self.mapping.turn % bits, ..self.mapping }, ..*self }
     }
-
-    /// Fills `mapped` with the mapped residuals from the one at `first` on.
-    fn apply(&self, kernels: Kernels, values: Values<'_>, first: usize, mapped: &mut [u8]) {
-        let Values { bytes, width } = values;
-        if self.lags.order == 0 {
-            self.mapping.apply_from(kernels, width, &bytes[first * width..][..mapped.len()], mapped);
-        } else {
-            self.lags.residuals(kernels, width, bytes, self.lags.head() + first, mapped);
-            self.mapping.apply(kernels, width, mapped);
-        }
-    }
 }
 
 /// The reusable memory for either way.
 #[derive(Default)]
 pub(crate) struct IntegerStep {
     pub(crate) planes: Scratch<u8>,
-    mapped: Scratch<u8>,
     dictionary: Dictionary,
 }
 
@@ -110,29 +99,15 @@ impl IntegerStep {
         let count = values.count() - head;
         plan.write(width, writer.out);
         writer.list(values.part(0..head), &mut self.planes);
-        if let Some(scheme) = plan.bins {
-            let mapped = self.mapped.take(count * width);
-            for (index, mapped) in mapped.chunks_mut(CHUNK * width).enumerate() {
-                plan.apply(kernels, values, index * CHUNK, mapped);
+        let residuals =
+            Residuals { values: values.bytes, first: head, lags: plan.lags, mapping: plan.mapping };
+        match plan.bins {
+            Some(scheme) => bins::write(writer, scheme, residuals, width, &mut self.planes),
+            None => {
+                let planes = planes::split(kernels, residuals, width, &mut self.planes);
+                writer.planes(planes, count, width);
             }
-            return bins::write(writer, scheme, Values { bytes: mapped, width }, &mut self.planes);
         }
-        let stride = planes::stride(count);
-        let planes = self.planes.take(width * stride);
-        let chunk = self.mapped.take(CHUNK * MAX_WIDTH);
-        let mut used = 1;
-        for first in (0..count).step_by(CHUNK) {
-            let mapped = &mut chunk[..CHUNK.min(count - first) * width];
-            plan.apply(kernels, values, first, mapped);
-            if used < width {
-                // A plane is first written when a value needs it.
-                let needed = planes::used(kernels, width, mapped).max(used);
-                planes.chunks_mut(stride).take(needed).skip(used).for_each(|plane| plane[..first].fill(0));
-                used = needed;
-            }
-            planes::split(kernels, width, mapped, used, &mut planes[first..], stride);
-        }
-        writer.planes(&planes[..used * stride], count, width);
     }
 
     /// Fills `values`, which are one or more.
@@ -141,26 +116,65 @@ impl IntegerStep {
         reader: &mut PlaneReader<'_, '_>,
         width: usize,
         values: &mut [u8],
+        finish: Finish<'_>,
     ) -> Result<usize, Damage> {
         let kernels = reader.sections.kernels;
-        let plan = IntegerPlan::read(&mut reader.input, width, values.len() / width)?;
-        if plan.dictionary {
-            return self.dictionary.read(reader, width, values, &mut self.planes);
+        let count = values.len() / width;
+        let IntegerPlan { dictionary, lags, mapping, bins } =
+            IntegerPlan::read(&mut reader.input, width, count)?;
+        if dictionary {
+            return self.dictionary.read(reader, width, values, &mut self.planes, finish);
         }
-        let (head, rest) = values.split_at_mut(plan.lags.head() * width);
-        let head_known = reader.list(width, head, &mut self.planes)?;
-        if head_known < plan.lags.head() {
+        let head = lags.head();
+        let head_known = reader.list(width, &mut values[..head * width], &mut self.planes)?;
+        if head_known < head {
+            finish(0, &mut values[..head_known * width]);
             return Ok(head_known);
         }
-        let undo = |chunk: &mut [u8]| plan.mapping.undo(kernels, width, chunk);
-        let known = if let Some(scheme) = plan.bins {
-            let known = bins::read(reader, scheme, width, rest, &mut self.planes)?;
-            rest[..known * width].chunks_mut(CHUNK * width).for_each(undo);
-            known
-        } else {
-            reader.values(width, rest, &mut self.planes, undo)?
+        let mut sums = Sums::new(lags, width, &mut values[..head * width], bins.is_none());
+        let room = &mut self.planes;
+        let mut source = match bins {
+            Some(scheme) => Source::Bins(BinReader::new(reader, scheme, count - head, room)?),
+            None => Source::Planes(reader.planes(width, count - head, room)?),
         };
-        plan.lags.restore(kernels, width, &mut values[..(head_known + known) * width]);
-        Ok(head_known + known)
+        let known = head + source.known();
+        let mut finished = 0;
+        for tile in Tiles::of(values, width).cover(head..known) {
+            let values = &mut values[..tile.end * width];
+            let own = tile.start - head..tile.end - head;
+            match &mut source {
+                Source::Bins(bins) => {
+                    bins.join(kernels, width, own, mapping, &mut values[tile.start * width..])
+                }
+                Source::Planes(planes) => planes.merge(kernels, width, own, mapping, sums.merged, values),
+            }
+            if tile.end < known {
+                let end = sums.advance(kernels, values, false).max(finished);
+                finish(finished, &mut values[finished * width..end * width]);
+                finished = end;
+            }
+        }
+        sums.advance(kernels, &mut values[..known * width], true);
+        finish(finished, &mut values[finished * width..known * width]);
+        if let Source::Bins(bins) = source {
+            bins.close()?;
+        }
+        Ok(known)
+    }
+}
+
+/// Where a column's residuals come from.
+enum Source<'a> {
+    Bins(BinReader<'a>),
+    Planes(ReadPlanes<'a>),
+}
+
+impl Source<'_> {
+    /// How many residuals it has.
+    fn known(&self) -> usize {
+        match self {
+            Self::Bins(bins) => bins.known(),
+            Self::Planes(planes) => planes.known(),
+        }
     }
 }

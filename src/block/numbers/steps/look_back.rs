@@ -62,12 +62,13 @@ impl LookBackStep {
         let new = reader.input.size()?;
         ensure((1..=count).contains(&new))?;
         let distances = self.distances.take(count * DISTANCE_WIDTH);
-        let known_distances = integers.read(reader, DISTANCE_WIDTH, distances)?;
+        let known_distances = integers.read(reader, DISTANCE_WIDTH, distances, &mut |_, _| {})?;
         let distances = &distances[..known_distances * DISTANCE_WIDTH];
         let first_new = count - new;
         let known = first_new + read_new(reader, integers, &mut values[first_new * width..])?;
         let values = &mut values[..known * width];
-        let (filled, next) = look_back::copy(width, distances, values, first_new);
+        let (filled, next) =
+            look_back::copy_repeats(reader.sections.kernels, width, distances, values, first_new);
         ensure(reader.salvaging || next == count).map(|()| filled)
     }
 }

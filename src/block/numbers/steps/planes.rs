@@ -8,12 +8,18 @@ use crate::block::section::{Method, Section, Settings};
 use crate::error::{Damage, ensure};
 use crate::model::cost::Cost;
 use crate::model::histogram;
-use crate::simd::Kernels;
-use crate::simd::columns::{CHUNK, MAX_WIDTH, planes};
+use crate::simd::columns::MAX_WIDTH;
+use crate::simd::columns::differences::Residuals;
+use crate::simd::columns::mapping::Mapping;
+use crate::simd::columns::planes::{self, Merge, Planes};
+use crate::simd::columns::sums::MergedSums;
+use crate::simd::columns::tiles::Tiles;
+use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::{Output, Scratch};
 use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
 use crate::wire::payload::Payload;
+use core::ops::Range;
 
 /// A list of fewer values than this is stored as it is, and a longer one as planes.
 pub(crate) const SHORT_LIST: usize = 32;
@@ -26,6 +32,33 @@ const OVERHEAD: usize = 50;
 
 /// A sample of noise may seem to shrink by one part in this many.
 const NOISE_PARTS: usize = 100;
+
+/// The low planes that it takes to hold all of `residuals`, [`planes::stride`] apart in `scratch`.
+pub(crate) fn split<'a>(
+    kernels: Kernels,
+    residuals: Residuals<'_>,
+    width: usize,
+    scratch: &'a mut Scratch<u8>,
+) -> &'a [u8] {
+    let count = residuals.values.len() / width - residuals.first;
+    let stride = planes::stride(count);
+    let room = scratch.take(width * stride);
+    let mut used = 1;
+    for tile in Tiles::of(room, width).cover(0..count) {
+        let own = Residuals { first: residuals.first + tile.start, ..residuals };
+        loop {
+            let planes = Planes { room: &mut room[tile.start..], stride, wanted: used };
+            let needed = planes::split_planes(kernels, width, &own, tile.len(), planes);
+            if needed <= used {
+                break;
+            }
+            // A plane is first written when a value needs it.
+            room.chunks_mut(stride).take(needed).skip(used).for_each(|plane| plane[..tile.start].fill(0));
+            used = needed;
+        }
+    }
+    &room[..used * stride]
+}
 
 /// Appends planes to a payload.
 pub(crate) struct PlaneWriter<'a> {
@@ -49,13 +82,39 @@ impl PlaneWriter<'_> {
 
     pub(crate) fn list(&mut self, values: Values<'_>, scratch: &mut Scratch<u8>) {
         let count = values.count();
-        let Values { bytes: values, width } = values;
         if count < SHORT_LIST {
-            return self.out.extend_from_slice(values);
+            return self.out.extend_from_slice(values.bytes);
         }
-        let planes = scratch.take(width * planes::stride(count));
-        planes::split(self.settings.kernels, width, values, width, planes, planes::stride(count));
-        self.planes(planes, count, width);
+        let planes = split(self.settings.kernels, values.mapped(Mapping::IDENTITY), values.width, scratch);
+        self.planes(planes, count, values.width);
+    }
+}
+
+/// The low planes of some values, whose other bytes are 0.
+pub(crate) struct ReadPlanes<'a> {
+    planes: [&'a [u8]; MAX_WIDTH],
+    used: usize,
+}
+
+impl ReadPlanes<'_> {
+    /// How many values have all their bytes.
+    pub(crate) fn known(&self) -> usize {
+        self.planes[..self.used].iter().map(|plane| plane.len()).min().unwrap_or(0)
+    }
+
+    /// Fills the last of `values` with those of a `tile`, with `mapping` undone, and then `sums` done.
+    pub(crate) fn merge(
+        &self,
+        kernels: Kernels,
+        width: usize,
+        tile: Range<usize>,
+        mapping: Mapping,
+        sums: MergedSums,
+        values: &mut [u8],
+    ) {
+        let mut planes = self.planes;
+        planes[..self.used].iter_mut().for_each(|plane| *plane = &plane[tile.clone()]);
+        planes::merge_planes(kernels, width, &Merge { planes: &planes[..self.used], mapping, sums }, values);
     }
 }
 
@@ -90,35 +149,43 @@ impl<'a> PlaneReader<'a, '_> {
         Ok(room)
     }
 
-    /// Reads the planes of `values`, and fills as many of those as are known. `finish` gets each few
-    /// while they are still in cache. Returns how many values that is.
+    /// Reads the planes of `count` values.
+    pub(crate) fn planes<'r>(
+        &mut self,
+        width: usize,
+        count: usize,
+        scratch: &'r mut Scratch<u8>,
+    ) -> Result<ReadPlanes<'r>, Damage>
+    where
+        'a: 'r,
+    {
+        let mut read = ReadPlanes { planes: Default::default(), used: 0 };
+        for room in scratch.take(width * planes::stride(count)).chunks_mut(planes::stride(count)) {
+            read.planes[read.used] = self.plane(&mut room[..count])?;
+            read.used += 1;
+            let rest = self.input.0.as_chunks().0.get(..width - read.used);
+            if rest.is_some_and(|rest| rest.iter().all(|&plane| plane == ZERO_PLANE)) {
+                self.input.take((width - read.used) * ZERO_PLANE.len())?;
+                break;
+            }
+        }
+        Ok(read)
+    }
+
+    /// Fills `values` from their planes, with `mapping` undone, and returns how many are known.
     pub(crate) fn values(
         &mut self,
         width: usize,
         values: &mut [u8],
         scratch: &mut Scratch<u8>,
-        mut finish: impl FnMut(&mut [u8]),
+        mapping: Mapping,
     ) -> Result<usize, Damage> {
-        let count = values.len() / width;
-        let mut planes: [&[u8]; MAX_WIDTH] = Default::default();
-        let mut known = count;
-        let rooms = scratch.take(width * planes::stride(count)).chunks_mut(planes::stride(count));
-        let mut used = width;
-        for (index, (plane, room)) in planes.iter_mut().zip(rooms).enumerate() {
-            let rest = self.input.0.as_chunks().0.get(..width - index);
-            if rest.is_some_and(|rest| rest.iter().all(|&plane| plane == ZERO_PLANE)) {
-                self.input.take((width - index) * ZERO_PLANE.len())?;
-                used = index;
-                break;
-            }
-            *plane = self.plane(&mut room[..count])?;
-            known = known.min(plane.len());
+        let planes = self.planes(width, values.len() / width, scratch)?;
+        for tile in Tiles::of(values, width).cover(0..planes.known()) {
+            let values = &mut values[..tile.end * width];
+            planes.merge(self.sections.kernels, width, tile, mapping, MergedSums::default(), values);
         }
-        for (index, chunk) in values[..known * width].chunks_mut(CHUNK * width).enumerate() {
-            planes::merge(self.sections.kernels, width, &planes[..used], index * CHUNK, chunk);
-            finish(chunk);
-        }
-        Ok(known)
+        Ok(planes.known())
     }
 
     /// Fills `values` from a list, and returns how many are known.
@@ -129,7 +196,7 @@ impl<'a> PlaneReader<'a, '_> {
         scratch: &mut Scratch<u8>,
     ) -> Result<usize, Damage> {
         if values.len() / width >= SHORT_LIST {
-            return self.values(width, values, scratch, |_| {});
+            return self.values(width, values, scratch, Mapping::IDENTITY);
         }
         values.copy_from_slice(self.input.take(values.len())?);
         Ok(values.len() / width)
@@ -138,32 +205,28 @@ impl<'a> PlaneReader<'a, '_> {
 
 /// About how many bytes a plane of `len` takes, from a `sample` of it.
 pub(crate) fn size_of_plane(kernels: Kernels, sample: &[u8], len: usize) -> usize {
-    kernels.with_cpu_features(
-        #[inline(always)]
-        || {
-            if histogram::is_constant(sample) {
-                return 0;
-            }
-            let size = Cost::of_sample(&histogram::exact(sample)).scaled(sample.len() as u32, len).bytes();
-            (size + OVERHEAD).min(len)
-        },
-    )
+    with_cpu_features!(kernels, || {
+        if histogram::is_constant(sample) {
+            return 0;
+        }
+        let size = Cost::of_sample(&histogram::exact_of_few(sample)).scaled(sample.len() as u32, len).bytes();
+        (size + OVERHEAD).min(len)
+    })
 }
 
-/// About how many bytes the planes of `count` values take, from a `sample` of them, and how many planes are not
-/// constant, and how many of those are no noise.
+/// About how many bytes the planes of `count` values take under `mapping`, from a `sample` of them, and how many planes
+/// are not constant, and how many of those are no noise.
 pub(crate) fn size(
     kernels: Kernels,
     sample: Values<'_>,
+    mapping: Mapping,
     count: usize,
     scratch: &mut Scratch<u8>,
 ) -> (usize, [usize; 2]) {
-    let stride = planes::stride(sample.count());
-    let planes = scratch.take(sample.width * stride);
-    let used = planes::used(kernels, sample.width, sample.bytes);
-    planes::split(kernels, sample.width, sample.bytes, used, planes, stride);
-    let sizes =
-        planes.chunks(stride).take(used).map(|plane| size_of_plane(kernels, &plane[..sample.count()], count));
+    let planes = split(kernels, sample.mapped(mapping), sample.width, scratch);
+    let sizes = planes
+        .chunks(planes::stride(sample.count()))
+        .map(|plane| size_of_plane(kernels, &plane[..sample.count()], count));
     let is_coded = |size: usize| size != 0 && size + size / NOISE_PARTS < count;
     sizes.fold((0, [0, 0]), |(sum, [varied, coded]), size| {
         (sum + size, [varied + usize::from(size != 0), coded + usize::from(is_coded(size))])

@@ -1,5 +1,6 @@
 //! Floats as whole multiples of a scale, their corrections, and the exceptions.
 
+use super::Finish;
 use super::planes::{PlaneReader, PlaneWriter};
 use crate::block::numbers::values::Values;
 use crate::error::{Damage, ensure};
@@ -46,7 +47,7 @@ impl ScaleStep {
         let multiples = self.multiples.take(bytes.len());
         let corrections = self.corrections.take(floats.count());
         let exceptions = self.exceptions.take(bytes.len());
-        divisor.divide(kernels, width, bytes, multiples, corrections);
+        scale::divide_by_scale(kernels, width, divisor, bytes, multiples, corrections);
         // An exception takes the multiple before it, or at the start the first that there is.
         let first = corrections.iter().position(|&correction| correction != scale::EXCEPTION)?;
         let mut listed = 0;
@@ -70,7 +71,8 @@ impl ScaleStep {
         scale: Scale,
         width: usize,
         values: &mut [u8],
-        read_multiples: impl FnOnce(&mut PlaneReader<'a, 'd>, &mut [u8]) -> Result<usize, Damage>,
+        finish: Finish<'_>,
+        read_multiples: impl FnOnce(&mut PlaneReader<'a, 'd>, &mut [u8], Finish<'_>) -> Result<usize, Damage>,
     ) -> Result<usize, Damage> {
         let count = values.len() / width;
         let listed = reader.input.size()?;
@@ -78,14 +80,24 @@ impl ScaleStep {
         let exceptions = &mut self.exceptions.take(values.len())[..listed * width];
         let listed_known = reader.list(width, exceptions, &mut self.planes)?;
         let corrections = reader.plane(self.corrections.take(count))?;
-        let known = read_multiples(reader, values)?.min(corrections.len());
-        scale.multiply(reader.sections.kernels, width, &mut values[..known * width], corrections);
-
+        let kernels = reader.sections.kernels;
         let mut exceptions = exceptions.chunks(width).take(listed_known);
-        for index in scale::exceptions(&corrections[..known]) {
-            let Some(exception) = exceptions.next() else { return Ok(index) };
-            values[index * width..][..width].copy_from_slice(exception);
-        }
-        ensure(reader.salvaging || exceptions.next().is_none()).map(|()| known)
+        // A value is not known if its correction or its exception is missing, and nor are any after it.
+        let mut limit = corrections.len();
+        let known = read_multiples(reader, values, &mut |first, values| {
+            let Some(corrections) = corrections[..limit].get(first..) else { return };
+            let corrections = &corrections[..corrections.len().min(values.len() / width)];
+            let values = &mut values[..corrections.len() * width];
+            let has_exceptions = scale::multiply_by_scale(kernels, width, scale, values, corrections);
+            for index in scale::exceptions(if has_exceptions { corrections } else { &[] }) {
+                let Some(exception) = exceptions.next() else {
+                    limit = first + index;
+                    break;
+                };
+                values[index * width..][..width].copy_from_slice(exception);
+            }
+            finish(first, values);
+        })?;
+        ensure(reader.salvaging || exceptions.next().is_none()).map(|()| known.min(limit))
     }
 }

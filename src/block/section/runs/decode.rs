@@ -4,8 +4,10 @@ use super::LENGTH;
 use crate::block::section::Method;
 use crate::block::section::symbols::decode::SymbolDecoder;
 use crate::error::{Damage, ensure};
-use crate::simd::columns::bins::Bins;
+use crate::simd::columns::bins::{Bins, RawReader, join_bins};
+use crate::simd::columns::mapping::Mapping;
 use crate::simd::marks::{Ones, Wanted};
+use crate::simd::with_cpu_features;
 use crate::wire::buffer::{Output, Scratch};
 use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
@@ -42,14 +44,15 @@ impl RunDecoder {
         let scheme = Bins { precision: input.byte()?.into() };
         ensure((2..=7).contains(&scheme.precision))?;
         let size = input.size()?;
-        let raw = input.take(size)?;
+        let raw = &mut RawReader::new(input.take(size)?);
         let room = self.literals.take(len);
 
         let bins = &mut room[..lengths];
         symbols.decode(&Method::Runs.read_inner(format, &mut input)?, lengths, Output::Fill(bins))?;
         // Room for a usual number, so that more runs need no more memory.
         let lengths = &mut self.lengths.take(lengths.max(len / 8))[..lengths];
-        ensure(scheme.join(symbols.kernels, LENGTH, bins, raw, lengths.as_flattened_mut()))?;
+        join_bins(symbols.kernels, LENGTH, scheme, bins, raw, Mapping::IDENTITY, lengths.as_flattened_mut());
+        ensure(raw.is_finished())?;
 
         let section = Method::Runs.read_inner(format, &mut input)?;
         symbols.decode(&section, literals, Output::Fill(&mut room[..literals]))?;
@@ -91,10 +94,7 @@ impl RunDecoder {
         ensure(list.is_sorted_by(|a, b| a < b))?;
         let counts = [input.size()?, input.size()?];
         let contents = self.read(symbols, format, input, counts, out.len())?;
-        symbols.kernels.with_cpu_features(
-            #[inline(always)]
-            || expand(list, &contents, out),
-        )
+        with_cpu_features!(symbols.kernels, || expand(list, &contents, out))
     }
 }
 

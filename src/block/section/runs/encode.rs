@@ -5,9 +5,9 @@ use crate::block::section::Settings;
 use crate::block::section::symbols::encode::SymbolEncoder;
 use crate::model::cost::Cost;
 use crate::model::histogram::Counts;
-use crate::simd::Kernels;
-use crate::simd::columns::bins::{self, Bins};
+use crate::simd::columns::bins::{self, Bins, RawWriter};
 use crate::simd::marks::{self, Ones, Wanted};
+use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::Scratch;
 use crate::wire::memory::Grow;
 use crate::wire::payload::Payload;
@@ -65,20 +65,17 @@ impl RunEncoder {
         self.clear(data.len());
         let mut next = 0;
         let mut adjacent = 0;
-        kernels.with_cpu_features(
-            #[inline(always)]
-            || {
-                for (group, bytes) in data.chunks(64).enumerate() {
-                    for index in Ones(!marks::equal_to(bytes, filler) & marks::first(bytes.len())) {
-                        let gap = 64 * group + index - next;
-                        self.lengths.add((gap as u32).to_le_bytes());
-                        self.literals.push(bytes[index]);
-                        adjacent += usize::from(gap == 0);
-                        next += gap + 1;
-                    }
+        with_cpu_features!(kernels, || {
+            for (group, bytes) in data.chunks(64).enumerate() {
+                for index in Ones(!marks::equal_to(bytes, filler) & marks::first(bytes.len())) {
+                    let gap = 64 * group + index - next;
+                    self.lengths.add((gap as u32).to_le_bytes());
+                    self.literals.push(bytes[index]);
+                    adjacent += usize::from(gap == 0);
+                    next += gap + 1;
                 }
-            },
-        );
+            }
+        });
         out.push(filler);
         out.push_varint(self.literals.len());
         2 * adjacent > self.literals.len()
@@ -122,10 +119,7 @@ impl RunEncoder {
         data: &[u8],
         out: &mut Payload,
     ) -> bool {
-        let [runs, repeats] = kernels.with_cpu_features(
-            #[inline(always)]
-            || self.find_runs(data),
-        );
+        let [runs, repeats] = with_cpu_features!(kernels, || self.find_runs(data));
         let has_runs = |&symbol: &u8| {
             let symbol = usize::from(symbol);
             let least = counts.map_or(4 * runs[symbol], |counts| counts[symbol] / 2);
@@ -152,10 +146,7 @@ impl RunEncoder {
         self.repeats.make_room(all.len());
         self.repeats
             .extend(all.map(|symbol| repeats[usize::from(symbol)] * u32::from(wanted.contains(symbol))));
-        kernels.with_cpu_features(
-            #[inline(always)]
-            || self.split(&wanted, data),
-        );
+        with_cpu_features!(kernels, || self.split(&wanted, data));
         out.push_varint(self.lengths.len());
         out.push_varint(self.literals.len());
         true
@@ -217,10 +208,12 @@ impl RunEncoder {
         let room = (LENGTH + 1) * count.max(self.lengths.capacity()) + bins::SPARE;
         let (bins, raw) = self.bins.take(room).split_at_mut(count);
         let scheme = best_bins(&self.lengths);
-        let size = scheme.split(settings.kernels, LENGTH, self.lengths.as_flattened(), bins, raw);
+        let mut raw = RawWriter::new(raw);
+        bins::split_bins(settings.kernels, LENGTH, scheme, self.lengths.as_flattened(), bins, &mut raw);
+        let raw = raw.finish();
         out.push(scheme.precision as u8);
-        out.push_varint(size);
-        out.extend_from_slice(&raw[..size]);
+        out.push_varint(raw.len());
+        out.extend_from_slice(raw);
         out.write_inner(bins, |out| symbols.encode(settings, bins, out));
     }
 

@@ -8,7 +8,7 @@ use crate::model::cost::Cost;
 use crate::model::fit::Fit;
 use crate::model::histogram;
 use crate::model::sample::{Sample, every};
-use crate::simd::{Kernels, marks};
+use crate::simd::{Kernels, marks, with_cpu_features};
 
 /// Below this many symbols the lane coder has 4 lanes or fewer, and is clearly smaller.
 pub(in crate::block::section) const SHORTEST_FOR_BYTES: usize = 1024;
@@ -42,20 +42,19 @@ pub(in crate::block::section) fn is_plainly_noise(kernels: Kernels, plane: &[u8]
     if plane.len() < SHORTEST_FOR_BYTES {
         return false;
     }
-    let counts = kernels.with_cpu_features(
-        #[inline(always)]
-        || {
-            let repeats: u32 =
-                (0..4).map(|part| marks::repeats(&plane[64 * part..][..65]).count_ones()).sum();
-            (repeats <= MOST_REPEATS).then(|| match plane.len() >> 10 {
-                0..12 => histogram::exact(&plane[plane.len() / 2 - 256..][..512]),
-                12..24 => every::<7>(plane, 227),
-                24..48 => every::<15>(plane, 487),
-                48..96 => every::<31>(plane, 997),
-                _ => every::<71>(plane, 2273),
-            })
-        },
-    );
+    let counts = with_cpu_features!(kernels, || {
+        let repeats: u32 = (0..4).map(|part| marks::repeats(&plane[64 * part..][..65]).count_ones()).sum();
+        if repeats > MOST_REPEATS {
+            return None;
+        }
+        Some(match plane.len() >> 10 {
+            0..12 => histogram::exact_of_few(&plane[plane.len() / 2 - 256..][..512]),
+            12..24 => every::<7>(plane, 227),
+            24..48 => every::<15>(plane, 487),
+            48..96 => every::<31>(plane, 997),
+            _ => every::<71>(plane, 2273),
+        })
+    });
     counts.is_some_and(|counts| {
         let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
         let squares: u64 = counts.iter().map(|&count| u64::from(count).pow(2)).sum();

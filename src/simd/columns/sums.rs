@@ -1,0 +1,262 @@
+//! The running sums that undo differences, in place and a tile at a time.
+//!
+//! Each round of differences is undone by a *stage*, whose only state is its own last results. So the next stage keeps
+//! that far behind, and leaves them alone.
+
+use super::differences::{Lags, MAX_ORDER};
+use super::plain;
+use super::tiles::Tiles;
+use crate::simd::Kernels;
+use crate::simd::vector::{BLOCK, MAX_BYTES, Portable, RunningSum, Vector, load_all, padded, store_all};
+use bytemuck::bytes_of;
+
+/// A lag of this many bytes is long: what was stored that far back can be loaded with no wait.
+pub(super) const LONG: usize = 256;
+
+/// The most rounds that one stage undoes, in registers.
+pub(super) const MAX_ROUNDS: usize = 3;
+
+/// Bytes of short rows that are summed aside, and then copied back.
+const BAND: usize = 4 << 10;
+
+/// Differences of order `rounds`, all at one lag.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Stage {
+    pub(super) lag: usize,
+    pub(super) rounds: usize,
+}
+
+impl Stage {
+    /// How many earlier results it needs.
+    pub(super) fn history(self) -> usize {
+        self.lag * self.rounds
+    }
+
+    /// Whether another round at its lag is faster as a part of it than as a pass of its own.
+    fn takes_another(self, width: usize) -> bool {
+        let span = self.lag.saturating_mul(width);
+        self.rounds < MAX_ROUNDS && span < LONG && !matches!(span, 1 | 2 | 4)
+    }
+}
+
+/// The sums that are done as planes are merged. A lag of 0 means that there is no such sum.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct MergedSums {
+    /// The lag of the first: 1 or 2, and of 8 bytes at most.
+    pub(super) lag: usize,
+    /// The lag of the second, of [`SHORTEST_ROW`](Self::SHORTEST_ROW) bytes or more.
+    pub(super) row: usize,
+}
+
+impl MergedSums {
+    /// A group of vectors must lie wholly after the values that are added to it.
+    pub(super) const SHORTEST_ROW: usize = 8 * MAX_BYTES;
+}
+
+/// How far the sums of a column have come.
+pub(crate) struct Sums {
+    width: usize,
+    /// Each stage and the index of its next value, in the order in which the differences were taken.
+    stages: [(Stage, usize); MAX_ORDER],
+    count: usize,
+    /// The sums that are left to the planes' kernel.
+    pub(crate) merged: MergedSums,
+}
+
+impl Sums {
+    /// Begins with the values of the `head`. Its own differences take their place, and start the inner sums. If the
+    /// residuals are `in_planes`, the first sums may be left to the kernel that merges those.
+    pub(crate) fn new(lags: Lags, width: usize, head: &mut [u8], in_planes: bool) -> Self {
+        let mut sums = Self { width, stages: Default::default(), count: 0, merged: MergedSums::default() };
+        let is_near = |lag: usize| lag <= 2 && lag * width <= 8;
+        if in_planes
+            && lags.first.saturating_mul(width) >= MergedSums::SHORTEST_ROW
+            && (lags.order == 1 || lags.order == 2 && is_near(lags.later))
+        {
+            sums.merged = MergedSums { lag: lags.head() - lags.first, row: lags.first };
+            return sums;
+        }
+        let mut end = 0;
+        for lag in lags.rounds() {
+            end += lag;
+            match sums.stages[..sums.count].last_mut() {
+                Some((stage, next)) if stage.lag == lag && stage.takes_another(width) => {
+                    stage.rounds += 1;
+                    *next = end;
+                }
+                _ => {
+                    sums.stages[sums.count] = (Stage { lag, rounds: 1 }, end);
+                    sums.count += 1;
+                }
+            }
+        }
+        for &(stage, next) in &sums.stages[..sums.count] {
+            for_width!(width, [1, 2, 4, 8], difference_in_place(stage, next, head));
+        }
+        if let Some(&(Stage { lag, rounds: 1 }, _)) = sums.stages[..sums.count].last()
+            && in_planes
+            && is_near(lag)
+        {
+            sums.count -= 1;
+            sums.merged.lag = lag;
+        }
+        sums
+    }
+
+    /// Goes on as far as it can, now that the column is as long as `values`. Returns how many of those are finished
+    /// and are no longer needed, which is all of them if the column `is_whole`.
+    pub(crate) fn advance(&mut self, kernels: Kernels, values: &mut [u8], is_whole: bool) -> usize {
+        let width = self.width;
+        let tiles = Tiles::of(values, width);
+        let unneeded = |done: usize, history: usize| match is_whole {
+            true => done,
+            false => tiles.aligned(done.saturating_sub(history)),
+        };
+        let mut end = unneeded(values.len() >> width.trailing_zeros(), self.merged.lag + self.merged.row);
+        for (stage, next) in self.stages[..self.count].iter_mut().rev() {
+            if *next < end {
+                *next = sum(kernels, width, *stage, *next, &mut values[..end * width], is_whole);
+            }
+            end = unneeded(end.min(*next), stage.history());
+        }
+        end
+    }
+}
+
+/// Turns `values` into the differences of `stage`, from index `first` on.
+fn difference_in_place<const W: usize>(stage: Stage, first: usize, values: &mut [u8]) {
+    let values = values.as_chunks_mut::<W>().0;
+    for index in (first..values.len()).rev() {
+        let predicted = plain::prediction(stage, &values[..index]);
+        values[index] = super::to_bytes(super::from_bytes(values[index]).wrapping_sub(predicted));
+    }
+}
+
+kernel! {
+    /// Undoes the differences of `stage` from index `first` on. Unless it must `finish`, it may leave the last few.
+    /// Returns the index of the first that it left.
+    pub(super) fn sum<1 | 2 | 4 | 8>(stage: Stage, first: usize, values: &mut [u8], finish: bool) -> usize = sum_as;
+}
+
+#[inline(always)]
+fn sum_as<V: Vector, const W: usize>(stage: Stage, first: usize, values: &mut [u8], finish: bool) -> usize {
+    let span = stage.lag * W;
+    let mut start = first * W;
+    if stage.rounds == 1 && (span <= 8 && span.is_power_of_two() || span >= LONG) {
+        // These store in place, which is far faster where the stores are aligned.
+        start = values.len().min(start + values[start..].as_ptr().addr().wrapping_neg() % V::BYTES / W * W);
+        plain::sum::<W>(stage, first, &mut values[..start]);
+    }
+    let end = match (span, stage.rounds) {
+        (1, 1) if const { W == 1 } => sum_in_vectors::<V, W, 1>(start, values),
+        (2, 1) if const { W <= 2 } => sum_in_vectors::<V, W, 2>(start, values),
+        (4, 1) if const { W <= 4 } => sum_in_vectors::<V, W, 4>(start, values),
+        (8, 1) => sum_in_vectors::<V, W, 8>(start, values),
+        (LONG.., 1) => sum_long_rows::<V, W>(span, start, values),
+        (_, 1) => sum_short_rows::<V, W, 1>(span, start, values),
+        (_, 2) => sum_short_rows::<V, W, 2>(span, start, values),
+        _ => sum_short_rows::<V, W, MAX_ROUNDS>(span, start, values),
+    };
+    if !finish {
+        return end / W;
+    }
+    plain::sum::<W>(stage, end / W, values);
+    values.len() / W
+}
+
+/// The last `SPAN` of `bytes`, over and over.
+#[inline(always)]
+pub(super) fn repeat_last<V: Vector, const SPAN: usize>(bytes: &[u8]) -> V {
+    V::splat::<SPAN>(super::from_bytes(*bytes.last_chunk::<SPAN>().expect("a head comes first")))
+}
+
+/// This and the next two start at byte `start`, and return the byte at which they stop.
+#[inline(always)]
+fn sum_in_vectors<V: Vector, const W: usize, const SPAN: usize>(start: usize, values: &mut [u8]) -> usize {
+    let (before, rest) = values.split_at_mut(start);
+    let mut carry = RunningSum::after(repeat_last::<V, SPAN>(before));
+    let mut end = start;
+    for pair in rest.chunks_exact_mut(2 * V::BYTES) {
+        store_all(carry.add::<W, SPAN, 2>(load_all(pair)), pair);
+        end += pair.len();
+    }
+    end
+}
+
+#[inline(always)]
+fn sum_long_rows<V: Vector, const W: usize>(span: usize, start: usize, values: &mut [u8]) -> usize {
+    const GROUP: usize = LONG / MAX_BYTES;
+    let mut end = start;
+    while let Some(rows) = values[end - span..].get_mut(..span + GROUP * V::BYTES) {
+        let above: [V; GROUP] = load_all(rows);
+        let own: [V; GROUP] = load_all(&rows[span..]);
+        store_all::<V, GROUP>(vectors!(|i| own[i].add::<W>(above[i])), &mut rows[span..]);
+        end += GROUP * V::BYTES;
+    }
+    end
+}
+
+/// Rows of `span` bytes are summed in strips of one vector's width, with the sums in registers. A strip's stores reach
+/// into the next row, so they go to a band aside.
+#[inline(always)]
+fn sum_short_rows<V: Vector, const W: usize, const ROUNDS: usize>(
+    span: usize,
+    start: usize,
+    values: &mut [u8],
+) -> usize {
+    let band = &mut [0; BAND + MAX_BYTES];
+    let rows_in_band = BAND / span;
+    let mut rows_left = (values.len() - start).saturating_sub(V::BYTES) / span;
+    let mut end = start;
+    while rows_left != 0 {
+        let rows = rows_left.min(rows_in_band);
+        let earlier = &values[end - ROUNDS * span..];
+        // The narrowest store that takes a row crosses the fewest cache lines.
+        if span <= BLOCK / 2 {
+            sum_strip::<Portable, W, ROUNDS>(earlier, span, rows, BLOCK / 2, band);
+        } else if span <= BLOCK {
+            sum_strip::<Portable, W, ROUNDS>(earlier, span, rows, BLOCK, band);
+        } else {
+            for offset in super::group_starts(span.max(V::BYTES), V::BYTES) {
+                sum_strip::<V, W, ROUNDS>(&earlier[offset..], span, rows, V::BYTES, &mut band[offset..]);
+            }
+        }
+        values[end..][..rows * span].copy_from_slice(&band[..rows * span]);
+        end += rows * span;
+        rows_left -= rows;
+    }
+    end
+}
+
+/// Writes to `band` the first `len` bytes of so many `rows`, which are `span` apart. In `values` they follow `ROUNDS`
+/// rows of results.
+#[inline(always)]
+fn sum_strip<V: Vector, const W: usize, const ROUNDS: usize>(
+    values: &[u8],
+    span: usize,
+    rows: usize,
+    len: usize,
+    band: &mut [u8],
+) {
+    // The last result, its difference from the one before, and so on.
+    let mut sums: [V; ROUNDS] = vectors!(|i| padded(&values[(ROUNDS - 1 - i) * span..][..len]));
+    for round in 1..ROUNDS {
+        for i in (round..ROUNDS).rev() {
+            sums[i] = sums[i - 1].sub::<W>(sums[i]);
+        }
+    }
+    let reach = (rows - 1) * span + len;
+    let residuals = &values[ROUNDS * span..][..reach];
+    let band = &mut band[..reach];
+    for row in 0..rows {
+        let place = row * span..row * span + len;
+        // SAFETY: both slices reach to the end of the last row's place.
+        let (from, to) = unsafe { (residuals.get_unchecked(place.clone()), band.get_unchecked_mut(place)) };
+        let mut total: V = padded(from);
+        for sum in sums.iter_mut().rev() {
+            total = sum.add::<W>(total);
+            *sum = total;
+        }
+        to.copy_from_slice(&bytes_of(&total)[..len]);
+    }
+}
