@@ -10,6 +10,9 @@ use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
+/// The most digits that scalar code takes at a time.
+const SCALAR_BATCH: usize = 64;
+
 /// A model's decoding tables: for vectors, for fewer lanes than fill one, or for both.
 #[derive(Clone, Default)]
 pub(crate) struct LaneTables {
@@ -85,18 +88,32 @@ impl LaneDecoder {
         let spans = table.spans();
         let ranks = &tables.ranks[..1 << super::BITS];
         let last_lane = states.len() - 1;
-        for (head, symbol) in out.iter_mut().enumerate() {
-            ensure(head < tail)?;
-            let digit = queue[head] >> 4;
-            let state = &mut states[head & last_lane];
-            let span = spans[usize::from(ranks[usize::from(digit)])];
-            let x = grow(*state, span, digit);
-            let push = x > u32::from(u16::MAX);
-            *symbol = span.symbol;
-            queue[tail] = (x << 4) as u16;
-            tail += usize::from(push);
-            *state = select_unpredictable(push, x >> 12, x) as u16;
+        let mut wide_states = [0; MIN_LANES];
+        wide_states.iter_mut().zip(&*states).for_each(|(wide, &state)| *wide = state.into());
+        let mut grown = [0; SCALAR_BATCH];
+        let mut head = 0;
+        while head < out.len() {
+            let end = tail.min(out.len()).min(head + SCALAR_BATCH);
+            ensure(head < end)?;
+            // The pushes wait until the batch ends, so that no load waits for the address of one.
+            let grown = &mut grown[..end - head];
+            for (lane, ((symbol, &digit), x)) in
+                (head..).zip(out[head..end].iter_mut().zip(&queue[head..end]).zip(&mut *grown))
+            {
+                let digit = digit >> 4;
+                let span = spans[usize::from(ranks[usize::from(digit)])];
+                let state = &mut wide_states[lane & last_lane & (MIN_LANES - 1)];
+                *symbol = span.symbol;
+                *x = u32::from(span.freq) * *state + u32::from(digit - span.start);
+                *state = select_unpredictable(*x > u32::from(u16::MAX), *x >> 12, *x);
+            }
+            for &x in &*grown {
+                queue[tail] = (x << 4) as u16;
+                tail += usize::from(x > u32::from(u16::MAX));
+            }
+            head = end;
         }
+        states.iter_mut().zip(wide_states).for_each(|(state, wide)| *state = wide as u16);
         Ok(tail == out.len())
     }
 
