@@ -1,11 +1,18 @@
 //! Each stage of the coders on its own, for this repository's benchmarks. Not part of the API.
 
-use crate::block::section::sample;
+use crate::block::numbers::plan::IntegerPlan;
+use crate::block::numbers::steps::integers::IntegerStep;
+use crate::block::numbers::steps::planes::{PlaneReader, PlaneWriter};
+use crate::block::numbers::values::Values;
+use crate::block::section::decode::SectionDecoder;
+use crate::block::section::encode::SectionEncoder;
+use crate::block::section::{Effort, Settings, sample};
 use crate::coder::bytes::choose::{Form, Forms};
 use crate::coder::bytes::decode::ByteDecoder;
 use crate::coder::bytes::direct::DirectStage;
 use crate::coder::bytes::encode::{self as bytes, ByteEncoder};
 use crate::coder::bytes::layout::Chain;
+use crate::coder::choice::Coder;
 use crate::coder::lanes::encode::LaneEncoder;
 use crate::coder::paper::decode as paper;
 use crate::error::Error;
@@ -13,8 +20,11 @@ use crate::model::frequencies::Frequencies;
 use crate::model::normalize::Normalizer;
 use crate::model::table::Table;
 use crate::paper::{Codec, Params};
+use crate::simd::columns::differences::Lags;
+use crate::simd::columns::mapping::Mapping;
 use crate::simd::{Backend, DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
 use crate::wire::buffer::{Output, Scratch};
+use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
 use crate::wire::payload::Payload;
 use alloc::boxed::Box;
@@ -159,4 +169,50 @@ pub fn paper_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'static>
             }),
         ),
     ])
+}
+
+/// How often differences are taken: first at one lag, and later at another.
+#[derive(Clone, Copy, Debug)]
+pub struct Differences {
+    /// Up to 7.
+    pub order: usize,
+    /// The lag of the first.
+    pub first: usize,
+    /// The lag of all others.
+    pub later: usize,
+}
+
+/// Runs that encode and decode a `column` of whole numbers with these `differences`, whatever a search would choose.
+pub fn column_stages(
+    backend: Backend,
+    column: &[u8],
+    width: usize,
+    Differences { order, first, later }: Differences,
+) -> Result<[Box<dyn FnMut() + Send + '_>; 2], Error> {
+    let kernels = Kernels::new(backend)?;
+    let settings = Settings { kernels, format: Format::NEWEST, coder: Coder::Auto, effort: Effort::Default };
+    let mapping = Mapping { folded: true, ..Mapping::IDENTITY };
+    let plan = IntegerPlan { lags: Lags { order, first, later }, mapping, ..IntegerPlan::PLAIN };
+    let (mut step, mut sections) = (IntegerStep::default(), SectionEncoder::default());
+    let mut encode = move |out: &mut Payload| {
+        out.clear();
+        step.write(
+            &mut PlaneWriter { sections: &mut sections, settings, out },
+            &plan,
+            Values { bytes: column, width },
+        );
+    };
+    let mut payload = Payload::default();
+    encode(&mut payload);
+    let body = payload.to_vec();
+    let (mut step, mut sections) = (IntegerStep::default(), SectionDecoder::new(kernels, Default::default()));
+    let mut decode = move |out: &mut [u8]| {
+        let input = Cursor(&body);
+        let reader =
+            &mut PlaneReader { input, format: settings.format, sections: &mut sections, salvaging: false };
+        step.read(reader, width, out, &mut |_, _| {}).is_ok()
+    };
+    let mut out = vec![0; column.len()];
+    assert!(decode(&mut out) && out == column, "the column does not come back");
+    Ok([Box::new(move || encode(black_box(&mut payload))), Box::new(move || _ = decode(black_box(&mut out)))])
 }

@@ -14,6 +14,7 @@ pub mod race;
 pub mod rans;
 pub mod research;
 pub mod scaling;
+pub mod shapes;
 pub mod sheet;
 
 /// Any failure ends a run with its message.

@@ -2,7 +2,7 @@
 
 use bemr_bench::inputs::{self, SPEED_SET};
 use bemr_bench::research::{decimal, robustness, sweep, tables};
-use bemr_bench::{Result, features, nested, race, scaling};
+use bemr_bench::{Result, features, nested, race, scaling, shapes};
 use clap::{Parser, Subcommand};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -47,6 +47,8 @@ enum Command {
     Features(Paths),
     /// Speed from 256 KiB to 1 GiB, on one thread and on all; needs 10 GiB of memory
     Scaling(Paths),
+    /// The slowest lags and orders of differences, beside the median of each width
+    Shapes,
     /// The files that cost a decoder most
     Nested {
         /// Write the small one to this file
@@ -91,6 +93,7 @@ fn run(command: Command) -> Result {
             features::series::run(inputs::named(&inputs, &SPEED_SET)[0])?;
             features::messages::run(inputs::named(&inputs, &SPEED_SET)[0])
         }
+        Command::Shapes => shapes::run(),
         Command::Nested { out } => nested::run(out.as_deref()),
         Command::Scaling(paths) => inputs::load(&paths.paths).map(|inputs| scaling::run(&inputs)),
         #[cfg(unix)]

@@ -3,6 +3,9 @@
 mod blosc;
 mod bytes;
 mod c;
+mod comparison;
+mod decimals;
+mod images;
 mod layouts;
 mod levels;
 mod numeric;
@@ -38,6 +41,10 @@ pub enum Part {
     Numeric,
     /// Rows, records and recurring values with no flag, beside zstd
     Layouts,
+    /// Files whose names end in `.f64`, and made-up columns of decimals, beside ALP
+    Decimals,
+    /// Images beside JPEG-LS
+    Images,
 }
 
 /// What to run.
@@ -65,6 +72,8 @@ pub fn run(inputs: &[Input], options: &Options) -> Result {
             Part::Wide => wide::run()?,
             Part::Numeric => numeric::run(inputs)?,
             Part::Layouts => layouts::run(inputs)?,
+            Part::Decimals => decimals::run(inputs),
+            Part::Images => images::run(inputs),
             Part::Smallest => levels::smallest(inputs),
             Part::Runs => levels::runs(inputs),
         }
