@@ -37,24 +37,22 @@ impl Present {
     }
 }
 
-/// Eight tables that count in turn, so that a repeated byte does not wait for its own store.
-pub(crate) struct Tally([[u16; 256]; 8]);
+/// Tables that count in turn, so that a repeated byte does not wait for its own store. Counters of 16 bits would be
+/// quicker to clear, but take half as long again to raise on some CPUs.
+pub(crate) struct Tally<const TABLES: usize = 8>([Counts; TABLES]);
 
-impl Tally {
-    /// The most bytes that it takes: no counter can then overflow.
-    const CAPACITY: usize = 8 * u16::MAX as usize;
-
+impl<const TABLES: usize> Tally<TABLES> {
     #[inline]
     pub(crate) fn new() -> Self {
-        Self([[0; 256]; 8])
+        Self([[0; 256]; TABLES])
     }
 
     /// Counts 32 bytes.
     #[inline(always)]
     pub(crate) fn add(&mut self, byte: impl Fn(usize) -> u8) {
-        for round in 0..4 {
+        for round in 0..32 / TABLES {
             for (i, table) in self.0.iter_mut().enumerate() {
-                table[usize::from(byte(8 * round + i))] += 1;
+                table[usize::from(byte(TABLES * round + i))] += 1;
             }
         }
     }
@@ -64,43 +62,34 @@ impl Tally {
         let mut counts = [0; 256];
         for (byte, count) in counts.iter_mut().enumerate() {
             for table in &self.0 {
-                *count += u32::from(table[byte]);
+                *count += table[byte];
             }
         }
         counts
     }
-}
 
-/// As [`exact`], for fewer than 2^16 bytes. Fewer tables are quicker to clear and to sum.
-#[inline(always)]
-pub(crate) fn exact_of_few(data: &[u8]) -> Counts {
-    debug_assert!(data.len() <= u16::MAX.into());
-    let mut tables = [[0u16; 256]; 4];
-    let (pieces, rest) = data.as_chunks::<8>();
-    for piece in pieces {
-        for (i, &byte) in piece.iter().enumerate() {
-            tables[i % 4][usize::from(byte)] += 1;
+    #[inline(always)]
+    fn of(data: &[u8]) -> Counts {
+        let ((pieces, rest), mut tally) = (data.as_chunks::<32>(), Self::new());
+        for piece in pieces {
+            tally.add(|i| piece[i]);
         }
+        let mut counts = tally.counts();
+        rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        counts
     }
-    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
-    let mut counts = [0; 256];
-    for (byte, count) in counts.iter_mut().enumerate() {
-        *count = u32::from(tables[0][byte] + tables[1][byte] + tables[2][byte] + tables[3][byte]);
-    }
-    counts
 }
 
-/// The counts of at most [`Tally::CAPACITY`] bytes.
+/// The counts of fewer than 2^32 bytes.
 #[inline(always)]
 pub(crate) fn exact(data: &[u8]) -> Counts {
-    debug_assert!(data.len() <= Tally::CAPACITY);
-    let ((pieces, rest), mut tally) = (data.as_chunks::<32>(), Tally::new());
-    for piece in pieces {
-        tally.add(|i| piece[i]);
-    }
-    let mut counts = tally.counts();
-    rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    counts
+    Tally::<8>::of(data)
+}
+
+/// As [`exact`], for a few thousand bytes at most. Fewer tables are quicker to clear and to sum.
+#[inline(always)]
+pub(crate) fn exact_of_few(data: &[u8]) -> Counts {
+    Tally::<4>::of(data)
 }
 
 /// Whether all of `data` is one byte. It stops soon after any other.
@@ -109,13 +98,4 @@ pub(crate) fn is_constant(data: &[u8]) -> bool {
     let is_all_first = |piece: &[u8]| piece.iter().fold(0, |any, byte| any | (byte ^ data[0])) == 0;
     let (pieces, rest) = data.as_chunks::<256>();
     pieces.iter().all(|piece| is_all_first(piece)) && is_all_first(rest)
-}
-
-/// The counts of up to 2^32 bytes.
-pub(crate) fn exact_of_any_length(data: &[u8]) -> Counts {
-    let mut sum = [0; 256];
-    for piece in data.chunks(Tally::CAPACITY / 32 * 32) {
-        sum.iter_mut().zip(exact(piece)).for_each(|(sum, count)| *sum += count);
-    }
-    sum
 }

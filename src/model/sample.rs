@@ -20,7 +20,7 @@ impl Sample {
     #[inline(always)]
     pub(crate) fn of(data: &[u8]) -> Self {
         let counts = match data.len() >> 10 {
-            0..3 => histogram::exact(data),
+            0..3 => histogram::exact_of_few(data),
             3..6 => every::<2>(data, 67),
             6..12 => every::<3>(data, 97),
             12..96 => every::<7>(data, 227),
@@ -81,7 +81,7 @@ impl Sample {
 pub(crate) fn every<const STRIDE: usize>(data: &[u8], step: usize) -> Counts {
     // Each byte is off the grid by a fixed irregular amount, and each 32 by a random one as well.
     // So no period in the data lines up with the stride.
-    let mut tally = Tally::new();
+    let mut tally = <Tally>::new();
     let mut noise = 1u32;
     for stretch in data.windows(33 * STRIDE).step_by(step) {
         noise = noise.wrapping_mul(0x2C92_77B5).wrapping_add(0xAC56_4B05);

@@ -46,7 +46,7 @@ impl SymbolEncoder {
         match coder {
             _ if histogram::is_constant(data) => encode_run(data, out),
             Coder::Auto if effort == Effort::Smallest => {
-                let counts = histogram::exact_of_any_length(data);
+                let counts = histogram::exact(data);
                 let entropy = Cost::of_counts(&counts).bytes();
                 let method = self.encode_contexts(kernels, data, entropy, out);
                 method.or_else(|| self.encode_exactly(kernels, &counts, data, out))
