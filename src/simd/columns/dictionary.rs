@@ -1,9 +1,13 @@
 //! Ranks → the entries of a dictionary that they name.
 
 use super::plain;
-use crate::simd::vector::Vector;
+use crate::simd::vector::{Vector, union};
 #[cfg(any(bemr_avx2, bemr_neon))]
-use crate::simd::vector::{BLOCK, Shuffle, store_all};
+use {
+    super::{from_bytes, group_starts, planes::to_values},
+    crate::simd::vector::{BLOCK, Shuffle, prefetch_after, store_all},
+    core::array::from_fn,
+};
 
 /// The most entries that a dictionary has.
 pub(crate) const MAX_ENTRIES: usize = 4096;
@@ -23,7 +27,7 @@ fn count_as<V: Vector, const W: usize>(ranks: &[u8], entries: usize) -> usize {
         let highest = V::splat::<W>((entries as u64).min(1 << (8 * W)) - 1).xor(top);
         for group in ranks.chunks_exact(GROUP * V::BYTES) {
             let beyond = vectors!(|i| V::load(&group[i * V::BYTES..]).xor(top).greater::<W>(highest));
-            if !crate::simd::vector::union::<V, GROUP>(beyond).is_zero() {
+            if !union::<V, GROUP>(beyond).is_zero() {
                 break;
             }
             done += group.len();
@@ -48,19 +52,49 @@ kernel! {
         = look_up_as else plain::look_up_ranks;
 }
 
-/// A shuffle looks up each plane of up to 16 entries. More take a scalar load each, since gathers are no faster.
 #[cfg(any(bemr_avx2, bemr_neon))]
 #[inline(always)]
 fn look_up_as<V: Shuffle, const W: usize>(ranked: &Ranked<'_>, values: &mut [u8]) {
-    let count = values.len() / W;
-    if ranked.entries > BLOCK || ranked.rank_width != 1 || count < V::BYTES {
-        return plain::look_up_ranks::<W>(ranked, values);
+    match ranked.rank_width {
+        _ if values.len() < W * V::BYTES => plain::look_up_ranks::<W>(ranked, values),
+        1 if ranked.entries <= BLOCK => shuffle_entries::<V, W>(ranked, values),
+        1 if const { W >= 4 } => load_entries::<V, W, 1>(ranked, values),
+        2 if const { W >= 4 } => load_entries::<V, W, 2>(ranked, values),
+        _ => plain::look_up_ranks::<W>(ranked, values),
     }
+}
+
+/// A shuffle looks up each plane of up to 16 entries.
+#[cfg(any(bemr_avx2, bemr_neon))]
+#[inline(always)]
+fn shuffle_entries<V: Shuffle, const W: usize>(ranked: &Ranked<'_>, values: &mut [u8]) {
     let entries = ranked.list[..BLOCK * W].as_chunks::<W>().0;
-    let planes: [V; W] = vectors!(|plane| V::repeat(core::array::from_fn(|rank| entries[rank][plane])));
-    for start in super::group_starts(count, V::BYTES) {
+    let planes: [V; W] = vectors!(|plane| V::repeat(from_fn(|rank| entries[rank][plane])));
+    for start in group_starts(values.len() / W, V::BYTES) {
         let ranks = V::load(&ranked.ranks[start..]);
-        let bytes = vectors!(|plane| planes[plane].shuffle(ranks));
-        store_all(super::planes::to_values::<V, W>(bytes), &mut values[start * W..]);
+        let out = &mut values[start * W..][..W * V::BYTES];
+        prefetch_after(out);
+        store_all(to_values::<V, W>(vectors!(|plane| planes[plane].shuffle(ranks))), out);
+    }
+}
+
+/// Each entry is loaded into its lane, for ranks of `R` bytes. Gathers are no faster.
+#[cfg(any(bemr_avx2, bemr_neon))]
+#[inline(always)]
+fn load_entries<V: Shuffle, const W: usize, const R: usize>(ranked: &Ranked<'_>, values: &mut [u8]) {
+    const GROUP: usize = 4;
+    let entries = &ranked.list.as_chunks::<W>().0[..MAX_ENTRIES];
+    let in_group = GROUP * V::BYTES / W;
+    for start in group_starts(values.len() / W, in_group) {
+        let ranks = &ranked.ranks.as_chunks::<R>().0[start..][..in_group];
+        let out = &mut values[start * W..][..GROUP * V::BYTES];
+        prefetch_after(out);
+        for (out, ranks) in out.as_chunks_mut::<BLOCK>().0.iter_mut().zip(ranks.chunks_exact(BLOCK / W)) {
+            let mut block = [0; BLOCK];
+            for (lane, &rank) in block.as_chunks_mut::<W>().0.iter_mut().zip(ranks) {
+                *lane = entries[from_bytes(rank) as usize % MAX_ENTRIES];
+            }
+            *out = block;
+        }
     }
 }

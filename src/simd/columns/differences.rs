@@ -107,10 +107,20 @@ impl<'a, V: Vector, const W: usize> VectorResiduals<'a, V, W> {
             1 => vectors!(|i| difference!(0, i)),
             2 => vectors!(|i| difference!(0, i).sub::<W>(difference!(later, i))),
             _ => {
-                let mut sums: [V; N] = vectors!(|i| difference!(0, i));
-                for term in 1..order {
-                    let weight = V::splat::<W>(self.weights[term]);
-                    sums = vectors!(|i| difference!(term * later, i).multiply::<W>(weight).add::<W>(sums[i]));
+                // The weights are the same from either end, but for their signs, so two terms share a product.
+                let mut sums = [V::zero(); N];
+                for term in 0..order.div_ceil(2) {
+                    let mirror = order - 1 - term;
+                    let mut terms: [V; N] = vectors!(|i| difference!(term * later, i));
+                    if order % 2 == 0 {
+                        terms = vectors!(|i| terms[i].sub::<W>(difference!(mirror * later, i)));
+                    } else if mirror != term {
+                        terms = vectors!(|i| terms[i].add::<W>(difference!(mirror * later, i)));
+                    }
+                    if term != 0 {
+                        terms = vectors!(|i| terms[i].multiply::<W>(V::splat::<W>(self.weights[term])));
+                    }
+                    sums = vectors!(|i| sums[i].add::<W>(terms[i]));
                 }
                 sums
             }

@@ -6,11 +6,11 @@
 use super::plain;
 use super::planes::to_planes;
 use crate::simd::Kernels;
-use crate::simd::vector::{MAX_BYTES, RunningSum, Vector, store_all};
+use crate::simd::vector::{MAX_BYTES, RunningSum, Vector, prefetch_after, store_all};
 #[cfg(any(bemr_avx2, bemr_neon))]
 use {
     super::{GOLDEN_RATIO, filler},
-    crate::simd::vector::{Shuffle, load_all, prefetch_after},
+    crate::simd::vector::{Shuffle, load_all},
 };
 
 /// The table has this many slots for each value, so that few are forgotten before they recur.
@@ -151,7 +151,7 @@ fn copy_as<V: Vector, const W: usize>(
         distances.get(2 * first..2 * (first + BATCH)).filter(|_| fits && first + BATCH <= count)
     {
         // Each new value counts -1, and a whole batch of those just fits a signed byte.
-        let mut counter = RunningSum::after(V::zero());
+        let mut counter = RunningSum::after(0);
         let mut taken = [0; BATCH];
         for (out, own) in taken.chunks_exact_mut(V::BYTES).zip(batch.chunks_exact(2 * V::BYTES)) {
             let [are_new, _] =
@@ -172,6 +172,7 @@ fn copy_as<V: Vector, const W: usize>(
         if after > count || !outside.and(V::splat::<4>(1 << 31)).is_zero() {
             break;
         }
+        prefetch_after(all[first..][..BATCH].as_flattened());
         for (index, &source) in (first..).zip(&sources) {
             // SAFETY: the batch ends inside `all`. No source is negative, and each is below its own index or below
             // `after`.

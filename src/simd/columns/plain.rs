@@ -74,7 +74,7 @@ pub(super) fn take_differences<const W: usize>(residuals: &Residuals<'_>, out: &
 /// The value that would follow `before` if its difference were 0.
 #[inline(always)]
 pub(super) fn prediction<const W: usize>(stage: Stage, before: &[[u8; W]]) -> u64 {
-    const WEIGHTS: [&[i64]; MAX_ROUNDS + 1] = [&[], &[1], &[2, -1], &[3, -3, 1]];
+    const WEIGHTS: [&[i64]; MAX_ROUNDS + 1] = [&[], &[1], &[2, -1], &[3, -3, 1], &[4, -6, 4, -1]];
     let term = |(back, &weight): (usize, &i64)| {
         from_bytes(before[before.len() - back * stage.lag]).wrapping_mul(weight as u64)
     };
@@ -287,11 +287,8 @@ pub(super) fn count_valid_ranks<const W: usize>(ranks: &[u8], entries: usize) ->
 pub(super) fn look_up_ranks<const W: usize>(ranked: &Ranked<'_>, values: &mut [u8]) {
     fn look_up<const W: usize, const R: usize>(list: &[[u8; W]], ranks: &[[u8; R]], values: &mut [[u8; W]]) {
         let list = &list[..MAX_ENTRIES];
-        let entry = |rank: [u8; R]| list[from_bytes(rank) as usize % MAX_ENTRIES];
-        let (groups, rest) = values.as_chunks_mut::<8>();
-        rest.iter_mut().zip(&ranks[8 * groups.len()..]).for_each(|(value, &rank)| *value = entry(rank));
-        for (group, ranks) in groups.iter_mut().zip(ranks.as_chunks::<8>().0) {
-            group.iter_mut().zip(ranks).for_each(|(value, &rank)| *value = entry(rank));
+        for (value, &rank) in values.iter_mut().zip(ranks) {
+            *value = list[from_bytes(rank) as usize % MAX_ENTRIES];
         }
     }
     let (list, values) = (ranked.list.as_chunks::<W>().0, values.as_chunks_mut().0);

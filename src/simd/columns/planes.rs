@@ -3,7 +3,7 @@
 
 use super::differences::{Residuals, VectorResiduals};
 use super::mapping::{Mapping, VectorMapping};
-use super::sums::{MergedSums, repeat_last};
+use super::sums::{MergedSums, last_results};
 use super::{from_bytes, group_starts, plain, tiles};
 use crate::simd::vector::{RunningSum, Vector, load_all, prefetch_after, store_all, union};
 use bytemuck::bytes_of;
@@ -163,12 +163,10 @@ fn merge_groups<V: Vector, const W: usize, const P: usize, const N: usize>(
     let mapping = VectorMapping::<V, W>::for_undoing(mapping);
     // The last group overlaps the one before it, and so takes its carry afresh.
     let whole = count - count % in_group;
-    for (mut start, end) in [(0, whole), (if whole == count { count } else { count - in_group }, count)] {
-        let mut last = last_values::<V, W>(&values[..(first + start) * W], lag);
-        if row != 0 {
-            last = last.sub::<W>(last_values::<V, W>(&values[..(first + start - row) * W], lag));
-        }
-        let mut carry = RunningSum::after(last);
+    for (mut start, end) in
+        [(0, whole), (count - in_group, count)].into_iter().take(1 + usize::from(whole != count))
+    {
+        let mut carry = RunningSum::<V>::after(last_results::<W>(&values[..(first + start) * W], lag, row));
         let out = &mut values[(first - row) * W..];
         assert!(out.len() == (row + count) * W);
         while start < end {
@@ -199,17 +197,5 @@ fn merge_groups<V: Vector, const W: usize, const P: usize, const N: usize>(
             store_all(group, own);
             start += in_group;
         }
-    }
-}
-
-/// The last `count` of `values`, which take 8 bytes at most, over and over.
-#[inline(always)]
-fn last_values<V: Vector, const W: usize>(values: &[u8], count: usize) -> V {
-    match count * W {
-        0 => V::zero(),
-        1 => repeat_last::<V, 1>(values),
-        2 => repeat_last::<V, 2>(values),
-        4 => repeat_last::<V, 4>(values),
-        _ => repeat_last::<V, 8>(values),
     }
 }

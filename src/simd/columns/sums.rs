@@ -4,8 +4,8 @@
 //! that far behind, and leaves them alone.
 
 use super::differences::{Lags, MAX_ORDER};
-use super::plain;
 use super::tiles::Tiles;
+use super::{MAX_WIDTH, from_bytes, group_starts, plain, to_bytes};
 use crate::simd::Kernels;
 use crate::simd::vector::{BLOCK, MAX_BYTES, Portable, RunningSum, Vector, load_all, padded, store_all};
 use bytemuck::bytes_of;
@@ -14,7 +14,7 @@ use bytemuck::bytes_of;
 pub(super) const LONG: usize = 256;
 
 /// The most rounds that one stage undoes, in registers.
-pub(super) const MAX_ROUNDS: usize = 3;
+pub(super) const MAX_ROUNDS: usize = 4;
 
 /// Bytes of short rows that are summed aside, and then copied back.
 const BAND: usize = 4 << 10;
@@ -35,7 +35,7 @@ impl Stage {
     /// Whether another round at its lag is faster as a part of it than as a pass of its own.
     fn takes_another(self, width: usize) -> bool {
         let span = self.lag.saturating_mul(width);
-        self.rounds < MAX_ROUNDS && span < LONG && !matches!(span, 1 | 2 | 4)
+        span < LONG && self.rounds < if matches!(span, 1 | 2 | 4) { 2 } else { MAX_ROUNDS }
     }
 }
 
@@ -79,8 +79,9 @@ impl Sums {
         let mut end = 0;
         for lag in lags.rounds() {
             end += lag;
+            let is_merged = end == lags.head() && in_planes && is_near(lag);
             match sums.stages[..sums.count].last_mut() {
-                Some((stage, next)) if stage.lag == lag && stage.takes_another(width) => {
+                Some((stage, next)) if stage.lag == lag && stage.takes_another(width) && !is_merged => {
                     stage.rounds += 1;
                     *next = end;
                 }
@@ -128,7 +129,7 @@ fn difference_in_place<const W: usize>(stage: Stage, first: usize, values: &mut 
     let values = values.as_chunks_mut::<W>().0;
     for index in (first..values.len()).rev() {
         let predicted = plain::prediction(stage, &values[..index]);
-        values[index] = super::to_bytes(super::from_bytes(values[index]).wrapping_sub(predicted));
+        values[index] = to_bytes(from_bytes(values[index]).wrapping_sub(predicted));
     }
 }
 
@@ -142,19 +143,20 @@ kernel! {
 fn sum_as<V: Vector, const W: usize>(stage: Stage, first: usize, values: &mut [u8], finish: bool) -> usize {
     let span = stage.lag * W;
     let mut start = first * W;
-    if stage.rounds == 1 && (span <= 8 && span.is_power_of_two() || span >= LONG) {
+    if matches!((span, stage.rounds), (1 | 2 | 4, ..=2) | (8 | LONG.., 1)) {
         // These store in place, which is far faster where the stores are aligned.
         start = values.len().min(start + values[start..].as_ptr().addr().wrapping_neg() % V::BYTES / W * W);
         plain::sum::<W>(stage, first, &mut values[..start]);
     }
     let end = match (span, stage.rounds) {
-        (1, 1) if const { W == 1 } => sum_in_vectors::<V, W, 1>(start, values),
-        (2, 1) if const { W <= 2 } => sum_in_vectors::<V, W, 2>(start, values),
-        (4, 1) if const { W <= 4 } => sum_in_vectors::<V, W, 4>(start, values),
-        (8, 1) => sum_in_vectors::<V, W, 8>(start, values),
+        (1, rounds @ ..=2) if const { W == 1 } => sum_in_vectors::<V, W, 1>(rounds, start, values),
+        (2, rounds @ ..=2) if const { W <= 2 } => sum_in_vectors::<V, W, 2>(rounds, start, values),
+        (4, rounds @ ..=2) if const { W <= 4 } => sum_in_vectors::<V, W, 4>(rounds, start, values),
+        (8, 1) => sum_in_vectors::<V, W, 8>(1, start, values),
         (LONG.., 1) => sum_long_rows::<V, W>(span, start, values),
         (_, 1) => sum_short_rows::<V, W, 1>(span, start, values),
         (_, 2) => sum_short_rows::<V, W, 2>(span, start, values),
+        (_, 3) => sum_short_rows::<V, W, 3>(span, start, values),
         _ => sum_short_rows::<V, W, MAX_ROUNDS>(span, start, values),
     };
     if !finish {
@@ -164,21 +166,42 @@ fn sum_as<V: Vector, const W: usize>(stage: Stage, first: usize, values: &mut [u
     values.len() / W
 }
 
-/// The last `SPAN` of `bytes`, over and over.
-#[inline(always)]
-pub(super) fn repeat_last<V: Vector, const SPAN: usize>(bytes: &[u8]) -> V {
-    V::splat::<SPAN>(super::from_bytes(*bytes.last_chunk::<SPAN>().expect("a head comes first")))
+/// The last `lag` of `values`, less those a `distance` before them unless that is 0, over and over in 8 bytes. `lag`
+/// is 0 or a power of two.
+///
+/// It is scalar and stays apart, since LLVM can loop for ever on a difference of two AVX-512 broadcasts.
+#[inline(never)]
+pub(super) fn last_results<const W: usize>(values: &[u8], lag: usize, distance: usize) -> u64 {
+    let values = values.as_chunks::<W>().0;
+    let mut lanes = [0; MAX_WIDTH];
+    for (lane, out) in lanes.as_chunks_mut::<W>().0.iter_mut().enumerate().filter(|_| lag != 0) {
+        let index = values.len() - lag + (lane & (lag - 1));
+        let earlier = if distance == 0 { 0 } else { from_bytes(values[index - distance]) };
+        *out = to_bytes(from_bytes(values[index]).wrapping_sub(earlier));
+    }
+    u64::from_le_bytes(lanes)
 }
 
 /// This and the next two start at byte `start`, and return the byte at which they stop.
 #[inline(always)]
-fn sum_in_vectors<V: Vector, const W: usize, const SPAN: usize>(start: usize, values: &mut [u8]) -> usize {
+fn sum_in_vectors<V: Vector, const W: usize, const SPAN: usize>(
+    rounds: usize,
+    start: usize,
+    values: &mut [u8],
+) -> usize {
+    const GROUP: usize = 4;
     let (before, rest) = values.split_at_mut(start);
-    let mut carry = RunningSum::after(repeat_last::<V, SPAN>(before));
+    let lag = SPAN / W;
+    let mut outer = RunningSum::<V>::after(last_results::<W>(before, lag, 0));
+    let mut inner = RunningSum::<V>::after(last_results::<W>(before, lag, (rounds - 1) * lag));
     let mut end = start;
-    for pair in rest.chunks_exact_mut(2 * V::BYTES) {
-        store_all(carry.add::<W, SPAN, 2>(load_all(pair)), pair);
-        end += pair.len();
+    for group in rest.chunks_exact_mut(GROUP * V::BYTES) {
+        let mut terms = load_all(group);
+        if rounds == 2 {
+            terms = inner.add::<W, SPAN, GROUP>(terms);
+        }
+        store_all(outer.add::<W, SPAN, GROUP>(terms), group);
+        end += group.len();
     }
     end
 }
@@ -217,7 +240,7 @@ fn sum_short_rows<V: Vector, const W: usize, const ROUNDS: usize>(
         } else if span <= BLOCK {
             sum_strip::<Portable, W, ROUNDS>(earlier, span, rows, BLOCK, band);
         } else {
-            for offset in super::group_starts(span.max(V::BYTES), V::BYTES) {
+            for offset in group_starts(span.max(V::BYTES), V::BYTES) {
                 sum_strip::<V, W, ROUNDS>(&earlier[offset..], span, rows, V::BYTES, &mut band[offset..]);
             }
         }

@@ -232,10 +232,10 @@ pub(super) trait Shuffle: Vector {
 pub(super) struct RunningSum<V>([V; 2]);
 
 impl<V: Vector> RunningSum<V> {
-    /// The sum whose `last` results, of `SPAN` bytes, fill a vector over and over.
+    /// The sum whose `last` results, of `SPAN` bytes, fill 8 bytes over and over.
     #[inline(always)]
-    pub(super) fn after(last: V) -> Self {
-        Self([last, V::zero()])
+    pub(super) fn after(last: u64) -> Self {
+        Self([V::splat::<8>(last), V::zero()])
     }
 
     /// Adds to each lane the result that stands `SPAN` bytes before it. `SPAN` is 1, 2, 4 or 8.

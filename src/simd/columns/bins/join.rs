@@ -43,7 +43,7 @@ impl Fields {
         let precision = scheme.precision;
         let first_long = V::splat::<1>(((LONGEST_FIELD + 2) << precision).min(WHOLE.into()).into());
         let mut ends = V::splat::<4>(begun as u64);
-        let mut position = RunningSum::after(ends);
+        let mut position = RunningSum::after((begun as u64) << 32 | begun as u64);
         let mut has_long = false;
         for (bins, index) in bins.chunks_exact(V::BYTES).zip(0..BATCH / V::BYTES) {
             let bins = V::load(bins);
