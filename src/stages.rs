@@ -1,6 +1,7 @@
 //! Each stage of the coders on its own, for this repository's benchmarks. Not part of the API.
 
 use crate::block::numbers::plan::IntegerPlan;
+use crate::block::numbers::steps::Finish;
 use crate::block::numbers::steps::integers::IntegerStep;
 use crate::block::numbers::steps::planes::{PlaneReader, PlaneWriter};
 use crate::block::numbers::values::Values;
@@ -210,7 +211,7 @@ pub fn column_stages(
         let input = Cursor(&body);
         let reader =
             &mut PlaneReader { input, format: settings.format, sections: &mut sections, salvaging: false };
-        step.read(reader, width, out, &mut |_, _| {}).is_ok()
+        step.read(reader, width, out, Finish { steps: &mut |_, _| {}, is_uniform: true }).is_ok()
     };
     let mut out = vec![0; column.len()];
     assert!(decode(&mut out) && out == column, "the column does not come back");

@@ -50,7 +50,7 @@ impl Steps {
         let width = head.shape.native_size();
         let kernels = reader.sections.kernels;
         // The steps after this one only move values.
-        let finish: Finish<'_> = &mut |_, values| {
+        let mut swap = |_, values: &mut [u8]| {
             if swaps_bytes {
                 native::swap_bytes(kernels, width, values);
             }
@@ -63,6 +63,7 @@ impl Steps {
                     |reader: &mut PlaneReader<'_, '_>, values: &mut [u8], finish: Finish<'_>| {
                         integers.read(reader, width, values, finish)
                     };
+                let finish = Finish { steps: &mut swap, is_uniform: true };
                 match head.scale {
                     Some(own) => scale.undo(reader, own, width, values, finish, read_multiples),
                     None => read_multiples(reader, values, finish),

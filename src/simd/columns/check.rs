@@ -178,9 +178,10 @@ fn scales<const W: usize>(kernels: Kernels, choices: &mut Choices<'_>) {
     floats.chunks_mut(2 * W).for_each(|pair| pair[..W].iter_mut().for_each(|byte| *byte ^= sign));
     let mut expected = floats.clone();
     let corrections = choices.values::<1>(count);
-    let has_exceptions = scale::multiply_by_scale(kernels, W, divisor.scale, &mut floats, &corrections);
-    plain::multiply_by_scale::<W>(divisor.scale, &mut expected, &corrections);
-    assert!(floats == expected && has_exceptions == corrections.contains(&EXCEPTION));
+    let corrections = choices.one_of(&[None, Some(&corrections[..])]);
+    let has_exceptions = scale::multiply_by_scale(kernels, W, divisor.scale, &mut floats, corrections);
+    plain::multiply_by_scale::<W>(divisor.scale, &mut expected, corrections);
+    assert!(floats == expected && has_exceptions == corrections.is_some_and(|all| all.contains(&EXCEPTION)));
 
     if choices.below(3) == 0 {
         floats = choices.values::<W>(count);
@@ -190,7 +191,7 @@ fn scales<const W: usize>(kernels: Kernels, choices: &mut Choices<'_>) {
     plain::divide_by_scale::<W>(divisor, &floats, &mut expected.0, &mut expected.1);
     assert!(own == expected);
     let (mut back, corrections) = own;
-    scale::multiply_by_scale(kernels, W, divisor.scale, &mut back, &corrections);
+    scale::multiply_by_scale(kernels, W, divisor.scale, &mut back, Some(&corrections));
     scale::exceptions(&corrections)
         .for_each(|index| back[index * W..][..W].copy_from_slice(&floats[index * W..][..W]));
     assert!(back == floats);

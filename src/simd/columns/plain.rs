@@ -190,10 +190,14 @@ fn product<const W: usize>(scale: Scale, multiple: u64) -> u64 {
     ((exponent as u64) << fraction).wrapping_add(kept + u64::from(rounds_up)).wrapping_add(sign)
 }
 
-pub(super) fn multiply_by_scale<const W: usize>(scale: Scale, multiples: &mut [u8], corrections: &[u8]) {
-    for (value, &correction) in multiples.as_chunks_mut::<W>().0.iter_mut().zip(corrections) {
-        *value =
-            to_bytes(product::<W>(scale, from_bytes(*value)).wrapping_add_signed((correction as i8).into()));
+pub(super) fn multiply_by_scale<const W: usize>(
+    scale: Scale,
+    multiples: &mut [u8],
+    corrections: Option<&[u8]>,
+) {
+    for (index, value) in multiples.as_chunks_mut::<W>().0.iter_mut().enumerate() {
+        let correction = corrections.map_or(0, |all| all[index] as i8);
+        *value = to_bytes(product::<W>(scale, from_bytes(*value)).wrapping_add_signed(correction.into()));
     }
 }
 

@@ -78,6 +78,8 @@ struct Products<V, const W: usize> {
     /// The scale as the sum of two floats: one with its top bits, and one with the few that are left.
     high: V,
     low: V,
+    /// Low parts that are a little too small, and a little too large.
+    bounds: [V; 2],
     /// A multiple is short if it lies from `-short` to just below `short`.
     short: u64,
     mantissa: V,
@@ -98,8 +100,15 @@ impl<V: Vector, const W: usize> Products<V, W> {
         let exponent = i32::from(scale.exponent);
         let spare = 8 * W as u32 - 1 - Self::FRACTION;
         let high = Self::power(exponent - 1) + (scale.mantissa >> spare);
-        let low = (scale.mantissa % (1 << spare)) as f32;
-        let low = if W == 4 { low.to_bits().into() } else { f64::from(low).to_bits() };
+        // The format drops less than 3 units of a long product, which is less than 6 units of the mantissa.
+        let [low, least, most] = [0, -7, 1].map(|change| {
+            let units = ((scale.mantissa % (1 << spare)) as i32 + change) as f32;
+            let unit = Self::power(exponent + 1 - 8 * W as i32);
+            match W {
+                4 => (units * f32::from_bits(unit as u32)).to_bits().into(),
+                _ => (f64::from(units) * f64::from_bits(unit)).to_bits(),
+            }
+        });
         // Up to here, a multiple times the low part is exact, and the format's product is the nearest float.
         let short = match (W, scale.is_power_of_two()) {
             (4, false) => 1 << 16,
@@ -109,24 +118,26 @@ impl<V: Vector, const W: usize> Products<V, W> {
         };
         Self {
             high: V::splat::<W>(high),
-            low: V::splat::<W>(low)
-                .multiply_floats::<W>(V::splat::<W>(Self::power(exponent + 1 - 8 * W as i32))),
+            low: V::splat::<W>(low),
+            bounds: [V::splat::<W>(least), V::splat::<W>(most)],
             short,
             mantissa: V::splat::<W>(scale.mantissa),
             unit: exponent - if W == 4 { 29 } else { 62 },
         }
     }
 
-    /// The product of a short multiple, which is rounded just once.
+    /// The products of `multiples` below 2^51 with the high part and a `low` one, which are rounded just once if
+    /// their products with `low` are exact.
     #[inline(always)]
-    fn of_short(&self, multiple: V) -> Option<V> {
-        let float = match W {
-            4 => multiple.i32_to_f32(),
-            _ => multiple
-                .add::<8>(V::splat::<8>(ROUNDER.to_bits()))
-                .add_floats::<8>(V::splat::<8>((-ROUNDER).to_bits())),
-        };
-        float.fused_multiply_add::<W>(self.high, float.multiply_floats::<W>(self.low))
+    fn fused<const N: usize>(&self, multiples: [V; N], low: V) -> Option<[V; N]> {
+        let rounder = V::splat::<8>(ROUNDER.to_bits());
+        let minus_rounder = V::splat::<8>((-ROUNDER).to_bits());
+        Some(vectors!(|i| {
+            let own = multiples[i];
+            let float =
+                if W == 4 { own.i32_to_f32() } else { own.add::<8>(rounder).add_floats::<8>(minus_rounder) };
+            float.fused_multiply_add::<W>(self.high, float.multiply_floats::<W>(low))?
+        }))
     }
 
     /// The product of any multiple. The mantissas are multiplied as integers, and a conversion rounds the result.
@@ -169,39 +180,62 @@ impl<V: Vector, const W: usize> Products<V, W> {
 
     #[inline(always)]
     fn of<const N: usize>(&self, multiples: [V; N]) -> [V; N] {
-        let raised = union::<V, N>(vectors!(|i| multiples[i].add::<W>(V::splat::<W>(self.short))));
-        if self.of_short(raised).is_some() && raised.and_not(V::splat::<W>(2 * self.short - 1)).is_zero() {
-            return vectors!(|i| self.of_short(multiples[i]).unwrap_or(raised));
+        if are_below::<V, W, N>(self.short, multiples)
+            && let Some(products) = self.fused(multiples, self.low)
+        {
+            return products;
+        }
+        // The format's product of a longer multiple lies between these two, which are nearly always the same float.
+        if W == 8
+            && are_below::<V, W, N>(1 << 51, multiples)
+            && let (Some(least), Some(most)) =
+                (self.fused(multiples, self.bounds[0]), self.fused(multiples, self.bounds[1]))
+            && union::<V, N>(vectors!(|i| least[i].xor(most[i]))).is_zero()
+        {
+            return most;
         }
         vectors!(|i| self.of_long(multiples[i]))
     }
 }
 
+/// Whether all lanes lie from `-limit` to just below `limit`, which is a power of two.
+#[inline(always)]
+fn are_below<V: Vector, const W: usize, const N: usize>(limit: u64, vectors: [V; N]) -> bool {
+    let raised = union::<V, N>(vectors!(|i| vectors[i].add::<W>(V::splat::<W>(limit))));
+    raised.and_not(V::splat::<W>(2 * limit - 1)).is_zero()
+}
+
 kernel! {
-    /// Turns `multiples` into floats. Returns whether there are exceptions, which are still to be put in their places.
-    pub(crate) fn multiply_by_scale<4 | 8>(scale: Scale, multiples: &mut [u8], corrections: &[u8]) -> bool = multiply_as;
+    /// Turns `multiples` into floats, with their `corrections` unless all of those are 0. Returns whether there are
+    /// exceptions, which are still to be put in their places.
+    pub(crate) fn multiply_by_scale<4 | 8>(scale: Scale, multiples: &mut [u8], corrections: Option<&[u8]>) -> bool
+        = multiply_as;
 }
 
 #[inline(always)]
-fn multiply_as<V: Vector, const W: usize>(scale: Scale, multiples: &mut [u8], corrections: &[u8]) -> bool {
+fn multiply_as<V: Vector, const W: usize>(
+    scale: Scale,
+    multiples: &mut [u8],
+    corrections: Option<&[u8]>,
+) -> bool {
     const GROUP: usize = 4;
     let lanes = V::BYTES / W;
     let mut done = 0;
     if scale.suits_floats(W) {
         let products = Products::<V, W>::new(scale);
-        let groups = multiples.chunks_exact_mut(GROUP * V::BYTES);
-        for (group, corrections) in groups.zip(corrections.chunks_exact(GROUP * lanes)) {
-            let floats = products.of::<GROUP>(load_all(group));
-            store_all::<V, GROUP>(
-                vectors!(|i| floats[i].add::<W>(V::widen::<1, W>(&corrections[i * lanes..]))),
-                group,
-            );
+        for group in multiples.chunks_exact_mut(GROUP * V::BYTES) {
+            let mut floats = products.of::<GROUP>(load_all(group));
+            if let Some(corrections) = corrections {
+                let own = &corrections[done..][..GROUP * lanes];
+                floats = vectors!(|i| floats[i].add::<W>(V::widen::<1, W>(&own[i * lanes..])));
+            }
+            store_all(floats, group);
             done += GROUP * lanes;
         }
     }
-    plain::multiply_by_scale::<W>(scale, &mut multiples[done * W..], &corrections[done..]);
+    plain::multiply_by_scale::<W>(scale, &mut multiples[done * W..], corrections.map(|all| &all[done..]));
     let mut marks = V::zero();
-    let mut vectors = corrections.chunks_exact(V::BYTES);
+    let mut vectors = corrections.unwrap_or_default().chunks_exact(V::BYTES);
     for own in &mut vectors {
         marks = marks.or(V::load(own).equal::<1>(V::splat::<1>(EXCEPTION.into())));
     }

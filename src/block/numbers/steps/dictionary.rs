@@ -92,6 +92,9 @@ impl Dictionary {
         let list = self.list.take(MAX_ENTRIES * MAX_WIDTH);
         let rank_width = if entries <= ONE_PLANE { 1 } else { 2 };
         let entries = reader.list(width, &mut list[..entries * width], scratch)?;
+        if finish.is_uniform {
+            (finish.steps)(0, &mut list[..entries * width]);
+        }
         let ranks = if rank_width == 1 {
             reader.plane(scratch.take(count))?
         } else {
@@ -106,7 +109,9 @@ impl Dictionary {
             let ranks = &ranks[tile.start * rank_width..tile.end * rank_width];
             let values = &mut values[tile.start * width..tile.end * width];
             dictionary::look_up_ranks(kernels, width, &Ranked { list, entries, ranks, rank_width }, values);
-            finish(tile.start, values);
+            if !finish.is_uniform {
+                (finish.steps)(tile.start, values);
+            }
         }
         Ok(known)
     }

@@ -128,7 +128,7 @@ impl IntegerStep {
         let head = lags.head();
         let head_known = reader.list(width, &mut values[..head * width], &mut self.planes)?;
         if head_known < head {
-            finish(0, &mut values[..head_known * width]);
+            (finish.steps)(0, &mut values[..head_known * width]);
             return Ok(head_known);
         }
         let mut sums = Sums::new(lags, width, &mut values[..head * width], bins.is_none());
@@ -150,12 +150,12 @@ impl IntegerStep {
             }
             if tile.end < known {
                 let end = sums.advance(kernels, values, false).max(finished);
-                finish(finished, &mut values[finished * width..end * width]);
+                (finish.steps)(finished, &mut values[finished * width..end * width]);
                 finished = end;
             }
         }
         sums.advance(kernels, &mut values[..known * width], true);
-        finish(finished, &mut values[finished * width..known * width]);
+        (finish.steps)(finished, &mut values[finished * width..known * width]);
         if let Source::Bins(bins) = source {
             bins.close()?;
         }

@@ -1,5 +1,6 @@
 //! Codes a value that recurs by its distance back to an equal one. A distance of 0 takes the next new value.
 
+use super::Finish;
 use super::integers::IntegerStep;
 use super::planes::{PlaneReader, PlaneWriter};
 use crate::block::numbers::plan::IntegerPlan;
@@ -62,7 +63,12 @@ impl LookBackStep {
         let new = reader.input.size()?;
         ensure((1..=count).contains(&new))?;
         let distances = self.distances.take(count * DISTANCE_WIDTH);
-        let known_distances = integers.read(reader, DISTANCE_WIDTH, distances, &mut |_, _| {})?;
+        let known_distances = integers.read(
+            reader,
+            DISTANCE_WIDTH,
+            distances,
+            Finish { steps: &mut |_, _| {}, is_uniform: true },
+        )?;
         let distances = &distances[..known_distances * DISTANCE_WIDTH];
         let first_new = count - new;
         let known = first_new + read_new(reader, integers, &mut values[first_new * width..])?;

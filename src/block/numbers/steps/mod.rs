@@ -18,6 +18,11 @@ pub(crate) mod bins;
 pub(crate) mod dictionary;
 pub(crate) mod planes;
 
-/// Takes some values, and the index of the first, when no earlier step needs them any more. It gets each known value once,
-/// and in order.
-pub(crate) type Finish<'a> = &'a mut dyn FnMut(usize, &mut [u8]);
+/// The steps that remain for some values once no earlier step needs them.
+pub(crate) struct Finish<'a> {
+    /// Takes the index of the first of some values, and those. It gets each known value once, and in order.
+    pub(crate) steps: &'a mut dyn FnMut(usize, &mut [u8]),
+    /// Whether the steps treat a value alike wherever it stands. They may then get a dictionary's entries in place of
+    /// the column.
+    pub(crate) is_uniform: bool,
+}

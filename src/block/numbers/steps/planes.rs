@@ -149,6 +149,13 @@ impl<'a> PlaneReader<'a, '_> {
         Ok(room)
     }
 
+    /// Moves past the next `count` planes, if they are all zeros. Returns whether they were.
+    pub(crate) fn skip_zero_planes(&mut self, count: usize) -> bool {
+        let next = self.input.0.as_chunks().0.get(..count);
+        next.is_some_and(|next| next.iter().all(|&plane| plane == ZERO_PLANE))
+            && self.input.take(count * ZERO_PLANE.len()).is_ok()
+    }
+
     /// Reads the planes of `count` values.
     pub(crate) fn planes<'r>(
         &mut self,
@@ -163,9 +170,7 @@ impl<'a> PlaneReader<'a, '_> {
         for room in scratch.take(width * planes::stride(count)).chunks_mut(planes::stride(count)) {
             read.planes[read.used] = self.plane(&mut room[..count])?;
             read.used += 1;
-            let rest = self.input.0.as_chunks().0.get(..width - read.used);
-            if rest.is_some_and(|rest| rest.iter().all(|&plane| plane == ZERO_PLANE)) {
-                self.input.take((width - read.used) * ZERO_PLANE.len())?;
+            if self.skip_zero_planes(width - read.used) {
                 break;
             }
         }

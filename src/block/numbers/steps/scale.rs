@@ -79,16 +79,23 @@ impl ScaleStep {
         ensure(listed <= count)?;
         let exceptions = &mut self.exceptions.take(values.len())[..listed * width];
         let listed_known = reader.list(width, exceptions, &mut self.planes)?;
-        let corrections = reader.plane(self.corrections.take(count))?;
         let kernels = reader.sections.kernels;
+        if listed == 0 && reader.skip_zero_planes(1) {
+            let steps = &mut |first, values: &mut [u8]| {
+                scale::multiply_by_scale(kernels, width, scale, values, None);
+                (finish.steps)(first, values);
+            };
+            return read_multiples(reader, values, Finish { steps, is_uniform: finish.is_uniform });
+        }
+        let corrections = reader.plane(self.corrections.take(count))?;
         let mut exceptions = exceptions.chunks(width).take(listed_known);
         // A value is not known if its correction or its exception is missing, and nor are any after it.
         let mut limit = corrections.len();
-        let known = read_multiples(reader, values, &mut |first, values| {
+        let steps = &mut |first: usize, values: &mut [u8]| {
             let Some(corrections) = corrections[..limit].get(first..) else { return };
             let corrections = &corrections[..corrections.len().min(values.len() / width)];
             let values = &mut values[..corrections.len() * width];
-            let has_exceptions = scale::multiply_by_scale(kernels, width, scale, values, corrections);
+            let has_exceptions = scale::multiply_by_scale(kernels, width, scale, values, Some(corrections));
             for index in scale::exceptions(if has_exceptions { corrections } else { &[] }) {
                 let Some(exception) = exceptions.next() else {
                     limit = first + index;
@@ -96,8 +103,9 @@ impl ScaleStep {
                 };
                 values[index * width..][..width].copy_from_slice(exception);
             }
-            finish(first, values);
-        })?;
+            (finish.steps)(first, values);
+        };
+        let known = read_multiples(reader, values, Finish { steps, is_uniform: false })?;
         ensure(reader.salvaging || exceptions.next().is_none()).map(|()| known.min(limit))
     }
 }
