@@ -106,6 +106,8 @@ fn differences_and_planes<const W: usize>(kernels: Kernels, choices: &mut Choice
         assert!(runs == [&expected[..RUN * W], &expected[(count - RUN) * W..]].concat());
     }
 
+    let lags = Lags { order: lags.order.min(planes::MAX_SPLIT_ORDER), ..lags };
+    let residuals = &Residuals { lags, ..*residuals };
     let wanted = 1 + choices.below(W);
     let used =
         planes::split_planes(kernels, W, residuals, count, Planes { room: &mut own, stride: count, wanted });

@@ -60,8 +60,8 @@ pub(crate) struct Residuals<'a> {
     pub(crate) mapping: Mapping,
 }
 
-/// [`Residuals`], ready to be taken as vectors.
-pub(super) struct VectorResiduals<'a, V, const W: usize> {
+/// [`Residuals`], ready to be taken as vectors. A low `HIGHEST_ORDER` leaves out the code for higher ones.
+pub(super) struct VectorResiduals<'a, V, const W: usize, const HIGHEST_ORDER: usize> {
     values: &'a [u8],
     first: usize,
     lags: Lags,
@@ -70,13 +70,13 @@ pub(super) struct VectorResiduals<'a, V, const W: usize> {
     weights: [u64; MAX_ORDER],
 }
 
-impl<'a, V: Vector, const W: usize> VectorResiduals<'a, V, W> {
+impl<'a, V: Vector, const W: usize, const HIGHEST_ORDER: usize> VectorResiduals<'a, V, W, HIGHEST_ORDER> {
     #[inline(always)]
     pub(super) fn new(residuals: &Residuals<'a>) -> Self {
         let Residuals { values, first, lags, mapping } = *residuals;
-        assert!(lags.head() <= first && first <= values.len() / W);
+        assert!(lags.order <= HIGHEST_ORDER && lags.head() <= first && first <= values.len() / W);
         let mut weights = [0; MAX_ORDER];
-        if lags.order > 2 {
+        if lags.order.min(HIGHEST_ORDER) > 2 {
             weights.iter_mut().zip(lags.terms()).for_each(|(own, (_, weight))| *own = weight as u64);
         }
         Self { values, first, lags, mapping: VectorMapping::for_applying(mapping), weights }
@@ -102,7 +102,7 @@ impl<'a, V: Vector, const W: usize> VectorResiduals<'a, V, W> {
             };
         }
         let Lags { order, later, .. } = self.lags;
-        let residuals = match order {
+        let residuals = match order.min(HIGHEST_ORDER) {
             0 => vectors!(|i| earlier!(0, i)),
             1 => vectors!(|i| difference!(0, i)),
             2 => vectors!(|i| difference!(0, i).sub::<W>(difference!(later, i))),
@@ -141,7 +141,7 @@ fn take_as<V: Vector, const W: usize>(residuals: &Residuals<'_>, out: &mut [u8])
     if count < GROUP * V::BYTES / W {
         return plain::take_differences::<W>(residuals, out);
     }
-    let residuals = VectorResiduals::<V, W>::new(residuals);
+    let residuals = VectorResiduals::<V, W, MAX_ORDER>::new(residuals);
     for start in group_starts(count, GROUP * V::BYTES / W) {
         store_all(residuals.load::<GROUP>(start, V::BYTES), &mut out[start * W..]);
     }
@@ -156,8 +156,12 @@ kernel! {
 #[inline(always)]
 fn sample_as<V: Vector, const W: usize>(lags: Lags, values: &[u8], starts: &[usize], out: &mut [u8]) {
     let first = lags.head();
-    let residuals =
-        VectorResiduals::<V, W>::new(&Residuals { values, first, lags, mapping: Mapping::IDENTITY });
+    let residuals = VectorResiduals::<V, W, MAX_ORDER>::new(&Residuals {
+        values,
+        first,
+        lags,
+        mapping: Mapping::IDENTITY,
+    });
     let len = V::BYTES.min(RUN * W);
     for (run, &start) in out.chunks_exact_mut(RUN * W).zip(starts) {
         for (index, part) in run.chunks_exact_mut(len).enumerate() {

@@ -79,6 +79,9 @@ macro_rules! for_planes {
     };
 }
 
+/// The highest order of differences that [`split_planes`] takes. Higher ones are rare, and would double its code.
+pub(crate) const MAX_SPLIT_ORDER: usize = 2;
+
 /// Where the planes of some values go.
 pub(crate) struct Planes<'a> {
     /// There is room for every plane, each `stride` after the one before.
@@ -110,7 +113,7 @@ fn split_groups<V: Vector, const W: usize, const P: usize, const N: usize>(
     if count < in_group {
         return plain::split_planes::<W>(residuals, count, planes);
     }
-    let residuals = VectorResiduals::<V, W>::new(residuals);
+    let residuals = VectorResiduals::<V, W, MAX_SPLIT_ORDER>::new(residuals);
     let mut rooms = planes.room.chunks_mut(planes.stride);
     let rooms: [&mut [u8]; P] = core::array::from_fn(|_| &mut rooms.next().unwrap_or_default()[..count]);
     let mut any = V::zero();

@@ -154,10 +154,7 @@ fn sum_as<V: Vector, const W: usize>(stage: Stage, first: usize, values: &mut [u
         (4, rounds @ ..=2) if const { W <= 4 } => sum_in_vectors::<V, W, 4>(rounds, start, values),
         (8, 1) => sum_in_vectors::<V, W, 8>(1, start, values),
         (LONG.., 1) => sum_long_rows::<V, W>(span, start, values),
-        (_, 1) => sum_short_rows::<V, W, 1>(span, start, values),
-        (_, 2) => sum_short_rows::<V, W, 2>(span, start, values),
-        (_, 3) => sum_short_rows::<V, W, 3>(span, start, values),
-        _ => sum_short_rows::<V, W, MAX_ROUNDS>(span, start, values),
+        _ => sum_short_rows::<V, W>(stage, start, values),
     };
     if !finish {
         return end / W;
@@ -222,26 +219,28 @@ fn sum_long_rows<V: Vector, const W: usize>(span: usize, start: usize, values: &
 /// Rows of `span` bytes are summed in strips of one vector's width, with the sums in registers. A strip's stores reach
 /// into the next row, so they go to a band aside.
 #[inline(always)]
-fn sum_short_rows<V: Vector, const W: usize, const ROUNDS: usize>(
-    span: usize,
-    start: usize,
-    values: &mut [u8],
-) -> usize {
+fn sum_short_rows<V: Vector, const W: usize>(stage: Stage, start: usize, values: &mut [u8]) -> usize {
+    let span = stage.lag * W;
     let band = &mut [0; BAND + MAX_BYTES];
     let rows_in_band = BAND / span;
     let mut rows_left = (values.len() - start).saturating_sub(V::BYTES) / span;
     let mut end = start;
     while rows_left != 0 {
         let rows = rows_left.min(rows_in_band);
-        let earlier = &values[end - ROUNDS * span..];
+        let earlier = &values[end - stage.rounds * span..];
         // The narrowest store that takes a row crosses the fewest cache lines.
         if span <= BLOCK / 2 {
-            sum_strip::<Portable, W, ROUNDS>(earlier, span, rows, BLOCK / 2, band);
-        } else if span <= BLOCK {
-            sum_strip::<Portable, W, ROUNDS>(earlier, span, rows, BLOCK, band);
+            sum_narrow_strip::<W, { BLOCK / 2 }>(stage, earlier, rows, band);
         } else {
             for offset in group_starts(span.max(V::BYTES), V::BYTES) {
-                sum_strip::<V, W, ROUNDS>(&earlier[offset..], span, rows, V::BYTES, &mut band[offset..]);
+                match span <= BLOCK || V::BYTES == BLOCK {
+                    true => {
+                        sum_narrow_strip::<W, BLOCK>(stage, &earlier[offset..], rows, &mut band[offset..])
+                    }
+                    false => {
+                        sum_strip::<V, W>(stage, &earlier[offset..], rows, V::BYTES, &mut band[offset..])
+                    }
+                }
             }
         }
         values[end..][..rows * span].copy_from_slice(&band[..rows * span]);
@@ -251,10 +250,38 @@ fn sum_short_rows<V: Vector, const W: usize, const ROUNDS: usize>(
     end
 }
 
+/// [`sum_strip`] for `LEN` bytes, up to a block. One instance serves every back end.
+#[inline(never)]
+fn sum_narrow_strip<const W: usize, const LEN: usize>(
+    stage: Stage,
+    values: &[u8],
+    rows: usize,
+    band: &mut [u8],
+) {
+    sum_strip::<Portable, W>(stage, values, rows, LEN, band);
+}
+
+#[inline(always)]
+fn sum_strip<V: Vector, const W: usize>(
+    stage: Stage,
+    values: &[u8],
+    rows: usize,
+    len: usize,
+    band: &mut [u8],
+) {
+    let span = stage.lag * W;
+    match stage.rounds {
+        1 => sum_rounds::<V, W, 1>(values, span, rows, len, band),
+        2 => sum_rounds::<V, W, 2>(values, span, rows, len, band),
+        3 => sum_rounds::<V, W, 3>(values, span, rows, len, band),
+        _ => sum_rounds::<V, W, MAX_ROUNDS>(values, span, rows, len, band),
+    }
+}
+
 /// Writes to `band` the first `len` bytes of so many `rows`, which are `span` apart. In `values` they follow `ROUNDS`
 /// rows of results.
 #[inline(always)]
-fn sum_strip<V: Vector, const W: usize, const ROUNDS: usize>(
+fn sum_rounds<V: Vector, const W: usize, const ROUNDS: usize>(
     values: &[u8],
     span: usize,
     rows: usize,

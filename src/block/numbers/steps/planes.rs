@@ -9,11 +9,11 @@ use crate::error::{Damage, ensure};
 use crate::model::cost::Cost;
 use crate::model::histogram;
 use crate::simd::columns::MAX_WIDTH;
-use crate::simd::columns::differences::Residuals;
+use crate::simd::columns::differences::{self, Residuals};
 use crate::simd::columns::mapping::Mapping;
 use crate::simd::columns::planes::{self, Merge, Planes};
 use crate::simd::columns::sums::MergedSums;
-use crate::simd::columns::tiles::Tiles;
+use crate::simd::columns::tiles::{self, Tiles};
 use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::{Output, Scratch};
 use crate::wire::cursor::Cursor;
@@ -42,10 +42,16 @@ pub(crate) fn split<'a>(
 ) -> &'a [u8] {
     let count = residuals.values.len() / width - residuals.first;
     let stride = planes::stride(count);
-    let room = scratch.take(width * stride);
+    let (room, mapped) =
+        scratch.take(width * (stride + count.min(tiles::longest(width)))).split_at_mut(width * stride);
     let mut used = 1;
     for tile in Tiles::of(room, width).cover(0..count) {
-        let own = Residuals { first: residuals.first + tile.start, ..residuals };
+        let mut own = Residuals { first: residuals.first + tile.start, ..residuals };
+        if own.lags.order > planes::MAX_SPLIT_ORDER {
+            let bytes = &mut mapped[..tile.len() * width];
+            differences::take_differences(kernels, width, &own, bytes);
+            own = Values { bytes, width }.mapped(Mapping::IDENTITY);
+        }
         loop {
             let planes = Planes { room: &mut room[tile.start..], stride, wanted: used };
             let needed = planes::split_planes(kernels, width, &own, tile.len(), planes);
