@@ -34,7 +34,7 @@ pub(super) fn pinned(mut value: __m512i) -> __m512i {
 /// As [`opaque`], for a mask.
 #[inline]
 #[target_feature(enable = "avx512bw")]
-pub(super) fn opaque_mask(mut mask: u64) -> u64 {
+pub(in crate::simd) fn opaque_mask(mut mask: u64) -> u64 {
     // SAFETY: the template is a comment.
     unsafe { core::arch::asm!("/* {} */", inout(kreg) mask, options(pure, nomem, nostack, preserves_flags)) };
     mask

@@ -83,9 +83,11 @@ impl Vector for __m512i {
             if SPAN <= 4 { sums = sums.add::<W>(_mm512_bslli_epi128::<4>(sums)); }
             sums = sums.add::<W>(_mm512_bslli_epi128::<8>(sums));
             let block_before = opaque(cast(table!(64, |i| i / 32 * 32 + BLOCK - SPAN + i % SPAN)));
-            sums = sums.add::<W>(_mm512_maskz_permutexvar_epi8(0xFFFF_0000_FFFF_0000, block_before, sums));
+            let odd_blocks = opaque_mask(0xFFFF_0000_FFFF_0000);
+            sums = sums.add::<W>(_mm512_maskz_permutexvar_epi8(odd_blocks, block_before, sums));
             let half_before = opaque(cast(table!(64, |i| 32 - SPAN + i % SPAN)));
-            sums = sums.add::<W>(_mm512_maskz_permutexvar_epi8(u64::MAX << 32, half_before, sums));
+            let upper_half = opaque_mask(u64::MAX << 32);
+            sums = sums.add::<W>(_mm512_maskz_permutexvar_epi8(upper_half, half_before, sums));
             let before = carry[0];
             carry[0] = before.add::<W>(_mm512_permutexvar_epi8(cast(table!(64, |i| 64 - SPAN + i % SPAN)), sums));
             sums.add::<W>(before)
