@@ -5,7 +5,7 @@
 
 use super::differences::{Lags, MAX_ORDER};
 use super::tiles::Tiles;
-use super::{MAX_WIDTH, from_bytes, group_starts, plain, to_bytes};
+use super::{MAX_WIDTH, from_bytes, plain, to_bytes};
 use crate::simd::Kernels;
 use crate::simd::vector::{BLOCK, MAX_BYTES, Portable, RunningSum, Vector, load_all, padded, store_all};
 use bytemuck::bytes_of;
@@ -16,8 +16,8 @@ pub(super) const LONG: usize = 256;
 /// The most rounds that one stage undoes, in registers.
 pub(super) const MAX_ROUNDS: usize = 4;
 
-/// Bytes of short rows that are summed aside, and then copied back.
-const BAND: usize = 4 << 10;
+/// The most bytes of a short row that are summed together. A longer store would always cross a cache line.
+const WIDEST_STRIP: usize = 32;
 
 /// Differences of order `rounds`, all at one lag.
 #[derive(Clone, Copy, Debug, Default)]
@@ -216,97 +216,85 @@ fn sum_long_rows<V: Vector, const W: usize>(span: usize, start: usize, values: &
     end
 }
 
-/// Rows of `span` bytes are summed in strips of one vector's width, with the sums in registers. A strip's stores reach
-/// into the next row, so they go to a band aside.
+/// Rows of `span` bytes are summed in strips of one vector's width, with the sums in registers.
 #[inline(always)]
 fn sum_short_rows<V: Vector, const W: usize>(stage: Stage, start: usize, values: &mut [u8]) -> usize {
     let span = stage.lag * W;
-    let band = &mut [0; BAND + MAX_BYTES];
-    let rows_in_band = BAND / span;
-    let mut rows_left = (values.len() - start).saturating_sub(V::BYTES) / span;
-    let mut end = start;
-    while rows_left != 0 {
-        let rows = rows_left.min(rows_in_band);
-        let earlier = &values[end - stage.rounds * span..];
-        // The narrowest store that takes a row crosses the fewest cache lines.
-        if span <= BLOCK / 2 {
-            sum_narrow_strip::<W, { BLOCK / 2 }>(stage, earlier, rows, band);
-        } else {
-            for offset in group_starts(span.max(V::BYTES), V::BYTES) {
-                match span <= BLOCK || V::BYTES == BLOCK {
-                    true => {
-                        sum_narrow_strip::<W, BLOCK>(stage, &earlier[offset..], rows, &mut band[offset..])
-                    }
-                    false => {
-                        sum_strip::<V, W>(stage, &earlier[offset..], rows, V::BYTES, &mut band[offset..])
-                    }
-                }
+    let rows = (values.len() - start).saturating_sub(span + WIDEST_STRIP) / span;
+    let mut offset = if rows == 0 { span } else { 0 };
+    while offset < span {
+        let strip = Strip { stage, rows, own: span - offset };
+        let values = &mut values[start - stage.rounds * span + offset..];
+        // The narrowest store that takes the strip is the least in the way of later loads.
+        offset += match strip.own {
+            ..=4 if const { W <= 4 } => strip.sum_narrow::<W, 4>(values),
+            ..=8 => strip.sum_narrow::<W, 8>(values),
+            17.. if const { V::BYTES >= WIDEST_STRIP } => strip.sum::<V, W, WIDEST_STRIP>(values),
+            _ => strip.sum_narrow::<W, BLOCK>(values),
+        };
+    }
+    start + rows * span
+}
+
+/// The same bytes of some short rows.
+#[derive(Clone, Copy)]
+struct Strip {
+    stage: Stage,
+    rows: usize,
+    /// The bytes from its start to the end of a row.
+    own: usize,
+}
+
+impl Strip {
+    /// [`sum`](Self::sum) for up to a block. One instance serves every back end.
+    #[inline(never)]
+    fn sum_narrow<const W: usize, const LEN: usize>(self, values: &mut [u8]) -> usize {
+        self.sum::<Portable, W, LEN>(values)
+    }
+
+    /// Sums its first `LEN` bytes, and returns `LEN`. `values` start with the results that the stage needs, and go on for
+    /// a row after the last.
+    #[inline(always)]
+    fn sum<V: Vector, const W: usize, const LEN: usize>(self, values: &mut [u8]) -> usize {
+        match self.stage.rounds {
+            1 => self.sum_rounds::<V, W, LEN, 1>(values),
+            2 => self.sum_rounds::<V, W, LEN, 2>(values),
+            3 => self.sum_rounds::<V, W, LEN, 3>(values),
+            _ => self.sum_rounds::<V, W, LEN, MAX_ROUNDS>(values),
+        }
+        LEN
+    }
+
+    #[inline(always)]
+    fn sum_rounds<V: Vector, const W: usize, const LEN: usize, const ROUNDS: usize>(self, values: &mut [u8]) {
+        const ONES_THEN_ZEROS: [[u8; WIDEST_STRIP]; 2] = [[255; WIDEST_STRIP], [0; WIDEST_STRIP]];
+        let span = self.stage.lag * W;
+        // A store reaches into the next row, and leaves those bytes as they were.
+        let is_own: V = padded(&ONES_THEN_ZEROS.as_flattened()[WIDEST_STRIP - self.own.min(LEN)..][..LEN]);
+        // The last result, its difference from the one before, and so on.
+        let mut sums: [V; ROUNDS] =
+            vectors!(|i| padded::<V>(&values[(ROUNDS - 1 - i) * span..][..LEN]).and(is_own));
+        for round in 1..ROUNDS {
+            for i in (round..ROUNDS).rev() {
+                sums[i] = sums[i - 1].sub::<W>(sums[i]);
             }
         }
-        values[end..][..rows * span].copy_from_slice(&band[..rows * span]);
-        end += rows * span;
-        rows_left -= rows;
-    }
-    end
-}
-
-/// [`sum_strip`] for `LEN` bytes, up to a block. One instance serves every back end.
-#[inline(never)]
-fn sum_narrow_strip<const W: usize, const LEN: usize>(
-    stage: Stage,
-    values: &[u8],
-    rows: usize,
-    band: &mut [u8],
-) {
-    sum_strip::<Portable, W>(stage, values, rows, LEN, band);
-}
-
-#[inline(always)]
-fn sum_strip<V: Vector, const W: usize>(
-    stage: Stage,
-    values: &[u8],
-    rows: usize,
-    len: usize,
-    band: &mut [u8],
-) {
-    let span = stage.lag * W;
-    match stage.rounds {
-        1 => sum_rounds::<V, W, 1>(values, span, rows, len, band),
-        2 => sum_rounds::<V, W, 2>(values, span, rows, len, band),
-        3 => sum_rounds::<V, W, 3>(values, span, rows, len, band),
-        _ => sum_rounds::<V, W, MAX_ROUNDS>(values, span, rows, len, band),
-    }
-}
-
-/// Writes to `band` the first `len` bytes of so many `rows`, which are `span` apart. In `values` they follow `ROUNDS`
-/// rows of results.
-#[inline(always)]
-fn sum_rounds<V: Vector, const W: usize, const ROUNDS: usize>(
-    values: &[u8],
-    span: usize,
-    rows: usize,
-    len: usize,
-    band: &mut [u8],
-) {
-    // The last result, its difference from the one before, and so on.
-    let mut sums: [V; ROUNDS] = vectors!(|i| padded(&values[(ROUNDS - 1 - i) * span..][..len]));
-    for round in 1..ROUNDS {
-        for i in (round..ROUNDS).rev() {
-            sums[i] = sums[i - 1].sub::<W>(sums[i]);
+        let values = &mut values[ROUNDS * span..][..self.rows * span + LEN];
+        let mut next: V = padded(&values[..LEN]);
+        for row in 0..self.rows {
+            let residuals = next;
+            // The next row is loaded first, since it would have to wait for a store that covers a part of it.
+            // SAFETY: `values` reach to the end of the strip in the row after the last.
+            next = padded(unsafe { values.get_unchecked((row + 1) * span..(row + 1) * span + LEN) });
+            let mut total = residuals.and(is_own);
+            for sum in sums.iter_mut().rev() {
+                total = sum.add::<W>(total);
+                *sum = total;
+            }
+            let results = total.or(residuals.and_not(is_own));
+            // SAFETY: as above.
+            let out = unsafe { values.get_unchecked_mut(row * span..row * span + LEN) };
+            out.copy_from_slice(&bytes_of(&results)[..LEN]);
         }
-    }
-    let reach = (rows - 1) * span + len;
-    let residuals = &values[ROUNDS * span..][..reach];
-    let band = &mut band[..reach];
-    for row in 0..rows {
-        let place = row * span..row * span + len;
-        // SAFETY: both slices reach to the end of the last row's place.
-        let (from, to) = unsafe { (residuals.get_unchecked(place.clone()), band.get_unchecked_mut(place)) };
-        let mut total: V = padded(from);
-        for sum in sums.iter_mut().rev() {
-            total = sum.add::<W>(total);
-            *sum = total;
-        }
-        to.copy_from_slice(&bytes_of(&total)[..len]);
     }
 }

@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-/// Bytes of values in a tile. Its planes and a row or two fit beside it in 32 KiB.
-const TILE: usize = 8 << 10;
+/// Bytes of values in a tile. It and its planes fit in 32 KiB.
+const TILE: usize = 16 << 10;
 
 /// No tile has fewer values, unless the column does. So many fill any kernel's group of vectors.
 const SHORTEST: usize = 256;
