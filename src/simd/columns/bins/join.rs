@@ -22,8 +22,9 @@ const REACH: usize = 8 * BATCH;
 struct Fields {
     /// For each four values, the byte at which their raw bits start.
     starts: [u8; BATCH],
-    /// For each value, how many bits after that its own start, how many they are, and the bits above them.
-    offsets: [u8; BATCH],
+    /// For each value, how many bytes and bits after that its own start, how many they are, and the bits above them.
+    bytes_after: [u8; BATCH],
+    bits_after: [u8; BATCH],
     counts: [u8; BATCH],
     highs: [u8; BATCH],
     /// For each vector of bins, a bit for each whose field is too long.
@@ -67,7 +68,9 @@ impl Fields {
             let begun = starts.and(V::splat::<4>(7)).shuffle(V::repeat(table!(BLOCK, |i| i / 4 * 4)));
             let first = index * V::BYTES;
             starts.shift_right::<4>(3).store(&mut self.starts[first..]);
-            before.add::<1>(begun).store(&mut self.offsets[first..]);
+            let offsets = before.add::<1>(begun);
+            offsets.shift_right::<1>(3).store(&mut self.bytes_after[first..]);
+            offsets.and(V::splat::<1>(7)).store(&mut self.bits_after[first..]);
             counts.store(&mut self.counts[first..]);
             highs.store(&mut self.highs[first..]);
         }
@@ -77,7 +80,7 @@ impl Fields {
     /// The bit at which the four values from `first` on start.
     fn start(&self, first: usize) -> usize {
         8 * u32::from_le_bytes(self.starts[first..].as_chunks().0[0]) as usize
-            + usize::from(self.offsets[first])
+            + usize::from(self.bits_after[first])
     }
 
     /// A vector of values, from the one at `first` on.
@@ -88,14 +91,26 @@ impl Fields {
             #[inline(always)]
             |block| raw[u32::from_le_bytes(starts[block]) as usize % REACH..].as_chunks().0[0],
         );
-        let offsets = V::widen_unsigned::<1, 4>(&self.offsets[first..]);
-        let first_bytes = offsets.shift_right::<4>(3).shuffle(V::repeat(table!(BLOCK, |i| i / 4 * 4)));
+        let first_bytes =
+            V::widen::<1, 4>(&self.bytes_after[first..]).shuffle(V::repeat(table!(BLOCK, |i| i / 4 * 4)));
         let words = bytes.shuffle(first_bytes.add::<1>(V::splat::<4>(0x0302_0100)));
-        let bits = words.shift_each_right(offsets.and(V::splat::<4>(7)));
+        let bits = words.shift_each_right(V::widen::<1, 4>(&self.bits_after[first..]));
         let counts = V::widen_unsigned::<1, 4>(&self.counts[first..]);
         let low = bits.and_not(V::splat::<4>(u64::MAX).shift_each_left::<4>(counts));
         V::widen_unsigned::<1, 4>(&self.highs[first..]).shift_each_left::<4>(counts).or(low)
     }
+}
+
+/// Whether any of `bins`, which are whole vectors, may have raw bits.
+#[inline(always)]
+fn has_raw_bits<V: Shuffle>(scheme: Bins, bins: &[u8]) -> bool {
+    // Under the finest scheme, only the bin of a whole value has any. It has the top bit.
+    let high_bits = V::splat::<1>(0x80 | 0xFE << scheme.precision);
+    let mut any = V::zero();
+    for vector in bins.chunks_exact(V::BYTES) {
+        any = any.or(V::load(vector));
+    }
+    !any.and(high_bits).is_zero()
 }
 
 /// Values of `W` bytes from the same in lanes of 4, with `mapping` undone.
@@ -123,24 +138,31 @@ pub(super) fn join_as<V: Shuffle, const W: usize>(
     mut values: &mut [u8],
 ) {
     let vector_mapping = &VectorMapping::<V, W>::for_undoing(mapping);
-    let fields = &mut Fields { starts: [0; _], offsets: [0; _], counts: [0; _], highs: [0; _], long: [0; _] };
+    let fields = &mut Fields {
+        starts: [0; _],
+        bytes_after: [0; _],
+        bits_after: [0; _],
+        counts: [0; _],
+        highs: [0; _],
+        long: [0; _],
+    };
     let mut last_bytes = None;
     while bins.len() >= V::BYTES {
         let (batch, out);
         (batch, bins) = bins.split_at(bins.len().min(BATCH) / V::BYTES * V::BYTES);
         (out, values) = values.split_at_mut(batch.len() * W);
-        let begun = raw.position % 8;
-        let (end, has_long) = fields.place::<V, W>(scheme, batch, begun);
-        let rest = raw.bytes.get(raw.position / 8..).unwrap_or_default();
-        raw.position += end - begun;
         let groups = out.chunks_exact_mut(W * V::BYTES);
-        if end == begun {
+        if !has_raw_bits::<V>(scheme, batch) {
             for (out, bins) in groups.zip(batch.chunks_exact(V::BYTES)) {
                 prefetch_after(out);
                 store_all(vector_mapping.undo_step(vector_mapping.unfold([V::load(bins)])), out);
             }
             continue;
         }
+        let begun = raw.position % 8;
+        let (end, has_long) = fields.place::<V, W>(scheme, batch, begun);
+        let rest = raw.bytes.get(raw.position / 8..).unwrap_or_default();
+        raw.position += end - begun;
         let window = rest.first_chunk().unwrap_or_else(|| {
             let last_bytes: &mut [u8; REACH + BLOCK] = last_bytes.get_or_insert([0; _]);
             let needed = rest.len().min(end.div_ceil(8));
