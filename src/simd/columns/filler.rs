@@ -2,7 +2,7 @@
 //! 0 where the filler stands.
 
 use super::plain;
-use crate::simd::vector::Vector;
+use crate::simd::vector::{MAX_BYTES, Vector};
 #[cfg(any(bemr_avx2, bemr_neon))]
 use {
     super::planes::to_planes,
@@ -139,4 +139,37 @@ fn fill_as<V: Vector, const W: usize>(filler: u64, values: &mut [u8]) {
         V::splat::<W>(filler).store(out);
     }
     vectors.into_remainder().as_chunks_mut::<W>().0.fill(super::to_bytes(filler));
+}
+
+/// The most bytes that [`find_others`] takes: 64 for each bit of a word.
+pub(crate) const STRETCH: usize = 64 * MAX_BYTES;
+
+kernel! {
+    /// Writes the indexes of the few `bytes` that are not `filler`, and returns how many those are.
+    pub(crate) fn find_others(filler: u8, bytes: &[u8], indexes: &mut [u16; STRETCH]) -> usize = find_as;
+}
+
+#[inline(always)]
+fn find_as<V: Vector>(filler: u8, bytes: &[u8], indexes: &mut [u16; STRETCH]) -> usize {
+    let (groups, rest) = bytes.as_chunks::<MAX_BYTES>();
+    // A branch for each group would often be mispredicted. So the groups that have any are marked first.
+    let mut others = [0; STRETCH / MAX_BYTES];
+    let mut marked = 0;
+    for (index, (group, others)) in groups.iter().zip(&mut others).enumerate() {
+        let mut fillers = 0;
+        for start in (0..MAX_BYTES).step_by(V::BYTES) {
+            fillers |= V::load(&group[start..]).equal::<1>(V::splat::<1>(filler.into())).top_bits() << start;
+        }
+        *others = !fillers;
+        marked |= u64::from(*others != 0) << index;
+    }
+    let mut count = 0;
+    while marked != 0 {
+        let group = marked.trailing_zeros() as usize;
+        indexes[count % STRETCH] = (MAX_BYTES * group) as u16 + others[group].trailing_zeros() as u16;
+        count += 1;
+        others[group] &= others[group] - 1;
+        marked ^= u64::from(others[group] == 0) << group;
+    }
+    count + plain::find_others(filler, bytes, bytes.len() - rest.len(), &mut indexes[count..])
 }

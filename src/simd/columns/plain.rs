@@ -245,6 +245,12 @@ pub(super) fn insert_filler<const W: usize>(filler: u64, mask: &[u8], others: &[
     }
 }
 
+/// It starts at index `first`.
+pub(super) fn find_others(filler: u8, bytes: &[u8], first: usize, indexes: &mut [u16]) -> usize {
+    let others = (first..bytes.len()).filter(|&index| bytes[index] != filler);
+    indexes.iter_mut().zip(others).map(|(own, index)| *own = index as u16).count()
+}
+
 pub(super) fn find_repeats<const W: usize>(
     values: &[u8],
     first: usize,

@@ -6,6 +6,7 @@ use crate::block::section::symbols::encode::SymbolEncoder;
 use crate::model::cost::Cost;
 use crate::model::histogram::Counts;
 use crate::simd::columns::bins::{self, Bins, RawWriter};
+use crate::simd::columns::filler::{self, STRETCH};
 use crate::simd::marks::{self, Ones, Wanted};
 use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::Scratch;
@@ -65,17 +66,18 @@ impl RunEncoder {
         self.clear(data.len());
         let mut next = 0;
         let mut adjacent = 0;
-        with_cpu_features!(kernels, || {
-            for (group, bytes) in data.chunks(64).enumerate() {
-                for index in Ones(!marks::equal_to(bytes, filler) & marks::first(bytes.len())) {
-                    let gap = 64 * group + index - next;
-                    self.lengths.add((gap as u32).to_le_bytes());
-                    self.literals.push(bytes[index]);
-                    adjacent += usize::from(gap == 0);
-                    next += gap + 1;
-                }
+        let mut others = [0; STRETCH];
+        for (first, bytes) in (0..).step_by(STRETCH).zip(data.chunks(STRETCH)) {
+            let count = filler::find_others(kernels, filler, bytes, &mut others);
+            self.lengths.make_room(count);
+            for &index in &others[..count] {
+                let gap = first + usize::from(index) - next;
+                self.lengths.push((gap as u32).to_le_bytes());
+                self.literals.push(bytes[usize::from(index)]);
+                adjacent += usize::from(gap == 0);
+                next += gap + 1;
             }
-        });
+        }
         out.push(filler);
         out.push_varint(self.literals.len());
         2 * adjacent > self.literals.len()
