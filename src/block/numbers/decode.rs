@@ -3,12 +3,13 @@
 use super::format1;
 use super::head::{ColumnHead, RecordsHead};
 use super::shape::{MAX_RECORD, Records, Shape};
+use super::steps::Finish;
+use super::steps::fields::{self, FieldStep};
 use super::steps::filler::FillerStep;
 use super::steps::integers::IntegerStep;
 use super::steps::look_back::LookBackStep;
 use super::steps::planes::PlaneReader;
 use super::steps::scale::ScaleStep;
-use super::steps::{Finish, fields};
 use crate::block::section::decode::SectionDecoder;
 use crate::error::{Damage, ensure};
 use crate::simd::columns::native;
@@ -24,6 +25,7 @@ pub(crate) struct NumberDecoder {
     /// The columns and their shapes, unless a single one is decoded in its place.
     columns: Scratch<u8>,
     shapes: Vec<Shape>,
+    fields: FieldStep,
     steps: Steps,
 }
 
@@ -183,7 +185,7 @@ impl NumberDecoder {
             self.shapes.push(column.shape);
         }
         ensure(unclaimed == 0)?;
-        fields::join(reader.sections.kernels, &self.shapes, size, (columns, count), &mut out[..known * size]);
+        self.fields.join(reader.sections.kernels, &self.shapes, (columns, count), &mut out[..known * size]);
         Ok(known)
     }
 }

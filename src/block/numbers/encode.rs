@@ -4,7 +4,7 @@ use super::format1;
 use super::head::{ColumnHead, RecordsHead};
 use super::plan::ColumnPlan;
 use super::shape::{Records, Shape};
-use super::steps::fields;
+use super::steps::fields::{self, FieldStep};
 use super::steps::filler::FillerStep;
 use super::steps::integers::IntegerStep;
 use super::steps::look_back::LookBackStep;
@@ -22,6 +22,7 @@ use crate::wire::payload::Payload;
 #[derive(Default)]
 pub(crate) struct NumberEncoder {
     columns: Scratch<u8>,
+    fields: FieldStep,
     steps: Steps,
 }
 
@@ -108,7 +109,7 @@ impl NumberEncoder {
         data: &[u8],
         mut review: impl FnMut(usize, usize) -> Option<ColumnPlan>,
     ) {
-        let Self { columns, steps } = self;
+        let Self { columns, fields, steps } = self;
         let PlaneWriter { sections, settings, out } = writer;
         let records = Records::with_fields(lead, shapes);
         let whole = records.of(data);
@@ -122,7 +123,7 @@ impl NumberEncoder {
             [only] if only.is_native() => whole,
             _ => {
                 let columns = columns.take(fields::room_for(whole.len()));
-                fields::split(settings.kernels, shapes, records.size, whole, columns);
+                fields.split(settings.kernels, shapes, whole, columns);
                 columns
             }
         };

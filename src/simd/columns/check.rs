@@ -216,6 +216,11 @@ fn fillers<const W: usize>(kernels: Kernels, choices: &mut Choices<'_>) {
     assert!(back == values);
     filler::fill(kernels, W, filler, &mut back);
     assert!(back == to_bytes::<W>(filler).repeat(count));
+
+    let bytes = &values[..values.len().min(filler::STRETCH)];
+    let [mut own, mut expected] = [[0; filler::STRETCH]; 2];
+    let found = filler::find_others(kernels, bytes[0], bytes, &mut own);
+    assert!(found == plain::find_others(bytes[0], bytes, 0, &mut expected) && own == expected);
 }
 
 fn repeats<const W: usize>(kernels: Kernels, choices: &mut Choices<'_>) {
@@ -280,16 +285,16 @@ fn records(kernels: Kernels, choices: &mut Choices<'_>) {
     let count = choices.count();
     let widths = Vec::from_iter((0..2 + choices.below(8)).map(|_| choices.one_of(&[1, 2, 3, 4, 8])));
     let record_size = widths.iter().sum();
-    let mut bundles = vec![Bundle::default()];
+    let mut places = Vec::new();
     let (mut offset, mut column) = (0, 0);
     for width in widths {
         let place = Place { record_size, offset, width, big_endian: choices.below(2) == 1 };
-        while !bundles.last_mut().is_some_and(|bundle| bundle.push(place, column)) {
-            bundles.push(Bundle::default());
-        }
+        places.push((place, column));
         offset += width;
         column += count * place.native_width();
     }
+    let mut places = places.into_iter().peekable();
+    let bundles = Vec::from_iter(core::iter::from_fn(|| Bundle::take(&mut places)));
     let records = Vec::from_iter((0..count * record_size).map(|_| choices.noise() as u8));
     let middle = choices.below(count);
     let turns = || {

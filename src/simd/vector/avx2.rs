@@ -1,6 +1,6 @@
 //! Vectors of 32 bytes. Most shuffles stay inside a block, so those that cross take a second instruction.
 //!
-//! The optimiser makes a shuffle or a shift longer if it can see the indexes or counts, so those are hidden from it.
+//! The optimiser makes a shuffle longer if it can see the indexes, so those are hidden from it.
 
 use super::{BLOCK, Shuffle, Vector, compress_blocks, expand_blocks, padded, table};
 use crate::simd::avx2::opaque;
@@ -17,6 +17,30 @@ fn permutation<const W: usize, const COMPRESS: bool>(chosen: u64) -> __m256i {
         _ => &(&const { Shuffles::<16, 8>::new(COMPRESS) }).0[chosen as usize % 16],
     };
     Vector::widen::<1, 4>(indexes)
+}
+
+/// Defines shifts of each lane by its own count. The intrinsics for those can compile to four instructions.
+macro_rules! variable_shifts {
+    ($($name:ident: $template:literal,)*) => {$(
+        #[inline]
+        #[target_feature(enable = "avx2")]
+        fn $name(lanes: __m256i, bits: __m256i) -> __m256i {
+            let shifted;
+            // SAFETY: the instruction touches only these registers, and is part of AVX2.
+            unsafe {
+                core::arch::asm!(
+                    $template, lateout(ymm_reg) shifted, in(ymm_reg) lanes, in(ymm_reg) bits,
+                    options(pure, nomem, nostack, preserves_flags),
+                )
+            };
+            shifted
+        }
+    )*};
+}
+variable_shifts! {
+    shift_left_32: "vpsllvd {}, {}, {}",
+    shift_left_64: "vpsllvq {}, {}, {}",
+    shift_right_32: "vpsrlvd {}, {}, {}",
 }
 
 impl Vector for __m256i {
@@ -63,6 +87,9 @@ impl Vector for __m256i {
         fn top_bits(self) -> u64 { (_mm256_movemask_epi8(self) as u32).into() }
         fn is_zero(self) -> bool { _mm256_testz_si256(self, self) == 1 }
         fn interleave<const W: usize>(self, other: Self) -> [Self; 2] {
+            if W == BLOCK {
+                return self.deinterleave::<W>(other);
+            }
             let low = for_lanes!(W, [1: _mm256_unpacklo_epi8, 2: _mm256_unpacklo_epi16, 4: _mm256_unpacklo_epi32](self, other));
             let high = for_lanes!(W, [1: _mm256_unpackhi_epi8, 2: _mm256_unpackhi_epi16, 4: _mm256_unpackhi_epi32](self, other));
             [_mm256_permute2x128_si256::<0x20>(low, high), _mm256_permute2x128_si256::<0x31>(low, high)]
@@ -70,6 +97,9 @@ impl Vector for __m256i {
         fn deinterleave<const W: usize>(self, other: Self) -> [Self; 2] {
             let first = _mm256_permute2x128_si256::<0x20>(self, other);
             let second = _mm256_permute2x128_si256::<0x31>(self, other);
+            if W == BLOCK {
+                return [first, second];
+            }
             if W == 4 {
                 let (first, second) = (cast(opaque(first)), cast(opaque(second)));
                 return cast([_mm256_shuffle_ps::<0x88>(first, second), _mm256_shuffle_ps::<0xDD>(first, second)]);
@@ -130,9 +160,9 @@ impl Shuffle for __m256i {
             _mm256_blendv_epi8(_mm256_permutevar8x32_epi32(Self::load(packed), indexes), self, indexes)
         }
         fn shift_each_left<const W: usize>(self, bits: Self) -> Self {
-            for_lanes!(W, [4: _mm256_sllv_epi32, 8: _mm256_sllv_epi64](self, opaque(bits)))
+            for_lanes!(W, [4: shift_left_32, 8: shift_left_64](self, bits))
         }
-        fn shift_each_right(self, bits: Self) -> Self { _mm256_srlv_epi32(self, opaque(bits)) }
+        fn shift_each_right(self, bits: Self) -> Self { shift_right_32(self, bits) }
         fn from_blocks(mut block: impl FnMut(usize) -> [u8; BLOCK]) -> Self {
             _mm256_setr_m128i(cast(block(0)), cast(block(1)))
         }

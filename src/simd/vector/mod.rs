@@ -92,7 +92,7 @@ pub(super) trait Vector: Pod {
     fn top_bits(self) -> u64;
     fn is_zero(self) -> bool;
 
-    /// Lanes of up to 4 bytes from `self` and `other` in turn.
+    /// Lanes of up to 4 bytes, or whole blocks, from `self` and `other` in turn.
     fn interleave<const W: usize>(self, other: Self) -> [Self; 2];
 
     /// The inverse of [`interleave`](Self::interleave): the even lanes of both, and the odd ones.

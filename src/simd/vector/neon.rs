@@ -64,11 +64,17 @@ impl Vector for uint8x16_t {
         }
         fn is_zero(self) -> bool { vgetq_lane_u64::<0>(cast(vpmaxq_u8(self, self))) == 0 }
         fn interleave<const W: usize>(self, other: Self) -> [Self; 2] {
+            if W == BLOCK {
+                return [self, other];
+            }
             let low = for_typed_lanes!(W, [1: vzip1q_u8, 2: vzip1q_u16, 4: vzip1q_u32, 8: vzip1q_u64](self, other));
             let high = for_typed_lanes!(W, [1: vzip2q_u8, 2: vzip2q_u16, 4: vzip2q_u32, 8: vzip2q_u64](self, other));
             [low, high]
         }
         fn deinterleave<const W: usize>(self, other: Self) -> [Self; 2] {
+            if W == BLOCK {
+                return [self, other];
+            }
             let even = for_typed_lanes!(W, [1: vuzp1q_u8, 2: vuzp1q_u16, 4: vuzp1q_u32](self, other));
             let odd = for_typed_lanes!(W, [1: vuzp2q_u8, 2: vuzp2q_u16, 4: vuzp2q_u32](self, other));
             [even, odd]

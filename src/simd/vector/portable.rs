@@ -133,6 +133,9 @@ impl Vector for Portable {
 
     #[inline(always)]
     fn interleave<const W: usize>(self, other: Self) -> [Self; 2] {
+        if W == BLOCK {
+            return [self, other];
+        }
         [
             in_lanes!([1: i8x16, 2: i16x8, 4: i32x4], |a = self, b = other| a.interleave_low(b)),
             in_lanes!([1: i8x16, 2: i16x8, 4: i32x4], |a = self, b = other| a.interleave_high(b)),

@@ -6,6 +6,8 @@ use crate::block::numbers::values::Values;
 use crate::simd::Kernels;
 use crate::simd::columns::fields::{self, Bundle, Place};
 use crate::wire::buffer::Scratch;
+use crate::wire::memory::Grow;
+use alloc::vec::Vec;
 use core::ops::Range;
 
 /// Bytes of records that all fields visit in turn: half of the first-level cache.
@@ -76,62 +78,67 @@ impl<'a> Column<'a> {
     }
 }
 
-/// Calls `visit` with each bundle of fields for each band of the first `known` records, whose columns have `count` values.
-fn for_each_bundle(
-    shapes: &[Shape],
-    count: usize,
-    known: usize,
-    mut visit: impl FnMut(&Bundle, Range<usize>),
-) {
-    let record_size = Records::with_fields(0, shapes).size;
-    let in_a_band = (BAND / record_size).next_multiple_of(RECORDS_IN_A_GROUP);
-    for first in (0..known).step_by(in_a_band) {
-        let band = first..known.min(first + in_a_band);
-        let mut bundle = Bundle::default();
-        let mut column = 0;
-        for (offset, shape) in with_offsets(shapes.iter().copied()) {
-            while !bundle.push(place(record_size, offset, shape), column) {
-                visit(&core::mem::take(&mut bundle), band.clone());
-            }
-            column += count * shape.native_size();
+/// The reusable memory for either way.
+#[derive(Default)]
+pub(crate) struct FieldStep {
+    bundles: Vec<Bundle>,
+}
+
+impl FieldStep {
+    /// Calls `visit` with each bundle of fields for each band of the first `known` records, whose columns have `count`
+    /// values.
+    fn for_each_bundle(
+        &mut self,
+        shapes: &[Shape],
+        count: usize,
+        known: usize,
+        mut visit: impl FnMut(&Bundle, Range<usize>),
+    ) {
+        let record_size = Records::with_fields(0, shapes).size;
+        let mut end = 0;
+        let with_column = |(offset, shape): (usize, Shape)| {
+            let start = end;
+            end += count * shape.native_size();
+            (place(record_size, offset, shape), start)
+        };
+        let mut fields = with_offsets(shapes.iter().copied()).map(with_column).peekable();
+        self.bundles.clear();
+        while let Some(bundle) = Bundle::take(&mut fields) {
+            self.bundles.add(bundle);
         }
-        visit(&bundle, band);
+        let in_a_band = (BAND / record_size).next_multiple_of(RECORDS_IN_A_GROUP);
+        for first in (0..known).step_by(in_a_band) {
+            for bundle in &self.bundles {
+                visit(bundle, first..known.min(first + in_a_band));
+            }
+        }
     }
-}
 
-/// Fills `columns`, which lie one after another, from `records` of `record_size` bytes.
-pub(crate) fn split(
-    kernels: Kernels,
-    shapes: &[Shape],
-    record_size: usize,
-    records: &[u8],
-    columns: &mut [u8],
-) {
-    let count = records.len() / record_size;
-    if let [only] = *shapes {
-        return place(record_size, 0, only).gather(
-            kernels,
-            records,
-            &mut columns[..count * only.native_size()],
-        );
+    /// Fills `columns`, which lie one after another, from `records` of these `shapes`.
+    pub(crate) fn split(&mut self, kernels: Kernels, shapes: &[Shape], records: &[u8], columns: &mut [u8]) {
+        let count = records.len() / Records::with_fields(0, shapes).size;
+        if let [only] = *shapes {
+            let values = &mut columns[..count * only.native_size()];
+            return place(only.size(), 0, only).gather(kernels, records, values);
+        }
+        self.for_each_bundle(shapes, count, count, |bundle, band| {
+            fields::split_fields(kernels, bundle, records, band, columns)
+        });
     }
-    for_each_bundle(shapes, count, count, |bundle, band| {
-        fields::split_fields(kernels, bundle, records, band, columns)
-    });
-}
 
-/// The inverse of [`split`], for the first of the `count` values in each column.
-pub(crate) fn join(
-    kernels: Kernels,
-    shapes: &[Shape],
-    record_size: usize,
-    (columns, count): (&[u8], usize),
-    records: &mut [u8],
-) {
-    let known = records.len() / record_size;
-    for_each_bundle(shapes, count, known, |bundle, band| {
-        fields::join_fields(kernels, bundle, columns, band, records)
-    });
+    /// The inverse of [`split`](Self::split), for the first of the `count` values in each column.
+    pub(crate) fn join(
+        &mut self,
+        kernels: Kernels,
+        shapes: &[Shape],
+        (columns, count): (&[u8], usize),
+        records: &mut [u8],
+    ) {
+        let known = records.len() / Records::with_fields(0, shapes).size;
+        self.for_each_bundle(shapes, count, known, |bundle, band| {
+            fields::join_fields(kernels, bundle, columns, band, records)
+        });
+    }
 }
 
 /// The most bytes that the columns of `len` bytes of records take, since 3 bytes are widened to 4.

@@ -10,6 +10,7 @@ mod transposes;
 use super::{native, plain};
 use crate::simd::Kernels;
 use crate::simd::vector::BLOCK;
+use core::iter::Peekable;
 use core::ops::Range;
 
 /// Bytes in the slot of a field that is not wide.
@@ -43,26 +44,35 @@ impl Place {
     }
 }
 
+/// Bytes in a wide field, and in its slot.
+const WIDE: usize = 2 * SLOT;
+
 /// Neighbouring fields that are moved together.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bundle {
     /// Each field, and the byte at which its column starts among all the columns.
     fields: [(Place, usize); MAX_FIELDS],
     count: usize,
-    /// Bytes that their slots take.
-    filled: usize,
+    #[cfg(any(bemr_avx2, bemr_neon))]
+    slots: transposes::Slots,
 }
 
 impl Bundle {
-    /// Adds the field that follows the others, unless its slot does not fit. Its column starts at byte `column`.
-    pub(crate) fn push(&mut self, place: Place, column: usize) -> bool {
-        let filled = self.filled + place.width.next_multiple_of(SLOT);
-        if filled <= BLOCK {
-            self.fields[self.count] = (place, column);
-            self.count += 1;
-            self.filled = filled;
+    /// Takes as many of the next `fields` as fit, unless there are none. Each has the byte at which its column starts.
+    pub(crate) fn take(fields: &mut Peekable<impl Iterator<Item = (Place, usize)>>) -> Option<Self> {
+        let mut bundle = Self::default();
+        let mut room = BLOCK;
+        let slot = |place: &Place| if place.width == WIDE { WIDE } else { SLOT };
+        while let Some((place, column)) = fields.next_if(|(place, _)| slot(place) <= room) {
+            bundle.fields[bundle.count] = (place, column);
+            bundle.count += 1;
+            room -= slot(&place);
         }
-        filled <= BLOCK
+        (bundle.count != 0).then(|| Self {
+            #[cfg(any(bemr_avx2, bemr_neon))]
+            slots: transposes::Slots::of(bundle.fields()),
+            ..bundle
+        })
     }
 
     pub(super) fn fields(&self) -> &[(Place, usize)] {
@@ -71,8 +81,7 @@ impl Bundle {
 }
 
 kernel! {
-    /// Copies the fields of `bundle` to their `columns`, for the `records` whose indexes are in `band`. It may overwrite
-    /// the later values of those columns, which have as many as there are records.
+    /// Copies the fields of `bundle` to their `columns`, for the `records` whose indexes are in `band`.
     pub(crate) fn split_fields(bundle: &Bundle, records: &[u8], band: Range<usize>, columns: &mut [u8])
         = transposes::split_as else plain::split_fields;
 }
