@@ -92,6 +92,23 @@ pub const SIZE_SET: [&str; 14] = [
 pub const LAYOUT_SET: [&str; 7] =
     ["ct.512.i16", "era.nc", "horsehead.fits", "kepler.fits", "points.las", "mesh.ply", "nyc29.f64"];
 
+/// The layout set, and the columns of 256 KB or more.
+pub const ARRAY_SET: [&str; 13] = [
+    "ct.512.i16",
+    "era.nc",
+    "horsehead.fits",
+    "kepler.fits",
+    "points.las",
+    "mesh.ply",
+    "nyc29.f64",
+    "ecg.12ch.i16",
+    "music.2ch.i16",
+    "ecg100.i16",
+    "jfk.pcm.i16",
+    "minilm.f32",
+    "minilm.bf16",
+];
+
 /// The speed set, or all the inputs, repeated up to `len` bytes.
 pub fn tiled(inputs: &[Input], len: usize) -> Vec<u8> {
     let mut data = Vec::with_capacity(len);
