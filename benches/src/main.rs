@@ -1,5 +1,6 @@
 //! The benchmark command. `docs/performance.md` and `docs/algorithm.md` show what it prints.
 
+use bemr::Backend;
 use bemr_bench::inputs::{self, SPEED_SET};
 use bemr_bench::research::{decimal, robustness, sweep, tables};
 use bemr_bench::{Result, features, nested, race, scaling, shapes};
@@ -48,7 +49,10 @@ enum Command {
     /// Speed from 256 KiB to 1 GiB, on one thread and on all; needs 10 GiB of memory
     Scaling(Paths),
     /// The slowest lags and orders of differences, beside the median of each width
-    Shapes,
+    Shapes {
+        /// The back end, such as avx2; by default the best
+        backend: Option<String>,
+    },
     /// The files that cost a decoder most
     Nested {
         /// Write the small one to this file
@@ -93,7 +97,10 @@ fn run(command: Command) -> Result {
             features::series::run(inputs::named(&inputs, &SPEED_SET)[0])?;
             features::messages::run(inputs::named(&inputs, &SPEED_SET)[0])
         }
-        Command::Shapes => shapes::run(),
+        Command::Shapes { backend } => {
+            let is_wanted = |own: &Backend| backend.as_ref().is_none_or(|name| name == own.name());
+            shapes::run(Backend::supported().find(is_wanted).ok_or("this CPU has no such back end")?)
+        }
         Command::Nested { out } => nested::run(out.as_deref()),
         Command::Scaling(paths) => inputs::load(&paths.paths).map(|inputs| scaling::run(&inputs)),
         #[cfg(unix)]

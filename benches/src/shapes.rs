@@ -34,24 +34,35 @@ fn shapes() -> Vec<Differences> {
 }
 
 /// Prints the median speed of each width, and its slowest shape.
-pub fn run() -> Result {
-    let heads =
-        ["width", "direction", "median MB/s", "fastest", "slowest", "% of median", "its order", "lags"];
-    let mut sheet = Sheet::new(format!("Whole numbers, on {}", Backend::best()), heads);
+pub fn run(backend: Backend) -> Result {
+    let heads = [
+        "width",
+        "direction",
+        "median MB/s",
+        "fastest",
+        "slowest",
+        "% of median",
+        "its order",
+        "lags",
+        "under 50%",
+    ];
+    let mut sheet = Sheet::new(format!("Whole numbers, on {backend}"), heads);
     let shapes = shapes();
     for width in [1, 2, 4, 8] {
         let columns = Vec::from_iter(shapes.iter().map(|&shape| made_up(width, shape)));
         let mut runs: Vec<Run<'_>> = Vec::new();
         for (column, &shape) in columns.iter().zip(&shapes) {
-            runs.extend(column_stages(Backend::best(), column, width, shape)?);
+            runs.extend(column_stages(backend, column, width, shape)?);
         }
         let times = times(runs);
         for (index, direction) in ["encode", "decode"].into_iter().enumerate() {
             let speeds = || times.iter().skip(index).step_by(2).map(|time| LEN as f64 / time / 1e6);
             let [slowest, median, fastest] = spread(speeds());
             let shape = shapes[speeds().position(|speed| speed == slowest).unwrap_or(0)];
+            let slow = speeds().filter(|&speed| speed < median / 2.0).count();
             let figures = [median, fastest, slowest, 100.0 * slowest / median].map(|figure| fixed(figure, 0));
-            let shape = [shape.order.to_string(), format!("{}, {}", shape.first, shape.later)];
+            let shape =
+                [shape.order.to_string(), format!("{}, {}", shape.first, shape.later), slow.to_string()];
             sheet.row(width, [direction.into()].into_iter().chain(figures).chain(shape));
         }
     }

@@ -10,7 +10,7 @@ use super::mapping::Mapping;
 use super::plain::count_valid_ranks;
 use super::planes::{self, Merge, Planes};
 use super::scale::{self, Divisor, EXCEPTION, Scale};
-use super::sums::{self, MAX_ROUNDS, MergedSums, Stage};
+use super::sums::{self, MergedSums, Stage};
 use super::{filler, from_bytes, native, plain, to_bytes};
 use crate::simd::{Backend, Kernels};
 use alloc::vec;
@@ -133,7 +133,7 @@ fn merged_planes<const W: usize>(kernels: Kernels, choices: &mut Choices<'_>) {
 }
 
 fn running_sums<const W: usize>(kernels: Kernels, choices: &mut Choices<'_>) {
-    let stage = Stage { lag: choices.lag(), rounds: 1 + choices.below(MAX_ROUNDS) };
+    let stage = Stage { lag: choices.lag(), rounds: 1 + choices.below(MAX_ORDER) };
     let stage = if stage.lag * W < sums::LONG { stage } else { Stage { rounds: 1, ..stage } };
     let (first, count) = (stage.history() + choices.below(3), 5 * choices.count());
     let mut own = choices.values::<W>(first + count);

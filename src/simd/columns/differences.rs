@@ -66,8 +66,8 @@ pub(super) struct VectorResiduals<'a, V, const W: usize, const HIGHEST_ORDER: us
     first: usize,
     lags: Lags,
     mapping: VectorMapping<V, W>,
-    /// The weight of each term, for an order above 2.
-    weights: [u64; MAX_ORDER],
+    /// The size of each term's weight, for an order above 2. Their signs alternate.
+    weights: [u8; MAX_ORDER],
 }
 
 impl<'a, V: Vector, const W: usize, const HIGHEST_ORDER: usize> VectorResiduals<'a, V, W, HIGHEST_ORDER> {
@@ -77,7 +77,10 @@ impl<'a, V: Vector, const W: usize, const HIGHEST_ORDER: usize> VectorResiduals<
         assert!(lags.order <= HIGHEST_ORDER && lags.head() <= first && first <= values.len() / W);
         let mut weights = [0; MAX_ORDER];
         if lags.order.min(HIGHEST_ORDER) > 2 {
-            weights.iter_mut().zip(lags.terms()).for_each(|(own, (_, weight))| *own = weight as u64);
+            weights
+                .iter_mut()
+                .zip(lags.terms())
+                .for_each(|(own, (_, weight))| *own = weight.unsigned_abs() as u8);
         }
         Self { values, first, lags, mapping: VectorMapping::for_applying(mapping), weights }
     }
@@ -118,9 +121,13 @@ impl<'a, V: Vector, const W: usize, const HIGHEST_ORDER: usize> VectorResiduals<
                         terms = vectors!(|i| terms[i].add::<W>(difference!(mirror * later, i)));
                     }
                     if term != 0 {
-                        terms = vectors!(|i| terms[i].multiply::<W>(V::splat::<W>(self.weights[term])));
+                        terms =
+                            vectors!(|i| terms[i].multiply::<W>(V::splat::<W>(self.weights[term].into())));
                     }
-                    sums = vectors!(|i| sums[i].add::<W>(terms[i]));
+                    sums = match term % 2 {
+                        0 => vectors!(|i| sums[i].add::<W>(terms[i])),
+                        _ => vectors!(|i| sums[i].sub::<W>(terms[i])),
+                    };
                 }
                 sums
             }

@@ -2,13 +2,13 @@
 
 use super::bins::{Bins, LONGEST_FIELD, RawReader, RawWriter, WHOLE};
 use super::dictionary::{MAX_ENTRIES, Ranked};
-use super::differences::Residuals;
+use super::differences::{MAX_ORDER, Residuals};
 use super::fields::{Bundle, Place};
 use super::look_back::Table;
 use super::mapping::Mapping;
 use super::planes::{Merge, Planes};
 use super::scale::{Divisor, EXCEPTION, ROUNDER, Scale};
-use super::sums::{MAX_ROUNDS, MergedSums, Stage};
+use super::sums::{MergedSums, Stage};
 use super::{from_bytes, hash, to_bytes};
 use crate::wire::bits::peek;
 use core::hint::select_unpredictable;
@@ -74,7 +74,17 @@ pub(super) fn take_differences<const W: usize>(residuals: &Residuals<'_>, out: &
 /// The value that would follow `before` if its difference were 0.
 #[inline(always)]
 pub(super) fn prediction<const W: usize>(stage: Stage, before: &[[u8; W]]) -> u64 {
-    const WEIGHTS: [&[i64]; MAX_ROUNDS + 1] = [&[], &[1], &[2, -1], &[3, -3, 1], &[4, -6, 4, -1]];
+    // The weights are the binomial coefficients of the order, with signs that alternate.
+    const WEIGHTS: [&[i64]; MAX_ORDER + 1] = [
+        &[],
+        &[1],
+        &[2, -1],
+        &[3, -3, 1],
+        &[4, -6, 4, -1],
+        &[5, -10, 10, -5, 1],
+        &[6, -15, 20, -15, 6, -1],
+        &[7, -21, 35, -35, 21, -7, 1],
+    ];
     let term = |(back, &weight): (usize, &i64)| {
         from_bytes(before[before.len() - back * stage.lag]).wrapping_mul(weight as u64)
     };

@@ -44,7 +44,10 @@ variable_shifts! {
 }
 
 impl Vector for __m256i {
+    const PERMUTED: usize = BLOCK;
+
     intrinsics! {
+        fn permute(self, indexes: Self) -> Self { _mm256_shuffle_epi8(self, indexes) }
         fn splat<const W: usize>(value: u64) -> Self {
             for_lanes!(W, [1: _mm256_set1_epi8, 2: _mm256_set1_epi16, 4: _mm256_set1_epi32, 8: _mm256_set1_epi64x](value as _))
         }
@@ -90,8 +93,8 @@ impl Vector for __m256i {
             if W == BLOCK {
                 return self.deinterleave::<W>(other);
             }
-            let low = for_lanes!(W, [1: _mm256_unpacklo_epi8, 2: _mm256_unpacklo_epi16, 4: _mm256_unpacklo_epi32](self, other));
-            let high = for_lanes!(W, [1: _mm256_unpackhi_epi8, 2: _mm256_unpackhi_epi16, 4: _mm256_unpackhi_epi32](self, other));
+            let low = for_lanes!(W, [1: _mm256_unpacklo_epi8, 2: _mm256_unpacklo_epi16, 4: _mm256_unpacklo_epi32, 8: _mm256_unpacklo_epi64](self, other));
+            let high = for_lanes!(W, [1: _mm256_unpackhi_epi8, 2: _mm256_unpackhi_epi16, 4: _mm256_unpackhi_epi32, 8: _mm256_unpackhi_epi64](self, other));
             [_mm256_permute2x128_si256::<0x20>(low, high), _mm256_permute2x128_si256::<0x31>(low, high)]
         }
         fn deinterleave<const W: usize>(self, other: Self) -> [Self; 2] {
@@ -99,6 +102,9 @@ impl Vector for __m256i {
             let second = _mm256_permute2x128_si256::<0x31>(self, other);
             if W == BLOCK {
                 return [first, second];
+            }
+            if W == 8 {
+                return opaque(first).interleave_in_blocks::<W>(opaque(second));
             }
             if W == 4 {
                 let (first, second) = (cast(opaque(first)), cast(opaque(second)));

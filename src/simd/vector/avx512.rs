@@ -18,7 +18,12 @@ macro_rules! compared {
 }
 
 impl Vector for __m512i {
+    const PERMUTED: usize = 64;
+
     intrinsics! {
+        fn permute(self, indexes: Self) -> Self {
+            _mm512_maskz_permutexvar_epi8(opaque_mask(!indexes.top_bits()), indexes, self)
+        }
         fn splat<const W: usize>(value: u64) -> Self {
             for_lanes!(W, [1: _mm512_set1_epi8, 2: _mm512_set1_epi16, 4: _mm512_set1_epi32, 8: _mm512_set1_epi64](value as _))
         }

@@ -57,6 +57,12 @@ pub(super) const MAX_BYTES: usize = 64;
 pub(super) trait Vector: Pod {
     const BYTES: usize = size_of::<Self>();
 
+    /// How many of the first bytes [`permute`](Self::permute) takes. It is 0 on a back end that has no shuffle.
+    const PERMUTED: usize;
+
+    /// For each of the first `indexes`, that one of the first bytes, or 0 if the index is negative.
+    fn permute(self, indexes: Self) -> Self;
+
     /// The low bytes of `value` in every lane.
     fn splat<const W: usize>(value: u64) -> Self;
 
@@ -92,7 +98,7 @@ pub(super) trait Vector: Pod {
     fn top_bits(self) -> u64;
     fn is_zero(self) -> bool;
 
-    /// Lanes of up to 4 bytes, or whole blocks, from `self` and `other` in turn.
+    /// Lanes, or whole blocks, from `self` and `other` in turn.
     fn interleave<const W: usize>(self, other: Self) -> [Self; 2];
 
     /// The inverse of [`interleave`](Self::interleave): the even lanes of both, and the odd ones.

@@ -15,7 +15,10 @@ macro_rules! for_typed_lanes {
 }
 
 impl Vector for uint8x16_t {
+    const PERMUTED: usize = BLOCK;
+
     intrinsics! {
+        fn permute(self, indexes: Self) -> Self { vqtbl1q_u8(self, indexes) }
         fn splat<const W: usize>(value: u64) -> Self {
             match W {
                 1 => vdupq_n_u8(value as u8),
@@ -75,8 +78,8 @@ impl Vector for uint8x16_t {
             if W == BLOCK {
                 return [self, other];
             }
-            let even = for_typed_lanes!(W, [1: vuzp1q_u8, 2: vuzp1q_u16, 4: vuzp1q_u32](self, other));
-            let odd = for_typed_lanes!(W, [1: vuzp2q_u8, 2: vuzp2q_u16, 4: vuzp2q_u32](self, other));
+            let even = for_typed_lanes!(W, [1: vuzp1q_u8, 2: vuzp1q_u16, 4: vuzp1q_u32, 8: vuzp1q_u64](self, other));
+            let odd = for_typed_lanes!(W, [1: vuzp2q_u8, 2: vuzp2q_u16, 4: vuzp2q_u32, 8: vuzp2q_u64](self, other));
             [even, odd]
         }
         fn swap_bytes<const W: usize>(self) -> Self {

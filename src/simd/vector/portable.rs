@@ -48,6 +48,12 @@ fn moved(vector: Portable, source: impl Fn(usize) -> usize) -> Portable {
 }
 
 impl Vector for Portable {
+    const PERMUTED: usize = 0;
+
+    fn permute(self, _indexes: Self) -> Self {
+        Self::zero()
+    }
+
     pairwise! {
         add: [1: i8x16, 2: i16x8, 4: i32x4, 8: i64x2], |a, b| a + b;
         sub: [1: i8x16, 2: i16x8, 4: i32x4, 8: i64x2], |a, b| a - b;
@@ -137,8 +143,8 @@ impl Vector for Portable {
             return [self, other];
         }
         [
-            in_lanes!([1: i8x16, 2: i16x8, 4: i32x4], |a = self, b = other| a.interleave_low(b)),
-            in_lanes!([1: i8x16, 2: i16x8, 4: i32x4], |a = self, b = other| a.interleave_high(b)),
+            in_lanes!([1: i8x16, 2: i16x8, 4: i32x4, 8: i64x2], |a = self, b = other| a.interleave_low(b)),
+            in_lanes!([1: i8x16, 2: i16x8, 4: i32x4, 8: i64x2], |a = self, b = other| a.interleave_high(b)),
         ]
     }
 
