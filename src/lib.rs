@@ -33,6 +33,7 @@
 //! | `std` | yes | The I/O types. Without it the crate needs only `alloc`. |
 //! | `rayon` | yes | Threads across blocks, in the caller's rayon pool if it is in one. |
 //! | `avx512`, `avx2`, `neon` | yes | The SIMD back ends. The best is chosen at run time. |
+//! | `simd128` | yes | The back end for WebAssembly, in a build with `-C target-feature=+simd128`. |
 //! | `half` | no | Slices of `half::f16` and `half::bf16` in [`numbers`]. |
 //!
 //! With `std`, calls that take no encoder or decoder keep their working memory for the calling

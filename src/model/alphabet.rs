@@ -59,9 +59,16 @@ impl Alphabet {
     }
 
     /// The symbol of a set bit, if fields have one bit and a clear one escapes.
-    #[cfg(any(bemr_avx2, bemr_neon))]
+    #[cfg(bemr_shuffles)]
     pub(crate) fn only_kept(&self) -> Option<u8> {
         (self.bits == 1 && self.has_marker && self.entries[0] != self.entries[1]).then_some(self.entries[1])
+    }
+
+    /// For each value of half a group, the entry of its first field, and that of its second if it has two.
+    #[cfg(bemr_shuffles)]
+    #[inline]
+    pub(crate) fn entries_by_half(&self) -> [[u8; 16]; 2] {
+        [0, 1].map(|place| core::array::from_fn(|half| self.entry(half as u8, place)))
     }
 
     /// The field of each of [`kept`](Self::kept), and that symbol.

@@ -134,7 +134,7 @@ impl Tier {
     }
 
     /// Each rank's symbol, with a `marker` for the escape.
-    #[cfg(any(bemr_avx2, bemr_neon))]
+    #[cfg(bemr_shuffles)]
     #[inline]
     pub(crate) fn symbols_with(&self, marker: u8) -> [u8; MAX_RANKS] {
         let mut symbols = self.symbols;

@@ -24,11 +24,13 @@ pub enum Backend {
     Neon,
     /// Any CPU.
     Portable,
+    /// WebAssembly, in a build with `-C target-feature=+simd128`.
+    Simd128,
 }
 
 impl Backend {
     /// Every back end, supported here or not, fastest first.
-    pub const ALL: &'static [Self] = &[Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
+    pub const ALL: &'static [Self] = &[Self::Avx512, Self::Avx2, Self::Neon, Self::Simd128, Self::Portable];
 
     /// The back ends that this CPU and this build have, fastest first.
     pub fn supported() -> impl Iterator<Item = Self> {
@@ -51,6 +53,7 @@ impl Backend {
             Self::Avx512 => "avx512",
             Self::Avx2 => "avx2",
             Self::Neon => "neon",
+            Self::Simd128 => "simd128",
             Self::Portable => "portable",
         }
     }
@@ -75,6 +78,8 @@ pub(super) enum Isa {
     Avx512,
     #[cfg(bemr_neon)]
     Neon,
+    #[cfg(bemr_simd128)]
+    Simd128,
 }
 
 /// A back end that this CPU runs. Holding one is the proof.
@@ -93,6 +98,10 @@ impl Kernels {
             }
             #[cfg(bemr_neon)]
             Backend::Neon => Some(Isa::Neon),
+            #[cfg(all(bemr_simd128, not(bemr_avx2)))]
+            Backend::Simd128 => Some(Isa::Simd128),
+            #[cfg(all(bemr_simd128, bemr_avx2))]
+            Backend::Simd128 if cpu_avx2::get() => Some(Isa::Simd128),
             _ => None,
         };
         isa.map(|isa| Self(isa, backend)).ok_or(Error::UnsupportedBackend)

@@ -3,21 +3,15 @@
 //! The decoder's queue lives in its output: digit `i` waits in the place of symbol `i`, and the tail
 //! is in place once it has been pushed. The encoder's queue is laid out alike.
 
-#[cfg(bemr_avx2)]
-use super::avx2;
-#[cfg(bemr_avx512)]
-use super::avx512;
-use super::backend::{Isa, Kernels};
-#[cfg(bemr_neon)]
-use super::neon;
-use super::{MAX_LANES, SLACK, assert_whole_rows, portable, write_output};
+use super::backend::Kernels;
+use super::{MAX_LANES, SLACK, assert_whole_rows, write_output};
 use crate::error::{Damage, ensure};
 use crate::model::tier::Tier;
 use crate::wire::buffer::Output;
 
 /// An escape that owns this many digits is in most vectors, even if escapes cluster. Filling all vectors then beats a
 /// search.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 pub(super) const COMMON_ESCAPE: u8 = 14;
 
 /// What a tier is decoded from.
@@ -64,7 +58,7 @@ impl DecodeCursor {
 
     /// How many symbols may be decoded at once, in whole rows.
     #[inline(always)]
-    pub(super) fn ready(&self, lanes: usize) -> usize {
+    fn ready(&self, lanes: usize) -> usize {
         let queued = self.done_limit.min(self.pushed) - self.done;
         queued.min(self.pushed_limit.saturating_sub(self.pushed)) & !(lanes - 1)
     }
@@ -92,6 +86,26 @@ pub(super) struct DecodeJob<'a> {
 }
 
 impl DecodeJob<'_> {
+    /// As [`run`](Self::run), for a `kernel` that decodes as many symbols as it is told: whole rows that are ready, and
+    /// `most` at a time. It leaves `done` as it is.
+    #[inline(always)]
+    pub(super) fn run_in_batches(
+        &self,
+        most: usize,
+        mut kernel: impl FnMut(&mut DecodeCursor, usize),
+    ) -> Result<usize, Damage> {
+        self.run(
+            #[inline(always)]
+            |cursor| {
+                while cursor.has(self.lanes) {
+                    let len = most.min(cursor.ready(self.lanes));
+                    kernel(cursor, len);
+                    cursor.done += len;
+                }
+            },
+        )
+    }
+
     /// Has `kernel` decode all that its cursor allows, until the tier is done. Returns how many
     /// escapes there were. Every byte of the output has then been written.
     #[inline(always)]
@@ -171,7 +185,7 @@ pub(super) static RECIPROCALS: [u16; 256] = {
 };
 
 /// The low bytes of the reciprocals of up to 64 frequencies, then the high bytes.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 pub(super) fn reciprocal_planes(freqs: &[u8]) -> [[u8; 64]; 2] {
     let mut planes = [[0; 64]; 2];
@@ -195,7 +209,7 @@ impl Kernels {
         assert!(input.coded <= len && input.escaped.len() >= input.coded + SLACK);
         let decode = |out| {
             let job = &DecodeJob { input, lanes: states.len(), out, len };
-            dispatch!(self, byte_decode::decode_tier(input.tier, states, job))
+            dispatch!(self, in blocks byte_decode::decode_tier(input.tier, states, job))
         };
         // SAFETY: a job that succeeds has written every byte.
         unsafe { write_output(out, decode) }
@@ -220,7 +234,7 @@ impl Kernels {
         let queue = queue.as_mut_ptr();
         let escaped_end = escaped.as_mut_ptr_range().end.wrapping_sub(SLACK);
         let start = EncodeCursor { queue, front: queue.wrapping_add(front), escaped: escaped_end };
-        let end = dispatch!(self, unsafe byte_encode::encode_tier(tier, symbols, states, start));
+        let end = dispatch!(self, unsafe in blocks byte_encode::encode_tier(tier, symbols, states, start));
         (end.front.addr() - queue.addr(), escaped_end.addr() - end.escaped.addr())
     }
 }

@@ -1,14 +1,8 @@
 //! The safe calls of the context coder's kernels. It is the lane coder, with a table for each symbol
 //! that the lane's symbol before picks.
 
-#[cfg(bemr_avx2)]
-use super::avx2;
-#[cfg(bemr_avx512)]
-use super::avx512;
-use super::backend::{Isa, Kernels};
-#[cfg(bemr_neon)]
-use super::neon;
-use super::{SLACK, assert_whole_rows, portable};
+use super::backend::Kernels;
+use super::{SLACK, assert_whole_rows};
 use crate::model::context_table::{BUCKET_BITS, BUCKETS, Grain};
 use crate::model::table::Span;
 use crate::wire::buffer::Scratch;

@@ -2,14 +2,8 @@
 //!
 //! A kernel works on whole chunks. What is left of a section is padded to one, or unpacked symbol by symbol.
 
-#[cfg(bemr_avx2)]
-use super::avx2;
-#[cfg(bemr_avx512)]
-use super::avx512;
-use super::backend::{Isa, Kernels};
-#[cfg(bemr_neon)]
-use super::neon;
-use super::{SLACK, portable, write_output};
+use super::backend::Kernels;
+use super::{SLACK, write_output};
 use crate::error::{Damage, ensure};
 use crate::model::alphabet::Alphabet;
 use crate::wire::buffer::Output;
@@ -30,6 +24,37 @@ pub(super) struct UnpackJob {
     pub(super) escaped: *const u8,
     pub(super) symbols: *mut u8,
     pub(super) chunks: usize,
+}
+
+impl UnpackJob {
+    /// Has `kernel` unpack up to `most` chunks at a time, and move `escaped` on. Returns where that ends.
+    #[inline(always)]
+    pub(super) fn in_batches(
+        mut self,
+        alphabet: &Alphabet,
+        most: usize,
+        mut kernel: impl FnMut(&mut Self),
+    ) -> *const u8 {
+        let mut left = self.chunks;
+        while left != 0 {
+            self.chunks = left.min(most);
+            kernel(&mut self);
+            self.groups = self.groups.wrapping_add(self.chunks * CHUNK / 8 * alphabet.bits);
+            self.symbols = self.symbols.wrapping_add(self.chunks * CHUNK);
+            left -= self.chunks;
+        }
+        self.escaped
+    }
+}
+
+/// In [`field_table`], the field of a symbol that is not kept, until it is packed as 0.
+pub(super) const ESCAPES: u8 = 0x80;
+
+/// Each symbol's field.
+pub(super) fn field_table(alphabet: &Alphabet) -> [u8; 256] {
+    let mut table = [ESCAPES; 256];
+    alphabet.fields().for_each(|(field, symbol)| table[usize::from(symbol)] = field);
+    table
 }
 
 /// What a packing kernel works on.
@@ -64,7 +89,7 @@ impl Kernels {
                 symbols,
                 chunks: len / CHUNK,
             };
-            let mut next = dispatch!(self, unsafe groups::unpack(alphabet, job));
+            let mut next = dispatch!(self, unsafe in blocks groups::unpack(alphabet, job));
             let last_groups = &groups[whole / alphabet.group_len()..];
             for (group, start) in last_groups.iter().zip((whole..len).step_by(alphabet.group_len())) {
                 for place in 0..alphabet.group_len().min(len - start) {
@@ -103,11 +128,11 @@ impl Kernels {
         padded[0][..rest.len()].copy_from_slice(rest);
         let start = escaped.as_mut_ptr();
         let mut job = PackJob { symbols: whole, groups: groups.as_mut_ptr(), escaped: start };
-        job.escaped = dispatch!(self, unsafe groups::pack(alphabet, job));
+        job.escaped = dispatch!(self, unsafe in blocks groups::pack(alphabet, job));
         if !rest.is_empty() {
             job.symbols = &padded;
             job.groups = job.groups.wrapping_add(whole.len() * CHUNK / alphabet.group_len());
-            job.escaped = dispatch!(self, unsafe groups::pack(alphabet, job));
+            job.escaped = dispatch!(self, unsafe in blocks groups::pack(alphabet, job));
         }
         job.escaped.addr() - start.addr()
     }

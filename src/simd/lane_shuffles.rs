@@ -1,5 +1,6 @@
 //! Tables for the back ends whose only shuffle picks from 16 bytes.
 
+#[cfg(any(bemr_avx2, bemr_neon))]
 use crate::model::table::Table;
 
 /// A shuffle of `LEN` items for each mask of their lanes: by default, of 16 bytes in 8 lanes. An index of 0x80 or more
@@ -58,6 +59,7 @@ pub(super) fn expand_lanes<const W: usize>(mask: u64) -> [u8; 16] {
 
 /// An alphabet small enough for registers: a digit's rank is the number of starts that it reaches.
 /// Frequencies and starts are times 16, as the decoder's digits are.
+#[cfg(any(bemr_avx2, bemr_neon))]
 #[derive(Clone, Default)]
 pub(super) struct FewSpans {
     len: usize,
@@ -67,6 +69,7 @@ pub(super) struct FewSpans {
     pub(super) planes: [[u8; 16]; 4],
 }
 
+#[cfg(any(bemr_avx2, bemr_neon))]
 impl FewSpans {
     pub(super) fn new(table: &Table) -> Option<Self> {
         let mut few = Self { len: table.spans().len(), ..Self::default() };

@@ -1,34 +1,45 @@
 //! How a call reaches the right kernel.
 
-/// Calls a function of the back end that `$kernels` names.
+/// Calls a function of the back end that `$kernels` names. WebAssembly's is the portable one.
+///
+/// After `in blocks`, the function of AVX2 and WebAssembly is that of [`blocks`](super::blocks). After `unsafe`, the caller
+/// has checked what the function asks for.
 macro_rules! dispatch {
-    ($kernels:expr, unsafe $($path:ident)::+($($argument:expr),*)) => {
-        // SAFETY: the caller of this form has checked what the kernels ask for. A `Kernels` names
-        // a back end only if the CPU has its features.
-        unsafe {
-            match $kernels.isa() {
-                Isa::Portable => portable::$($path)::+($($argument),*),
-                #[cfg(bemr_avx2)]
-                Isa::Avx2 => avx2::$($path)::+($($argument),*),
-                #[cfg(bemr_avx512)]
-                Isa::Avx512 => avx512::$($path)::+($($argument),*),
-                #[cfg(bemr_neon)]
-                Isa::Neon => neon::$($path)::+($($argument),*),
-            }
-        }
+    ($kernels:expr, unsafe $($call:tt)+) => {{
+        // SAFETY: the caller of this form vouches for the arguments.
+        #[allow(unused_unsafe, reason = "most back ends have a block of their own inside")]
+        unsafe { dispatch!($kernels, $($call)+) }
+    }};
+    ($kernels:expr, in blocks $module:ident::$function:ident $arguments:tt) => {
+        dispatch!(
+            @each $kernels, $module::$function $arguments,
+            crate::simd::blocks::$module::$function::<core::arch::x86_64::__m256i>,
+            crate::simd::blocks::$module::$function::<crate::simd::vector::Simd128>
+        )
     };
-    ($kernels:expr, $($path:ident)::+($($argument:expr),*)) => {
+    ($kernels:expr, $module:ident::$function:ident $arguments:tt) => {
+        dispatch!(
+            @each $kernels, $module::$function $arguments,
+            crate::simd::avx2::$module::$function,
+            crate::simd::portable::$module::$function
+        )
+    };
+    (@each $kernels:expr, $module:ident::$function:ident($($argument:expr),*), $avx2:path, $simd128:path) => {
         match $kernels.isa() {
-            Isa::Portable => portable::$($path)::+($($argument),*),
+            crate::simd::Isa::Portable => crate::simd::portable::$module::$function($($argument),*),
             // SAFETY: a `Kernels` holds this value only if the CPU has the back end's features.
             #[cfg(bemr_avx2)]
-            Isa::Avx2 => unsafe { avx2::$($path)::+($($argument),*) },
+            crate::simd::Isa::Avx2 => unsafe { $avx2($($argument),*) },
             // SAFETY: as above.
             #[cfg(bemr_avx512)]
-            Isa::Avx512 => unsafe { avx512::$($path)::+($($argument),*) },
+            crate::simd::Isa::Avx512 => unsafe { crate::simd::avx512::$module::$function($($argument),*) },
             // SAFETY: this back end is built only for targets that always have NEON.
             #[cfg(bemr_neon)]
-            Isa::Neon => unsafe { neon::$($path)::+($($argument),*) },
+            crate::simd::Isa::Neon => unsafe { crate::simd::neon::$module::$function($($argument),*) },
+            // SAFETY: on x86-64, a `Kernels` holds this value only if the CPU has AVX2's features.
+            #[cfg(bemr_simd128)]
+            #[allow(unused_unsafe, reason = "WebAssembly needs none")]
+            crate::simd::Isa::Simd128 => unsafe { $simd128($($argument),*) },
         }
     };
 }
@@ -95,6 +106,12 @@ macro_rules! kernel {
         fn neon<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
             $($body)::+::<core::arch::aarch64::uint8x16_t, $($w)?>($($argument),*)
         }
+        #[cfg(bemr_simd128)]
+        #[cfg_attr(bemr_avx2, target_feature(enable = "avx2,bmi1,bmi2,popcnt,fma"))]
+        #[inline(never)]
+        fn simd128<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
+            $($body)::+::<$crate::simd::vector::Simd128, $($w)?>($($argument),*)
+        }
         #[inline(always)]
         fn dispatch<$(const $w: usize)?>(kernels: $crate::simd::Kernels, $($argument: $type),*) $(-> $result)? {
             match kernels.isa() {
@@ -107,6 +124,10 @@ macro_rules! kernel {
                 $crate::simd::Isa::Avx512 => unsafe { avx512::<$($w)?>($($argument),*) },
                 #[cfg(bemr_neon)]
                 $crate::simd::Isa::Neon => neon::<$($w)?>($($argument),*),
+                // SAFETY: on x86-64, a `Kernels` holds this value only if the CPU has AVX2's features.
+                #[cfg(bemr_simd128)]
+                #[allow(unused_unsafe, reason = "WebAssembly needs none")]
+                $crate::simd::Isa::Simd128 => unsafe { simd128::<$($w)?>($($argument),*) },
             }
         }
     };
@@ -148,7 +169,7 @@ macro_rules! with_cpu_features {
         fn dispatch<R>(_kernels: $crate::simd::Kernels, work: impl FnOnce() -> R) -> R {
             #[cfg(bemr_avx2)]
             if _kernels.backend() != $crate::simd::Backend::Portable {
-                // SAFETY: both x86-64 back ends are chosen only if the CPU has AVX2's features.
+                // SAFETY: each x86-64 back end is chosen only if the CPU has AVX2's features.
                 return unsafe { avx2(work) };
             }
             work()

@@ -13,13 +13,15 @@ mod avx2;
 #[cfg(bemr_avx512)]
 mod avx512;
 mod backend;
+#[cfg(bemr_blocks)]
+mod blocks;
 mod byte_coder;
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 mod byte_shuffles;
 pub(crate) mod columns;
 mod context_coder;
 mod groups;
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 mod lane_shuffles;
 pub(crate) mod marks;
 #[cfg(bemr_neon)]
@@ -150,7 +152,7 @@ impl Kernels {
     /// Adds to `counts` the bytes of `data` that are not in `set`.
     pub(crate) fn count_outside(self, set: &ByteSet, data: &[u8], counts: &mut [u32; 256]) {
         if !set.is_full() {
-            let done = dispatch!(self, scan::count_outside(set, data, counts));
+            let done = dispatch!(self, in blocks scan::count_outside(set, data, counts));
             portable::scan::count_outside(set, &data[done..], counts);
         }
     }

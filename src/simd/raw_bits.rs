@@ -1,16 +1,12 @@
-//! The low 2 or 4 bits that are stored as they are, in safe code that compiles to vectors.
+//! The low 2 or 4 bits that are stored as they are.
 //!
 //! A strip of bytes holds those of as many slices of symbols as fit a byte. Byte `i` has the bits of symbol `i`
 //! of each slice, so nothing is shuffled.
 
-use super::Kernels;
-use bytemuck::cast;
+use super::vector::Vector;
 
 /// Bytes in each strip but the last.
 const STRIP: usize = 64;
-
-/// A strip as words, since x86 shifts no bytes. A mask drops what crosses from a neighbour.
-type Words = [u16; STRIP / 2];
 
 /// The bytes that the low `bits` of `len` symbols take.
 pub(crate) fn size(bits: usize, len: usize) -> usize {
@@ -39,73 +35,72 @@ pub(crate) fn is_padded(bits: usize, len: usize, raw: &[u8]) -> bool {
     })
 }
 
-/// Moves the low `bits` of `symbols` to `raw`, and the others to `high`.
-pub(crate) fn split(kernels: Kernels, bits: usize, symbols: &[u8], raw: &mut [u8], high: &mut [u8]) {
-    with_widest_vectors!(kernels, || match bits {
-        2 => split_slices::<4>(symbols, raw, high),
-        _ => split_slices::<2>(symbols, raw, high),
-    });
-}
-
-/// Sets the low `bits` of `symbols` from `raw`.
-pub(crate) fn join(kernels: Kernels, bits: usize, raw: &[u8], symbols: &mut [u8]) {
-    with_widest_vectors!(kernels, || match bits {
-        2 => join_slices::<4>(raw, symbols),
-        _ => join_slices::<2>(raw, symbols),
-    });
+kernel! {
+    /// Moves so many low bits of `symbols` to `raw`, and the others to `high`.
+    pub(crate) fn split_raw_bits<2 | 4>(symbols: &[u8], raw: &mut [u8], high: &mut [u8]) = split_as;
 }
 
 #[inline(always)]
-fn split_slices<const SLICES: usize>(symbols: &[u8], raw: &mut [u8], high: &mut [u8]) {
-    let bits = 8 / SLICES;
-    let mask = (1u8 << bits) - 1;
-    let whole = symbols.as_chunks::<STRIP>().0.as_chunks::<SLICES>().0;
-    let outputs = raw
-        .as_chunks_mut::<STRIP>()
-        .0
-        .iter_mut()
-        .zip(high.as_chunks_mut::<STRIP>().0.as_chunks_mut::<SLICES>().0);
-    for (slices, (strip, highs)) in whole.iter().zip(outputs) {
-        let mut words: Words = [0; STRIP / 2];
-        for (index, (slice, high)) in slices.iter().zip(highs).enumerate() {
-            let mut slice: Words = cast(*slice);
-            let mask = u16::from_le_bytes([mask; 2]);
-            for i in 0..STRIP / 2 {
-                words[i] |= (slice[i] & mask) << (index * bits);
-                slice[i] &= !mask;
+fn split_as<V: Vector, const BITS: usize>(symbols: &[u8], raw: &mut [u8], high: &mut [u8]) {
+    let slices = 8 / BITS;
+    let mask = (1u8 << BITS) - 1;
+    let outputs = raw.chunks_exact_mut(STRIP).zip(high.chunks_exact_mut(slices * STRIP));
+    for (symbols, (strip, high)) in symbols.chunks_exact(slices * STRIP).zip(outputs) {
+        for start in (0..STRIP).step_by(V::BYTES) {
+            let mut bytes = V::zero();
+            for slice in 0..slices {
+                let own = V::load(&symbols[slice * STRIP + start..]);
+                let low = own.and(V::splat::<1>(mask.into()));
+                bytes = bytes.or(low.shift_left::<2>((slice * BITS) as u32));
+                own.xor(low).store(&mut high[slice * STRIP + start..]);
             }
-            *high = cast(slice);
+            bytes.store(&mut strip[start..]);
         }
-        *strip = cast(words);
     }
-    let done = whole.len() * STRIP;
-    let strip = &mut raw[done..size(bits, symbols.len())];
+    let done = symbols.len() - symbols.len() % (slices * STRIP);
+    split_last_strip(
+        BITS,
+        &symbols[done..],
+        &mut raw[done / slices..size(BITS, symbols.len())],
+        &mut high[done..],
+    );
+}
+
+#[inline(never)]
+fn split_last_strip(bits: usize, symbols: &[u8], strip: &mut [u8], high: &mut [u8]) {
+    let mask = (1u8 << bits) - 1;
     strip.fill(0);
-    for (index, slice) in symbols[done * SLICES..].chunks(strip.len().max(1)).enumerate() {
+    for (index, slice) in symbols.chunks(strip.len().max(1)).enumerate() {
         strip.iter_mut().zip(slice).for_each(|(byte, symbol)| *byte |= (symbol & mask) << (index * bits));
     }
-    high.iter_mut().zip(symbols).skip(done * SLICES).for_each(|(high, symbol)| *high = symbol & !mask);
+    high.iter_mut().zip(symbols).for_each(|(high, symbol)| *high = symbol & !mask);
+}
+
+kernel! {
+    /// Sets so many low bits of `symbols` from `raw`.
+    pub(crate) fn join_raw_bits<2 | 4>(raw: &[u8], symbols: &mut [u8]) = join_as;
 }
 
 #[inline(always)]
-fn join_slices<const SLICES: usize>(raw: &[u8], symbols: &mut [u8]) {
-    let bits = 8 / SLICES;
-    let mask = (1u8 << bits) - 1;
-    let whole = symbols.as_chunks_mut::<STRIP>().0.as_chunks_mut::<SLICES>().0;
-    let done = whole.len() * STRIP;
-    for (slices, &strip) in whole.iter_mut().zip(raw.as_chunks::<STRIP>().0) {
-        let words: Words = cast(strip);
-        for (index, slice) in slices.iter_mut().enumerate() {
-            let mut joined: Words = cast(*slice);
-            let mask = u16::from_le_bytes([mask; 2]);
-            for i in 0..STRIP / 2 {
-                joined[i] |= words[i] >> (index * bits) & mask;
+fn join_as<V: Vector, const BITS: usize>(raw: &[u8], symbols: &mut [u8]) {
+    let slices = 8 / BITS;
+    let done = symbols.len() - symbols.len() % (slices * STRIP);
+    for (symbols, strip) in symbols.chunks_exact_mut(slices * STRIP).zip(raw.chunks_exact(STRIP)) {
+        for slice in 0..slices {
+            for start in (0..STRIP).step_by(V::BYTES) {
+                let low = V::load(&strip[start..]).shift_right::<2>((slice * BITS) as u32);
+                let own = &mut symbols[slice * STRIP + start..];
+                V::load(own).or(low.and(V::splat::<1>((1 << BITS) - 1))).store(own);
             }
-            *slice = cast(joined);
         }
     }
-    let strip = &raw[done..];
-    for (index, slice) in symbols[done * SLICES..].chunks_mut(strip.len().max(1)).enumerate() {
+    join_last_strip(BITS, &raw[done / slices..], &mut symbols[done..]);
+}
+
+#[inline(never)]
+fn join_last_strip(bits: usize, strip: &[u8], symbols: &mut [u8]) {
+    let mask = (1u8 << bits) - 1;
+    for (index, slice) in symbols.chunks_mut(strip.len().max(1)).enumerate() {
         slice.iter_mut().zip(strip).for_each(|(symbol, byte)| *symbol |= byte >> (index * bits) & mask);
     }
 }

@@ -37,7 +37,8 @@ impl DecodeTables {
         }
         #[cfg(any(bemr_avx2, bemr_neon))]
         {
-            self.few = FewSpans::new(table).filter(|_| kernels.backend() != Backend::Portable);
+            self.few =
+                FewSpans::new(table).filter(|_| matches!(kernels.backend(), Backend::Avx2 | Backend::Neon));
             if self.few.is_some() {
                 return;
             }
@@ -155,7 +156,7 @@ impl ByteSet {
     }
 
     /// One bit for each byte outside the set: bit `b >> 4 & 7` of item `b & 15` in half `b >> 7`.
-    #[cfg(any(bemr_avx2, bemr_neon))]
+    #[cfg(bemr_shuffles)]
     pub(super) fn bitmap(&self) -> [[u8; 16]; 2] {
         let mut halves = [[0; 16]; 2];
         for (row, flags) in self.outside.as_chunks::<16>().0.iter().enumerate() {

@@ -105,7 +105,7 @@ impl Decoding<'_, '_> {
             }
             Head::RawBits(bits) => {
                 ensure(raw_bits::is_padded(*bits, len, payload))?;
-                raw_bits::join(self.kernels, *bits, payload, out.into_written());
+                raw_bits::join_raw_bits(self.kernels, *bits, payload, out.into_written());
             }
         }
         Ok(())

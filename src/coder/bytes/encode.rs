@@ -293,7 +293,7 @@ impl Stages<'_> {
                 (Head::Groups(alphabet), Coded { size, handed: 0..escapes })
             }
             Form::RawBits(bits) => {
-                raw_bits::split(self.kernels, bits, symbols, payload, handed);
+                raw_bits::split_raw_bits(self.kernels, bits, symbols, payload, handed);
                 self.sample.clear_low_bits(bits);
                 (
                     Head::RawBits(bits),

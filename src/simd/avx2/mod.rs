@@ -1,53 +1,21 @@
-//! AVX2. Look-ups are shuffles or plain loads, and shuffle tables stand in for compress and expand.
+//! AVX2's kernels for digits of more than a byte. Look-ups are shuffles or plain loads, and shuffle tables stand in for
+//! compress and expand. Its byte coder is in [`blocks`](super::blocks).
 
-/// The instance of a kernel for a number of lanes, and for whether the tier is skewed.
-macro_rules! by_lanes {
-    ($kernel:ident[$lanes:expr, $skewed:expr]) => {
-        match ($lanes, $skewed) {
-            (32, false) => $kernel::<1, false>,
-            (32, true) => $kernel::<1, true>,
-            (64, false) => $kernel::<2, false>,
-            (64, true) => $kernel::<2, true>,
-            (_, false) => $kernel::<4, false>,
-            (_, true) => $kernel::<4, true>,
-        }
-    };
-}
-
-pub(super) mod byte_decode;
-pub(super) mod byte_encode;
-mod byte_look_up;
-mod byte_ranks;
-mod byte_tables;
 pub(super) mod context_decode;
-mod escapes;
-pub(super) mod groups;
 pub(super) mod lane_decode;
 pub(super) mod lane_encode;
 pub(super) mod lane_pack;
 pub(super) mod paper_look_up;
-pub(super) mod scan;
 
 use crate::simd::lane_shuffles::Shuffles;
 use bytemuck::cast;
 use core::arch::asm;
 use core::arch::x86_64::*;
-use core::mem::MaybeUninit;
-
-/// The items of a stage that a look-up has filled.
-///
-/// # Safety
-/// All must have been written.
-#[inline]
-unsafe fn filled<T>(stage: &[MaybeUninit<T>]) -> &[T] {
-    // SAFETY: both types have one layout, and the caller vouches for the values.
-    unsafe { core::slice::from_raw_parts(stage.as_ptr().cast(), stage.len()) }
-}
 
 /// Keeps a value in a general register. The optimiser would load many as a vector and extract
 /// them one by one, at twice the cost.
 #[inline]
-fn in_register(mut value: u64) -> u64 {
+pub(super) fn in_register(mut value: u64) -> u64 {
     // SAFETY: the template is a comment.
     unsafe { asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags)) };
     value

@@ -3,15 +3,12 @@
 use super::instructions::*;
 use super::look_up_256;
 use crate::model::alphabet::Alphabet;
-use crate::simd::groups::{CHUNK, PackJob, UnpackJob};
+use crate::simd::groups::{CHUNK, ESCAPES, PackJob, UnpackJob, field_table};
 use bytemuck::cast;
 use core::array::from_fn;
 
 /// Vectors in a chunk.
 const VECTORS: usize = CHUNK / 64;
-
-/// The field of a symbol that is not kept, until it is packed as 0.
-const ESCAPES: u8 = 0x80;
 
 /// # Safety
 /// As [`unpack`].
@@ -104,8 +101,7 @@ unsafe fn pack_fields<const BITS: usize>(table: [__m512i; 4], job: PackJob<'_>) 
 /// `job` must allow what its type describes.
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) unsafe fn pack(alphabet: &Alphabet, job: PackJob<'_>) -> *mut u8 {
-    let mut table = [ESCAPES; 256];
-    alphabet.fields().for_each(|(field, symbol)| table[usize::from(symbol)] = field);
+    let table = field_table(alphabet);
     let pack_fields = [pack_fields::<1>, pack_fields::<2>, pack_fields::<4>][alphabet.bits / 2];
     // SAFETY: the caller's promise is the one that this needs.
     unsafe { pack_fields(cast(table), job) }

@@ -2,7 +2,7 @@
 
 use super::plain;
 use crate::simd::vector::{Vector, union};
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 use {
     super::{from_bytes, group_starts, planes::to_values},
     crate::simd::vector::{BLOCK, Shuffle, prefetch_after, store_all},
@@ -52,7 +52,7 @@ kernel! {
         = look_up_as else plain::look_up_ranks;
 }
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn look_up_as<V: Shuffle, const W: usize>(ranked: &Ranked<'_>, values: &mut [u8]) {
     match ranked.rank_width {
@@ -65,7 +65,7 @@ fn look_up_as<V: Shuffle, const W: usize>(ranked: &Ranked<'_>, values: &mut [u8]
 }
 
 /// A shuffle looks up each plane of up to 16 entries.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn shuffle_entries<V: Shuffle, const W: usize>(ranked: &Ranked<'_>, values: &mut [u8]) {
     let entries = ranked.list[..BLOCK * W].as_chunks::<W>().0;
@@ -79,7 +79,7 @@ fn shuffle_entries<V: Shuffle, const W: usize>(ranked: &Ranked<'_>, values: &mut
 }
 
 /// Each entry is loaded into its lane, for ranks of `R` bytes. Gathers are no faster.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn load_entries<V: Shuffle, const W: usize, const R: usize>(ranked: &Ranked<'_>, values: &mut [u8]) {
     const GROUP: usize = 4;

@@ -3,7 +3,7 @@
 
 use super::plain;
 use crate::simd::vector::{MAX_BYTES, Vector};
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 use {
     super::planes::to_planes,
     crate::simd::vector::{Shuffle, load_all, prefetch_after, store_all},
@@ -40,7 +40,7 @@ kernel! {
 
 /// Copies to the start of `out` those values of a `group` that have their bit in `kept`. Returns how many bytes they
 /// are. It may overwrite as many as the group has.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 pub(super) fn compress<V: Shuffle, const W: usize>(group: [V; W], mut kept: u64, out: &mut [u8]) -> usize {
     let out = &mut out[..W * V::BYTES];
@@ -58,7 +58,7 @@ pub(super) fn compress<V: Shuffle, const W: usize>(group: [V; W], mut kept: u64,
 }
 
 /// Takes a vector's bits off `kept`, and returns how many bytes they keep.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn bytes_kept<V: Vector, const W: usize>(kept: &mut u64) -> usize {
     let own = *kept % (1 << (V::BYTES / W));
@@ -66,7 +66,7 @@ fn bytes_kept<V: Vector, const W: usize>(kept: &mut u64) -> usize {
     W * own.count_ones() as usize
 }
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn remove_as<V: Shuffle, const W: usize>(
     filler: u64,
@@ -97,7 +97,7 @@ kernel! {
         = insert_as else plain::insert_filler;
 }
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn insert_as<V: Shuffle, const W: usize>(filler: u64, mask: &[u8], mut others: &[u8], values: &mut [u8]) {
     let fillers = V::splat::<W>(filler);

@@ -7,7 +7,7 @@ use super::plain;
 use super::planes::to_planes;
 use crate::simd::Kernels;
 use crate::simd::vector::{MAX_BYTES, RunningSum, Vector, prefetch_after, store_all};
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 use {
     super::{GOLDEN_RATIO, filler},
     crate::simd::vector::{Shuffle, load_all},
@@ -64,7 +64,7 @@ kernel! {
 }
 
 /// The [`hash`](super::hash) of each of the first values, in lanes of 4 bytes.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn hashes<V: Vector, const W: usize>(values: &[u8], bits: u32) -> V {
     let factor = V::splat::<4>(GOLDEN_RATIO.into());
@@ -76,7 +76,7 @@ fn hashes<V: Vector, const W: usize>(values: &[u8], bits: u32) -> V {
     folded.xor(folded.shift_right::<4>(16)).multiply::<4>(factor).shift_right::<4>(32 - bits)
 }
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn find_as<V: Shuffle, const W: usize>(
     values: &[u8],

@@ -5,7 +5,7 @@
 use super::fields::Place;
 use super::plain;
 use crate::simd::vector::Vector;
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 use crate::simd::vector::{BLOCK, Shuffle, prefetch_after, table};
 
 kernel! {
@@ -36,14 +36,14 @@ fn plainly_to_native<const W: usize>(column: &[u8], big_endian: bool, values: &m
     plain::gather(only_field(W, big_endian), column, values);
 }
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn to_native_as<V: Shuffle, const W: usize>(mut column: &[u8], big_endian: bool, values: &mut [u8]) {
     let order = match (W, big_endian) {
-        (3, false) => table!(BLOCK, |i| if i % 4 == 0 { 128 } else { i / 4 * 3 + i % 4 - 1 }),
-        (3, true) => table!(BLOCK, |i| if i % 4 == 0 { 128 } else { i / 4 * 3 + 3 - i % 4 }),
-        (_, false) => table!(BLOCK, |i| i),
-        (_, true) => table!(BLOCK, |i| i ^ (W - 1)),
+        (3, false) => &table!(BLOCK, |i| if i % 4 == 0 { 128 } else { i / 4 * 3 + i % 4 - 1 }),
+        (3, true) => &table!(BLOCK, |i| if i % 4 == 0 { 128 } else { i / 4 * 3 + 3 - i % 4 }),
+        (_, false) => &table!(BLOCK, |i| i),
+        (_, true) => &table!(BLOCK, |i| i ^ (W - 1)),
     };
     let in_block = if W == 3 { 12 } else { BLOCK };
     let mut done = 0;
@@ -54,7 +54,7 @@ fn to_native_as<V: Shuffle, const W: usize>(mut column: &[u8], big_endian: bool,
             #[inline(always)]
             |block| own[block * in_block..].as_chunks().0[0],
         );
-        bytes.shuffle(V::repeat(order)).store(out);
+        bytes.shuffle(V::pattern(order)).store(out);
         column = &column[V::BYTES / BLOCK * in_block..];
         done += V::BYTES;
     }
@@ -70,17 +70,17 @@ fn plainly_narrow(values: &[u8], big_endian: bool, column: &mut [u8]) {
     plain::scatter(only_field(3, big_endian), values, column);
 }
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn narrow_as<V: Shuffle>(values: &[u8], big_endian: bool, mut column: &mut [u8]) {
     let order = match big_endian {
-        false => table!(BLOCK, |i| (i / 3 * 4 + 1 + i % 3) % BLOCK),
-        true => table!(BLOCK, |i| (i / 3 * 4 + 3 - i % 3) % BLOCK),
+        false => &table!(BLOCK, |i| (i / 3 * 4 + 1 + i % 3) % BLOCK),
+        true => &table!(BLOCK, |i| (i / 3 * 4 + 3 - i % 3) % BLOCK),
     };
     let mut done = 0;
     for own in values.chunks_exact(V::BYTES) {
         let Some(out) = column.get_mut(..V::BYTES) else { break };
-        let packed = V::load(own).shuffle(V::repeat(order));
+        let packed = V::load(own).shuffle(V::pattern(order));
         for block in 0..V::BYTES / BLOCK {
             out[12 * block..][..BLOCK].copy_from_slice(&packed.block(block));
         }

@@ -135,17 +135,11 @@ pub(in crate::simd) fn decode_tier(
         (_, false) => decode_rows::<4, false, false>,
         (_, true) => decode_rows::<4, true, false>,
     };
-    job.run(|cursor| {
-        while cursor.has(states.len()) {
-            let len = BATCH.min(cursor.ready(states.len()));
-            // SAFETY: these symbols are ready.
-            unsafe {
-                decode_rows(tables, states, len, cursor);
-                if tier.has_escape() && !fills {
-                    fill_rare(marker, cursor.symbols.add(cursor.done), len, &mut cursor.escaped);
-                }
-            }
-            cursor.done += len;
+    // SAFETY: these symbols are ready.
+    job.run_in_batches(BATCH, |cursor, len| unsafe {
+        decode_rows(tables, states, len, cursor);
+        if tier.has_escape() && !fills {
+            fill_rare(marker, cursor.symbols.add(cursor.done), len, &mut cursor.escaped);
         }
     })
 }

@@ -7,7 +7,6 @@ use crate::simd::byte_shuffles::{KEPT, SPREADERS, Windows};
 use crate::simd::groups::{CHUNK, PackJob, UnpackJob};
 use bytemuck::cast;
 use core::arch::aarch64::*;
-use core::array::from_fn;
 
 /// Vectors in a chunk.
 const VECTORS: usize = CHUNK / 16;
@@ -15,7 +14,7 @@ const VECTORS: usize = CHUNK / 16;
 /// Chunks that are spread before their markers are filled, while they are still in the nearest cache.
 const BATCH: usize = 16;
 
-/// The entries for each half of a group: those of its first field, and those of its second if it has two.
+/// What [`Alphabet::entries_by_half`] gives.
 type Entries = [uint8x16_t; 2];
 
 /// Writes the entries of the job's chunks.
@@ -83,27 +82,20 @@ unsafe fn merge(kept: u8, job: UnpackJob) -> *const u8 {
 /// # Safety
 /// `job` must allow what its type describes.
 #[target_feature(enable = "neon")]
-pub(in crate::simd) unsafe fn unpack(alphabet: &Alphabet, mut job: UnpackJob) -> *const u8 {
+pub(in crate::simd) unsafe fn unpack(alphabet: &Alphabet, job: UnpackJob) -> *const u8 {
     if let Some(kept) = alphabet.only_kept() {
         // SAFETY: the caller's promise is the one that this needs.
         return unsafe { merge(kept, job) };
     }
-    let entries = [0, 1].map(|place| cast::<[u8; 16], _>(from_fn(|half| alphabet.entry(half as u8, place))));
+    let entries = cast(alphabet.entries_by_half());
     let spread = [spread::<1>, spread::<2>, spread::<4>][alphabet.bits / 2];
-    while job.chunks != 0 {
-        let chunks = job.chunks.min(BATCH);
-        // SAFETY: these chunks are the job's next.
-        unsafe {
-            spread(entries, UnpackJob { chunks, ..job });
-            if alphabet.has_marker {
-                fill_rare(alphabet.entries[0], job.symbols, CHUNK * chunks, &mut job.escaped);
-            }
-            job.groups = job.groups.add(32 * alphabet.bits * chunks);
-            job.symbols = job.symbols.add(CHUNK * chunks);
+    // SAFETY: each batch is a part of the job.
+    job.in_batches(alphabet, BATCH, |batch| unsafe {
+        spread(entries, *batch);
+        if alphabet.has_marker {
+            fill_rare(alphabet.entries[0], batch.symbols, CHUNK * batch.chunks, &mut batch.escaped);
         }
-        job.chunks -= chunks;
-    }
-    job.escaped
+    })
 }
 
 /// Joins each two neighbours of `width` bits into one byte. Bits above a field do not matter.

@@ -142,18 +142,15 @@ pub(in crate::simd) fn decode_tier(
     }
     let mut stage =
         Stage { entries: [[0; 16]; BATCH], escapes: Default::default(), pushes: Default::default() };
-    let escapes = job.run(|cursor| {
-        while cursor.has(lanes) {
-            let groups = BATCH.min(cursor.ready(lanes) / 16);
-            // SAFETY: these symbols are ready, and the slice of their digits ends before any is written.
-            unsafe {
-                let digits = core::slice::from_raw_parts(cursor.digits.add(cursor.done).cast(), groups);
-                look_up(&table, tier.escape_freq, digits, &mut stage);
-                state_pass(&mut stage, groups, words, cursor.symbols.add(cursor.done));
-                cursor.set_back(push(&stage.pushes[..groups], cursor.back()));
-                fill_escapes(&stage, cursor);
-            }
-            cursor.done += 16 * groups;
+    let escapes = job.run_in_batches(16 * BATCH, |cursor, len| {
+        let groups = len / 16;
+        // SAFETY: these symbols are ready, and the slice of their digits ends before any is written.
+        unsafe {
+            let digits = core::slice::from_raw_parts(cursor.digits.add(cursor.done).cast(), groups);
+            look_up(&table, tier.escape_freq, digits, &mut stage);
+            state_pass(&mut stage, groups, words, cursor.symbols.add(cursor.done));
+            cursor.set_back(push(&stage.pushes[..groups], cursor.back()));
+            fill_escapes(&stage, cursor);
         }
     });
     for (lane, state) in states.iter_mut().enumerate() {

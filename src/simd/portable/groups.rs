@@ -1,19 +1,16 @@
 //! Groups. A table gives all the entries of a group at once, and escapes are found by their marks.
 
 use crate::model::alphabet::Alphabet;
-use crate::simd::groups::{CHUNK, PackJob, UnpackJob};
+use crate::simd::groups::{CHUNK, ESCAPES, PackJob, UnpackJob, field_table};
 use crate::simd::marks::{self, Ones};
-
-/// The field of a symbol that is not kept, until it is packed as 0.
-const ESCAPES: u8 = 0x80;
 
 /// # Safety
 /// As [`unpack`].
 #[inline(never)]
-unsafe fn unpack_groups<const LEN: usize>(alphabet: &Alphabet, mut job: UnpackJob) -> *const u8 {
+unsafe fn unpack_groups<const LEN: usize>(alphabet: &Alphabet, job: UnpackJob) -> *const u8 {
     let table: [[u8; LEN]; 256] =
         core::array::from_fn(|group| core::array::from_fn(|place| alphabet.entry(group as u8, place)));
-    for _ in 0..job.chunks {
+    job.in_batches(alphabet, 1, |job| {
         // SAFETY: these are the chunk's groups and places, and there is an escaped symbol for each place.
         unsafe {
             for i in 0..CHUNK / LEN {
@@ -30,11 +27,8 @@ unsafe fn unpack_groups<const LEN: usize>(alphabet: &Alphabet, mut job: UnpackJo
                     }
                 }
             }
-            job.groups = job.groups.add(CHUNK / LEN);
-            job.symbols = job.symbols.add(CHUNK);
         }
-    }
-    job.escaped
+    })
 }
 
 /// # Safety
@@ -75,8 +69,7 @@ unsafe fn pack_groups<const LEN: usize>(table: &[u8; 256], job: PackJob<'_>) -> 
 /// # Safety
 /// `job` must allow what its type describes.
 pub(in crate::simd) unsafe fn pack(alphabet: &Alphabet, job: PackJob<'_>) -> *mut u8 {
-    let mut table = [ESCAPES; 256];
-    alphabet.fields().for_each(|(field, symbol)| table[usize::from(symbol)] = field);
+    let table = field_table(alphabet);
     let pack_groups = [pack_groups::<8>, pack_groups::<4>, pack_groups::<2>][alphabet.bits / 2];
     // SAFETY: the caller's promise is the one that this needs.
     unsafe { pack_groups(&table, job) }

@@ -55,9 +55,9 @@ fn raw_bits_lie_in_their_places_and_come_back() {
         for kernels in all_kernels() {
             let mut raw = vec![255; expected.len()];
             let mut high = vec![255; len];
-            raw_bits::split(kernels, bits, &symbols, &mut raw, &mut high);
+            raw_bits::split_raw_bits(kernels, bits, &symbols, &mut raw, &mut high);
             assert!(raw == expected && high.iter().all(|symbol| symbol % (1 << bits) == 0));
-            raw_bits::join(kernels, bits, &raw, &mut high);
+            raw_bits::join_raw_bits(kernels, bits, &raw, &mut high);
             assert!(high == symbols);
         }
     }

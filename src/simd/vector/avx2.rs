@@ -1,8 +1,6 @@
 //! Vectors of 32 bytes. Most shuffles stay inside a block, so those that cross take a second instruction.
-//!
-//! The optimiser makes a shuffle longer if it can see the indexes, so those are hidden from it.
 
-use super::{BLOCK, Shuffle, Vector, compress_blocks, expand_blocks, padded, table};
+use super::{BLOCK, ByteVector, Shuffle, Vector, compress_blocks, expand_blocks, padded, table};
 use crate::simd::avx2::opaque;
 use crate::simd::lane_shuffles::Shuffles;
 use bytemuck::cast;
@@ -93,8 +91,7 @@ impl Vector for __m256i {
             if W == BLOCK {
                 return self.deinterleave::<W>(other);
             }
-            let low = for_lanes!(W, [1: _mm256_unpacklo_epi8, 2: _mm256_unpacklo_epi16, 4: _mm256_unpacklo_epi32, 8: _mm256_unpacklo_epi64](self, other));
-            let high = for_lanes!(W, [1: _mm256_unpackhi_epi8, 2: _mm256_unpackhi_epi16, 4: _mm256_unpackhi_epi32, 8: _mm256_unpackhi_epi64](self, other));
+            let [low, high] = self.interleave_in_blocks::<W>(other);
             [_mm256_permute2x128_si256::<0x20>(low, high), _mm256_permute2x128_si256::<0x31>(low, high)]
         }
         fn deinterleave<const W: usize>(self, other: Self) -> [Self; 2] {
@@ -110,11 +107,11 @@ impl Vector for __m256i {
                 let (first, second) = (cast(opaque(first)), cast(opaque(second)));
                 return cast([_mm256_shuffle_ps::<0x88>(first, second), _mm256_shuffle_ps::<0xDD>(first, second)]);
             }
-            let evens_first = Self::repeat(table!(BLOCK, |i| i % 8 / W * 2 * W + i % W + i / 8 * W));
+            let evens_first = Self::pattern(&table!(BLOCK, |i| i % 8 / W * 2 * W + i % W + i / 8 * W));
             let (first, second) = (first.shuffle(evens_first), second.shuffle(evens_first));
             [_mm256_unpacklo_epi64(first, second), _mm256_unpackhi_epi64(first, second)]
         }
-        fn swap_bytes<const W: usize>(self) -> Self { self.shuffle(Self::repeat(table!(BLOCK, |i| i ^ (W - 1)))) }
+        fn swap_bytes<const W: usize>(self) -> Self { self.shuffle(Self::pattern(&table!(BLOCK, |i| i ^ (W - 1)))) }
         // The carry is what each block must add, but for the upper total of the last vector, which is the second part.
         // So one shuffle across blocks is enough.
         fn running_sum<const W: usize, const SPAN: usize>(self, carry: &mut [Self; 2]) -> Self {
@@ -123,7 +120,7 @@ impl Vector for __m256i {
             if SPAN <= 2 { sums = sums.add::<W>(_mm256_bslli_epi128::<2>(sums)); }
             if SPAN <= 4 { sums = sums.add::<W>(_mm256_bslli_epi128::<4>(sums)); }
             sums = sums.add::<W>(_mm256_bslli_epi128::<8>(sums));
-            let totals = sums.shuffle(Self::repeat(table!(BLOCK, |i| BLOCK - SPAN + i % SPAN)));
+            let totals = sums.shuffle(Self::pattern(&table!(BLOCK, |i| BLOCK - SPAN + i % SPAN)));
             let before = carry[0].add::<W>(_mm256_permute2x128_si256::<0x21>(carry[1], totals));
             *carry = [before.add::<W>(totals), totals];
             sums.add::<W>(before)
@@ -147,10 +144,11 @@ impl Vector for __m256i {
 
 impl Shuffle for __m256i {
     intrinsics! {
-        fn shuffle(self, indexes: Self) -> Self { _mm256_shuffle_epi8(self, opaque(indexes)) }
+        fn shuffle(self, indexes: Self) -> Self { _mm256_shuffle_epi8(self, indexes) }
+        fn pattern(indexes: &'static [u8; BLOCK]) -> Self { opaque(Self::repeat(*indexes)) }
         fn interleave_in_blocks<const W: usize>(self, other: Self) -> [Self; 2] {
-            let low = for_lanes!(W, [4: _mm256_unpacklo_epi32, 8: _mm256_unpacklo_epi64](self, other));
-            [low, for_lanes!(W, [4: _mm256_unpackhi_epi32, 8: _mm256_unpackhi_epi64](self, other))]
+            let low = for_lanes!(W, [1: _mm256_unpacklo_epi8, 2: _mm256_unpacklo_epi16, 4: _mm256_unpacklo_epi32, 8: _mm256_unpacklo_epi64](self, other));
+            [low, for_lanes!(W, [1: _mm256_unpackhi_epi8, 2: _mm256_unpackhi_epi16, 4: _mm256_unpackhi_epi32, 8: _mm256_unpackhi_epi64](self, other))]
         }
         fn compress<const W: usize>(self, chosen: u64, out: &mut [u8]) {
             match W {
@@ -171,6 +169,39 @@ impl Shuffle for __m256i {
         fn shift_each_right(self, bits: Self) -> Self { shift_right_32(self, bits) }
         fn from_blocks(mut block: impl FnMut(usize) -> [u8; BLOCK]) -> Self {
             _mm256_setr_m128i(cast(block(0)), cast(block(1)))
+        }
+    }
+}
+
+impl ByteVector for __m256i {
+    type Block = __m128i;
+    const SHUFFLES_WRAP: bool = true;
+    const HAS_SIGNED_FACTORS: bool = true;
+
+    intrinsics! {
+        fn max_bytes(self, other: Self) -> Self { _mm256_max_epu8(self, other) }
+        fn add_bytes_saturating(self, other: Self) -> Self { _mm256_adds_epu8(self, other) }
+        fn negate_by_sign(self, signs: Self) -> Self { _mm256_sign_epi8(self, signs) }
+        fn blend_by_sign(self, negative: Self, other: Self) -> Self { _mm256_blendv_epi8(other, negative, self) }
+        fn narrow_in_blocks(self, other: Self) -> Self { _mm256_packus_epi16(self, other) }
+        fn narrow_signed_in_blocks(self, other: Self) -> Self { _mm256_packs_epi16(self, other) }
+        fn multiply_high(self, other: Self) -> Self { _mm256_mulhi_epu16(self, other) }
+        fn top_bits_of_lanes(self) -> u64 { _mm256_movemask_ps(cast(self)) as u64 }
+        fn join_pairs(self, bits: u32) -> Self { _mm256_maddubs_epi16(self, Self::splat::<2>(1 | 256 << bits)) }
+        fn deal<const W: usize>(self) -> Self {
+            match W {
+                4 => _mm256_permutevar8x32_epi32(self, cast([0, 2, 4, 6, 1, 3, 5, 7])),
+                _ => _mm256_permute4x64_epi64::<0xD8>(self),
+            }
+        }
+        // It is one multiply-add of byte pairs: `self·factor + term·1`.
+        fn multiply_add_bytes(self, factor: Self, term: Self) -> [Self; 2] {
+            let pairs = self.interleave_in_blocks::<1>(term);
+            let factors = factor.interleave_in_blocks::<1>(Self::splat::<1>(1));
+            let low_bytes_first = Self::pattern(&table!(BLOCK, |i| i % 8 * 2 + i / 8));
+            let first = _mm256_maddubs_epi16(pairs[0], factors[0]).shuffle(low_bytes_first);
+            let second = _mm256_maddubs_epi16(pairs[1], factors[1]).shuffle(low_bytes_first);
+            first.interleave_in_blocks::<8>(second)
         }
     }
 }

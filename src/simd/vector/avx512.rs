@@ -79,7 +79,7 @@ impl Vector for __m512i {
             let odd = cast(table!(64, |i| i / W * 2 * W + i % W + W));
             [_mm512_permutex2var_epi8(self, even, other), _mm512_permutex2var_epi8(self, odd, other)]
         }
-        fn swap_bytes<const W: usize>(self) -> Self { self.shuffle(Self::repeat(table!(BLOCK, |i| i ^ (W - 1)))) }
+        fn swap_bytes<const W: usize>(self) -> Self { self.shuffle(Self::pattern(&table!(BLOCK, |i| i ^ (W - 1)))) }
         fn running_sum<const W: usize, const SPAN: usize>(self, carry: &mut [Self; 2]) -> Self {
             // Shifts inside a block take one cycle, and those across blocks take several.
             let mut sums = self;
@@ -116,7 +116,8 @@ impl Vector for __m512i {
 
 impl Shuffle for __m512i {
     intrinsics! {
-        fn shuffle(self, indexes: Self) -> Self { _mm512_shuffle_epi8(self, opaque(indexes)) }
+        fn shuffle(self, indexes: Self) -> Self { _mm512_shuffle_epi8(self, indexes) }
+        fn pattern(indexes: &'static [u8; BLOCK]) -> Self { opaque(Self::repeat(*indexes)) }
         fn interleave_in_blocks<const W: usize>(self, other: Self) -> [Self; 2] {
             let low = for_lanes!(W, [4: _mm512_unpacklo_epi32, 8: _mm512_unpacklo_epi64](self, other));
             [low, for_lanes!(W, [4: _mm512_unpackhi_epi32, 8: _mm512_unpackhi_epi64](self, other))]

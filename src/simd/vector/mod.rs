@@ -8,7 +8,7 @@
 //! only inlined code is compiled with those features.
 
 /// Defines methods that are always inlined, and whose bodies call intrinsics.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 macro_rules! intrinsics {
     ($(fn $name:ident $(<$(const $constant:ident: usize),*>)? ($($argument:tt)*) $(-> $result:ty)? $body:block)*) => {$(
         #[inline(always)]
@@ -22,7 +22,7 @@ macro_rules! intrinsics {
 }
 
 /// Calls the one of some functions that is meant for lanes of `$width` bytes.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 macro_rules! for_lanes {
     ($width:expr, [$($bytes:literal: $function:ident),*] $arguments:tt) => {
         match $width {
@@ -36,16 +36,30 @@ macro_rules! for_lanes {
 mod avx2;
 #[cfg(bemr_avx512)]
 mod avx512;
+#[cfg(bemr_blocks)]
+mod bytes;
 #[cfg(bemr_neon)]
 mod neon;
 mod portable;
+#[cfg(bemr_avx2)]
+mod sse;
+#[cfg(all(bemr_simd128, not(bemr_avx2)))]
+mod wasm;
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 use super::lane_shuffles;
 use bytemuck::{Pod, bytes_of, bytes_of_mut, pod_read_unaligned};
+#[cfg(bemr_blocks)]
+pub(super) use bytes::ByteVector;
 
 /// The vector of the portable back end. Any kernel may use it where 16 bytes are enough.
 pub(super) type Portable = wide::u8x16;
+
+/// The vector of WebAssembly, or what stands in for it under the fuzzers.
+#[cfg(all(bemr_simd128, not(bemr_avx2)))]
+pub(super) type Simd128 = core::arch::wasm32::v128;
+#[cfg(all(bemr_simd128, bemr_avx2))]
+pub(super) type Simd128 = core::arch::x86_64::__m128i;
 
 /// Bytes in a block.
 pub(super) const BLOCK: usize = 16;
@@ -193,13 +207,17 @@ pub(super) trait Vector: Pod {
 }
 
 /// What the back ends can do that have a byte shuffle. Plain loops are faster than an imitation of it.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 pub(super) trait Shuffle: Vector {
     /// For each of `indexes`, that byte of the same block. An index of 128 or more gives 0, and any other from 16 up gives
     /// no particular byte.
     fn shuffle(self, indexes: Self) -> Self;
 
-    /// As [`interleave`](Vector::interleave), inside each block, for lanes of 4 or 8 bytes.
+    /// Constant indexes for a [`shuffle`](Self::shuffle), in each block. They are hidden from the optimiser, which would
+    /// turn that shuffle into slower instructions.
+    fn pattern(indexes: &'static [u8; BLOCK]) -> Self;
+
+    /// As [`interleave`](Vector::interleave), inside each block.
     fn interleave_in_blocks<const W: usize>(self, other: Self) -> [Self; 2];
 
     /// Writes the lanes that have their bit in `chosen` to the start of `out`, and may overwrite a vector of it. Lanes
@@ -214,6 +232,12 @@ pub(super) trait Shuffle: Vector {
 
     /// As [`shift_each_left`](Self::shift_each_left), for lanes of 4 bytes.
     fn shift_each_right(self, bits: Self) -> Self;
+
+    /// As [`shift_each_right`](Self::shift_each_right) by up to 7 bits. The top 7 bits of a result are of no use.
+    #[inline(always)]
+    fn skip_bits(self, bits: Self) -> Self {
+        self.shift_each_right(bits)
+    }
 
     /// The vector whose block `i` is `block(i)`.
     fn from_blocks(block: impl FnMut(usize) -> [u8; BLOCK]) -> Self;
@@ -252,7 +276,7 @@ impl<V: Vector> RunningSum<V> {
 }
 
 /// [`Shuffle::compress`] by a shuffle of each block.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn compress_blocks<V: Shuffle, const W: usize>(vector: V, chosen: u64, out: &mut [u8]) {
     let packed = vector.shuffle(V::from_blocks(
@@ -265,7 +289,7 @@ fn compress_blocks<V: Shuffle, const W: usize>(vector: V, chosen: u64, out: &mut
 }
 
 /// [`Shuffle::expand`] by a shuffle of each block.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn expand_blocks<V: Shuffle, const W: usize>(rest: V, chosen: u64, packed: &[u8]) -> V {
     let indexes = V::from_blocks(
@@ -280,7 +304,7 @@ fn expand_blocks<V: Shuffle, const W: usize>(rest: V, chosen: u64, packed: &[u8]
 }
 
 /// The bytes of the `chosen` lanes before a `block`.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 fn chosen_before<const W: usize>(chosen: u64, block: usize) -> usize {
     W * (chosen % (1 << (block * BLOCK / W))).count_ones() as usize
@@ -302,10 +326,10 @@ pub(super) fn store_all<V: Vector, const N: usize>(vectors: [V; N], bytes: &mut 
     }
 }
 
-/// A vector that starts with `bytes`, and has zeros after them.
+/// A vector, or an array of vectors, that starts with `bytes` and has zeros after them.
 #[inline(always)]
-pub(super) fn padded<V: Vector>(bytes: &[u8]) -> V {
-    let mut vector = V::zero();
+pub(super) fn padded<V: Pod>(bytes: &[u8]) -> V {
+    let mut vector = V::zeroed();
     bytes_of_mut(&mut vector)[..bytes.len()].copy_from_slice(bytes);
     vector
 }
@@ -345,7 +369,7 @@ pub(super) fn union<V: Vector, const N: usize>(vectors: [V; N]) -> V {
 }
 
 /// The `N` bytes whose byte `i` is the given expression, as a constant.
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 macro_rules! table {
     ($count:expr, |$i:ident| $value:expr) => {
         const {
@@ -359,5 +383,5 @@ macro_rules! table {
         }
     };
 }
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 pub(super) use table;

@@ -121,6 +121,7 @@ impl Vector for uint8x16_t {
 impl Shuffle for uint8x16_t {
     intrinsics! {
         fn shuffle(self, indexes: Self) -> Self { vqtbl1q_u8(self, indexes) }
+        fn pattern(indexes: &'static [u8; BLOCK]) -> Self { cast(*indexes) }
         fn interleave_in_blocks<const W: usize>(self, other: Self) -> [Self; 2] { self.interleave::<W>(other) }
         fn compress<const W: usize>(self, chosen: u64, out: &mut [u8]) { compress_blocks::<Self, W>(self, chosen, out) }
         fn expand<const W: usize>(self, chosen: u64, packed: &[u8]) -> Self { expand_blocks::<Self, W>(self, chosen, packed) }

@@ -65,7 +65,7 @@ impl Fields {
             let totals = before.shift_right::<4>(24).add::<4>(counts.shift_right::<4>(24));
             [ends] = position.add::<4, 4, 1>([totals]);
             let starts = ends.sub::<4>(totals);
-            let begun = starts.and(V::splat::<4>(7)).shuffle(V::repeat(table!(BLOCK, |i| i / 4 * 4)));
+            let begun = starts.and(V::splat::<4>(7)).shuffle(V::pattern(&table!(BLOCK, |i| i / 4 * 4)));
             let first = index * V::BYTES;
             starts.shift_right::<4>(3).store(&mut self.starts[first..]);
             let offsets = before.add::<1>(begun);
@@ -92,9 +92,9 @@ impl Fields {
             |block| raw[u32::from_le_bytes(starts[block]) as usize % REACH..].as_chunks().0[0],
         );
         let first_bytes =
-            V::widen::<1, 4>(&self.bytes_after[first..]).shuffle(V::repeat(table!(BLOCK, |i| i / 4 * 4)));
+            V::widen::<1, 4>(&self.bytes_after[first..]).shuffle(V::pattern(&table!(BLOCK, |i| i / 4 * 4)));
         let words = bytes.shuffle(first_bytes.add::<1>(V::splat::<4>(0x0302_0100)));
-        let bits = words.shift_each_right(V::widen::<1, 4>(&self.bits_after[first..]));
+        let bits = words.skip_bits(V::widen::<1, 4>(&self.bits_after[first..]));
         let counts = V::widen_unsigned::<1, 4>(&self.counts[first..]);
         let low = bits.and_not(V::splat::<4>(u64::MAX).shift_each_left::<4>(counts));
         V::widen_unsigned::<1, 4>(&self.highs[first..]).shift_each_left::<4>(counts).or(low)

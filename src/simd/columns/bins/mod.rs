@@ -3,9 +3,9 @@
 //! Planes are coded apart, so a small value's low byte shares a table with the noise in a large one's.
 //! A bin names a value's size and its first few bits, and so has no such loss on long tails.
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 mod join;
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 mod split;
 
 use super::mapping::Mapping;

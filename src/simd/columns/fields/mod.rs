@@ -4,7 +4,7 @@
 //! that width, and 4 for any other. A transpose turns a vector of each slot into a block for each record, and a shuffle
 //! then closes the gaps and sets the byte order.
 
-#[cfg(any(bemr_avx2, bemr_neon))]
+#[cfg(bemr_shuffles)]
 mod transposes;
 
 use super::{native, plain};
@@ -53,7 +53,7 @@ pub(crate) struct Bundle {
     /// Each field, and the byte at which its column starts among all the columns.
     fields: [(Place, usize); MAX_FIELDS],
     count: usize,
-    #[cfg(any(bemr_avx2, bemr_neon))]
+    #[cfg(bemr_shuffles)]
     slots: transposes::Slots,
 }
 
@@ -69,7 +69,7 @@ impl Bundle {
             room -= slot(&place);
         }
         (bundle.count != 0).then(|| Self {
-            #[cfg(any(bemr_avx2, bemr_neon))]
+            #[cfg(bemr_shuffles)]
             slots: transposes::Slots::of(bundle.fields()),
             ..bundle
         })
