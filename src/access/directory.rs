@@ -7,7 +7,7 @@ use crate::error::{Damage, Error};
 use crate::frame::parser::Numbered;
 use crate::frame::progress::{ENTRY_SIZE, index_shape, index_size};
 use crate::frame::record::{self, End, Found, Record, START_SIZE};
-use crate::wire::checksums_agree;
+use crate::wire::checksum::checksums_agree;
 use crate::wire::cursor::uint;
 use crate::wire::memory::Grow;
 use alloc::vec::Vec;

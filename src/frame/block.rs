@@ -5,13 +5,13 @@ use crate::block::Kind;
 use crate::block::decode::PayloadDecoder;
 use crate::error::{Damage, ensure};
 use crate::wire::buffer::Output;
-use crate::wire::checksums_agree;
+use crate::wire::checksum::{checksums_agree, crc32};
 use crate::wire::format::Format;
 
 impl BlockHeader {
     /// The header of `payload`, which stands for `len` bytes. The frame fills in its offset.
     pub(crate) fn new(format: Format, kind: Kind, len: usize, payload: &[u8], checksum: bool) -> Self {
-        let checksum = checksum.then(|| crc32fast::hash(payload));
+        let checksum = checksum.then(|| crc32(payload));
         Self { format, kind, offset: 0, len, size: payload.len(), checksum }
     }
 }
@@ -26,7 +26,7 @@ impl BlockDecoder {
     /// Checks a payload against its checksum. Returns false if there is none, or checks are off.
     pub(crate) fn verify(&self, header: &BlockHeader, payload: &[u8]) -> Result<bool, Damage> {
         let Some(stored) = header.checksum.filter(|_| self.checksum) else { return Ok(false) };
-        ensure(checksums_agree(stored, crc32fast::hash(payload))).map(|()| true)
+        ensure(checksums_agree(stored, crc32(payload))).map(|()| true)
     }
 
     /// Decodes a payload into `out`, which is as long as the block, with no look at the checksum.

@@ -5,7 +5,7 @@
 use super::progress::FrameProgress;
 use super::record::{self, BlockHeader, Bytes, Found, Record, START_SIZE};
 use crate::error::{Damage, Error, ensure};
-use crate::wire::checksums_agree;
+use crate::wire::checksum::checksums_agree;
 
 /// A block's header, and its number across all frames.
 #[derive(Clone, Copy)]

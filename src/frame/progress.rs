@@ -3,6 +3,7 @@
 //! The writer keeps one to write them, and the reader keeps one to check them.
 
 use super::record::{BlockHeader, Bytes, END_TAG, End, INDEX_TAG, MAX_RECORD, Record, START_SIZE, signature};
+use crate::wire::checksum::crc32;
 use crate::wire::format::Format;
 use crate::wire::memory::Grow;
 use alloc::vec::Vec;
@@ -84,7 +85,7 @@ impl FrameProgress {
     /// Adds a block to a frame being written. Returns the bytes that go before its payload.
     pub(crate) fn write_block(&mut self, mut header: BlockHeader, payload: &[u8]) -> Bytes {
         if self.end.blocks == 0 {
-            self.key = crc32fast::hash(&payload[..payload.len().min(1024)]);
+            self.key = crc32(&payload[..payload.len().min(1024)]);
         }
         header.offset = self.end.len;
         let mut bytes = self.start();

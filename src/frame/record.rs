@@ -6,6 +6,7 @@
 use super::MAX_BLOCK;
 use crate::block::Kind;
 use crate::error::{Damage, Error, ensure};
+use crate::wire::checksum::crc32;
 use crate::wire::cursor::{read_varint, varint};
 use crate::wire::format::Format;
 
@@ -153,7 +154,7 @@ impl Record {
         out.put([tag]);
         fields.into_iter().for_each(|field| out.put(varint(field)));
         out.put(checksum.into_iter().flat_map(u32::to_le_bytes));
-        out.put((crc32fast::hash(&out.as_slice()[start..]) ^ key).to_le_bytes());
+        out.put((crc32(&out.as_slice()[start..]) ^ key).to_le_bytes());
         if tag == END_TAG {
             out.put([(out.len + 1 - start) as u8]);
         }
@@ -184,7 +185,7 @@ impl Record {
             })
         };
         let check = word(&mut byte)?;
-        let key = check ^ crc32fast::hash(&seen.as_slice()[..seen.len - 4]);
+        let key = check ^ crc32(&seen.as_slice()[..seen.len - 4]);
         let size = seen.len + usize::from(tag == END_TAG);
         if tag == END_TAG {
             ensure(usize::from(input.next().ok_or(Error::Truncated)?) == size)?;

@@ -2,6 +2,7 @@
 
 pub(crate) mod bits;
 pub(crate) mod buffer;
+pub(crate) mod checksum;
 pub(crate) mod cursor;
 pub(crate) mod envelope;
 pub(crate) mod format;
@@ -9,10 +10,3 @@ pub(crate) mod memory;
 pub(crate) mod pages;
 pub(crate) mod payload;
 pub(crate) mod reuse;
-
-/// Whether a stored checksum equals a computed one. Under a fuzzer they all do, so that
-/// mutations reach the code behind the check.
-#[inline]
-pub(crate) fn checksums_agree(stored: u32, computed: u32) -> bool {
-    stored == computed || cfg!(fuzzing)
-}

@@ -6,7 +6,7 @@ use crate::frame::progress::{ENTRY_SIZE, index_size};
 use crate::frame::record::{
     self, BlockHeader, END_TAG, Found, INDEX_TAG, MAGIC, MAX_RECORD, Record, START_SIZE,
 };
-use crate::wire::checksums_agree;
+use crate::wire::checksum::checksums_agree;
 
 /// The frame being read: its key, and the offset that its next block should have.
 #[derive(Clone, Copy)]
