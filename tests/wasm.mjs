@@ -1,4 +1,4 @@
-// Runs the module that is built from wasm.rs. A test that fails traps, and the stack names it.
+// Runs a test program that is built for WebAssembly. A test that fails traps, and the stack names it.
 import { readFileSync, readdirSync } from "node:fs";
 
 const golden = new URL("golden/", import.meta.url);
@@ -16,5 +16,6 @@ function read_golden(start, length, out, room) {
 
 const { instance } = await WebAssembly.instantiate(readFileSync(process.argv[2]), { host: { read_golden } });
 const status = instance.exports.main(0, 0);
-if (status !== 0 || unread.size !== 0) throw new Error(`status ${status}; never read: ${[...unread]}`);
-console.log(`${total} golden files open as WebAssembly`);
+if (status !== 0) throw new Error(`status ${status}`);
+if (unread.size !== total && unread.size !== 0) throw new Error(`never read: ${[...unread]}`);
+console.log(`the tests pass as WebAssembly, and open ${total - unread.size} golden files`);

@@ -286,7 +286,7 @@ fn every_option_round_trips_and_threads_and_back_ends_change_no_byte() {
         scene.ok(&format!("bemr -c {options} a >b; bemr -d --strategy overlapped <b | cmp - a"));
         assert!(scene.read("b") != bemr::compress(&text()));
     }
-    for (backend, threads) in bemr::Backend::ALL.iter().zip([1, 0, 2, 7]) {
+    for (backend, threads) in bemr::Backend::ALL.iter().zip([1, 0, 2, 3, 7]) {
         let command = format!("bemr -vf -T{threads} --backend {backend} a 2>&1; bemr -c a | cmp - a.bemr");
         match backend.is_supported() {
             true => assert!(scene.ok(&command).contains(&format!("{backend} back end"))),

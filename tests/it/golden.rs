@@ -7,8 +7,22 @@ use bemr::{
 };
 use std::collections::BTreeSet;
 
+/// WebAssembly has no files, so `tests/wasm.mjs` reads them.
 #[cfg(target_family = "wasm")]
-use crate::read;
+#[allow(unsafe_code)]
+pub fn read(name: &str) -> Vec<u8> {
+    #[link(wasm_import_module = "host")]
+    unsafe extern "C" {
+        /// Returns the length of the golden file of that name, and writes as much of it as `out` has room for.
+        fn read_golden(name: *const u8, name_len: usize, out: *mut u8, room: usize) -> usize;
+    }
+    // SAFETY: both slices have the lengths that go with them.
+    let fill =
+        |out: &mut [u8]| unsafe { read_golden(name.as_ptr(), name.len(), out.as_mut_ptr(), out.len()) };
+    let mut file = vec![0; fill(&mut [])];
+    fill(&mut file);
+    file
+}
 
 #[cfg(not(target_family = "wasm"))]
 pub fn read(name: &str) -> Vec<u8> {

@@ -23,12 +23,13 @@ pub fn backends() -> Vec<Backend> {
             notice(&format!("not testing the {backend} back end: this CPU or build lacks it"));
         }
     });
+    assert!(!cfg!(target_family = "wasm") || Backend::best() == Backend::Simd128);
     Backend::supported().collect()
 }
 
-/// How many of a long test's rounds make one step. An emulated CPU is ten times slower, and takes every seventh.
+/// How many of a long test's rounds make one step. Emulated CPUs and WebAssembly are slower, and take every seventh.
 pub fn stride() -> usize {
-    if std::env::var_os("BEMR_EXPECT_BACKEND").is_some() { 7 } else { 1 }
+    if cfg!(target_family = "wasm") || std::env::var_os("BEMR_EXPECT_BACKEND").is_some() { 7 } else { 1 }
 }
 
 pub fn encoder(options: EncodeOptions) -> Encoder {

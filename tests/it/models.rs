@@ -81,6 +81,9 @@ fn threads_share_a_model_and_256_bytes_cost_at_most_10_above_their_cross_entropy
                 assert_eq!(model.decode(&packed, message.len()).unwrap(), message);
             }
         };
+        #[cfg(target_family = "wasm")]
+        data.chunks(51_200).for_each(check);
+        #[cfg(not(target_family = "wasm"))]
         std::thread::scope(|scope| data.chunks(51_200).for_each(|half| _ = scope.spawn(move || check(half))));
         assert!(
             model.estimate(&data).unwrap().abs_diff(model.encode(&data).unwrap().len()) <= data.len() / 500

@@ -24,7 +24,11 @@ fn check(tables: &EncodeTables, freq: u32, dividends: &[u32]) {
 #[test]
 fn every_lane_frequency_divides_exactly_at_both_ends_of_a_quotient() {
     // Every quotient takes minutes under emulation, so there it is the extremes and a spread.
-    let step = if std::env::var_os("BEMR_EXPECT_BACKEND").is_some() { 8191 } else { 3 };
+    let step = if cfg!(target_family = "wasm") || std::env::var_os("BEMR_EXPECT_BACKEND").is_some() {
+        8191
+    } else {
+        3
+    };
     for kernels in super::all_kernels() {
         for freq in 1..4096 {
             let tables = EncodeTables::new(kernels, &Table::new(&[freq, 4096 - freq]));
