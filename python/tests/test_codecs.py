@@ -60,6 +60,18 @@ def test_codecs_write_for_older_readers(zarr_format):
     assert [chunk.to_bytes()[4] for name, chunk in store.items() if name[-1].isdigit()] == [2, 2]
 
 
+@pytest.mark.parametrize("more", [{"shuffle": True}, {"configuration": {"level": 3, "shuffle": True}}])
+def test_keys_that_the_codec_does_not_know_are_refused(more):
+    store = {}
+    zarr.create_array(store, data=walk(99), compressors=BemrCodec(format=2))
+    assert np.array_equal(zarr.open_array(store)[:], walk(99))
+    metadata = json.loads(store["zarr.json"].to_bytes())
+    metadata["codecs"][1] |= more
+    store["zarr.json"] = store["zarr.json"].from_bytes(json.dumps(metadata).encode())
+    with pytest.raises(ValueError, match="shuffle"):
+        zarr.open_array(store)
+
+
 def test_one_codec_serves_eight_threads():
     codec = Bemr()
 

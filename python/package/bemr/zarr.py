@@ -36,6 +36,14 @@ _MOST_GROWTH = 32
 # What they may add beside that. It is what `decompress` allows any input.
 _MOST_ADDED = 4 << 30
 
+# `format` stands beside the configuration in arrays that are written for bemr 0.2.
+_METADATA_KEYS = {"name", "configuration", "must_understand", "format"}
+_CONFIGURATION_KEYS = {"level", "format"}
+
+
+class _UnknownKeyError(ValueError, TypeError):
+    """It is a TypeError too, since bemr 0.3 raises that for an unknown key of the configuration."""
+
 
 def _sample(data: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """Pieces of `data` that start at whole values."""
@@ -97,10 +105,16 @@ class BemrCodec(BytesBytesCodec):
 
     @classmethod
     def from_dict(cls, data: dict[str, JSON]) -> Self:
-        """The codec that an array's metadata describes. Its configuration may be empty or absent."""
+        """The codec that an array's metadata describes. Its configuration may be empty or absent.
+
+        Raises:
+            ValueError: If either has a key that this codec does not know.
+        """
         configuration = data.get("configuration", {})
         if data.get("name") != "bemr" or not isinstance(configuration, dict):
             raise ValueError(f"not the metadata of a bemr codec: {data!r}")
+        if unknown := (data.keys() - _METADATA_KEYS) | (configuration.keys() - _CONFIGURATION_KEYS):
+            raise _UnknownKeyError(f"the bemr codec does not know {sorted(unknown)} in {data!r}")
         return cls(**{"format": data.get("format"), **configuration})
 
     def to_dict(self) -> dict[str, JSON]:
