@@ -121,6 +121,10 @@ impl Kernels {
     }
 
     pub(super) fn isa(self) -> Isa {
+        #[cfg(all(bemr_simd128, target_arch = "wasm32"))]
+        if cfg!(feature = "__one_backend") {
+            return Isa::Simd128;
+        }
         self.0
     }
 }

@@ -91,6 +91,7 @@ pub(super) fn prediction<const W: usize>(stage: Stage, before: &[[u8; W]]) -> u6
     (1..).zip(WEIGHTS[stage.rounds]).map(term).fold(0, u64::wrapping_add)
 }
 
+#[inline(never)]
 pub(super) fn sum<const W: usize>(stage: Stage, first: usize, values: &mut [u8]) {
     let values = values.as_chunks_mut::<W>().0;
     for index in first..values.len() {
@@ -150,7 +151,9 @@ pub(super) fn split_bins<const W: usize>(
     );
 }
 
-#[inline(always)]
+// On x86-64 it needs the features of the kernel that calls it.
+#[cfg_attr(bemr_avx2, inline(always))]
+#[cfg_attr(not(bemr_avx2), inline(never))]
 pub(super) fn join_bins<const W: usize>(
     scheme: Bins,
     bins: &[u8],
