@@ -100,7 +100,7 @@ pub use simd::Backend;
 #[doc(hidden)]
 pub use simd::columns::check::check_step;
 #[cfg(feature = "std")]
-pub use {access::seek::SeekReader, stream::reader::Reader, stream::writer::Writer};
+pub use {access::seek::SeekReader, block::layout::Layout, stream::reader::Reader, stream::writer::Writer};
 
 #[cfg(all(doctest, feature = "std"))]
 #[doc = include_str!("../README.md")]

@@ -7,6 +7,8 @@ pub(crate) mod decode;
 #[cfg(feature = "std")]
 pub(crate) mod describe;
 pub(crate) mod encode;
+#[cfg(feature = "std")]
+pub(crate) mod layout;
 pub(crate) mod numbers;
 mod piece;
 mod pieces;

@@ -4,10 +4,7 @@ use super::places::{middle, places};
 use super::sample::{RUNS, Sample};
 use crate::block::numbers::values::{Values, with_known_width};
 use crate::simd::Kernels;
-use crate::simd::columns::differences::{Lags, MAX_ORDER};
-
-/// Lags up to this are found from the data.
-pub(crate) const SHORT_LAGS: usize = 16;
+use crate::simd::columns::differences::{Lags, MAX_ORDER, SHORT_LAGS};
 
 /// Places at which lags are compared.
 const PLACES: usize = RUNS;

@@ -2,7 +2,6 @@
 
 use super::column::{ColumnSearch, Facts};
 use super::fields::Fields;
-use super::lags::SHORT_LAGS;
 use super::period::Period;
 use super::plain::{self, Plain};
 use super::rows::RowSearch;
@@ -15,6 +14,7 @@ use crate::block::numbers::types::Field;
 use crate::faults::Misjudgement;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
+use crate::simd::columns::differences::SHORT_LAGS;
 use crate::wire::format::Format;
 use crate::wire::memory::Grow;
 use alloc::vec::Vec;

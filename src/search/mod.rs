@@ -16,7 +16,7 @@ mod common_step;
 mod fields;
 mod filler;
 mod integers;
-pub(crate) mod lags;
+mod lags;
 pub(crate) mod layout;
 mod mappings;
 mod means;

@@ -4,7 +4,6 @@
 //! In numbers, some bytes are close to those one value or one record before, and much less so to the neighbours of
 //! those.
 
-use super::lags::SHORT_LAGS;
 use super::means::Means;
 use super::places::{past_stillness, places, scattered};
 use super::profile::Profile;
@@ -13,6 +12,7 @@ use crate::block::numbers::shape::MAX_RECORD;
 use crate::block::section::runs::look::Repeats;
 use crate::block::stretch::Stretch;
 use crate::simd::columns::closeness::{self, EQUAL, MOST_IN_A_SUM, SCANNED, WINDOW};
+use crate::simd::columns::differences::SHORT_LAGS;
 use crate::simd::columns::{MAX_WIDTH, hash};
 use crate::simd::{Kernels, marks, with_cpu_features};
 

@@ -1,10 +1,11 @@
 //! Finds the length of a row: the long lag at which a column's values agree.
 
-use super::lags::{self, SHORT_LAGS};
+use super::lags;
 use super::places::scattered;
 use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::values::{Values, with_known_width};
 use crate::simd::columns::closeness::{self, SCANNED};
+use crate::simd::columns::differences::SHORT_LAGS;
 use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::Scratch;
 

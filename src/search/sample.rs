@@ -3,12 +3,12 @@
 //! A tile is neighbouring values, with those one and two rows before them if the column has rows. Tiles lie one after
 //! another, so that differences at the last values of each are the column's own.
 
-use super::lags::SHORT_LAGS;
 use super::places::scattered;
 use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::values::Values;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
+use crate::simd::columns::differences::SHORT_LAGS;
 use crate::simd::columns::differences::{Lags, RUN, Residuals, sample_differences, take_differences};
 use crate::simd::columns::mapping::Mapping;
 use crate::wire::buffer::Scratch;

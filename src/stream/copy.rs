@@ -3,6 +3,7 @@
 use super::relay::{self, SLOTS_A_THREAD, Steps};
 use super::uninterrupted;
 use crate::block::describe::describe;
+use crate::block::layout::Layout;
 use crate::block::stretch::Stretch;
 use crate::engine::baton::Baton;
 use crate::engine::decoder::{Decoder, Slot as DecodeSlot};
@@ -13,9 +14,9 @@ use crate::frame::parser::{Event, Numbered, Parser};
 use crate::threads;
 use crate::wire::buffer::{Output, Scratch};
 use crate::wire::memory::fallibly;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::string::String;
+use std::string::{String, ToString};
 use std::vec::Vec;
 
 /// The buffer that serves the headers. It is small, so that payloads bypass it.
@@ -160,8 +161,8 @@ impl Decoder {
         writer.flush().map(|()| parser.total)
     }
 
-    /// Says what the frames in `reader` were found to hold: each kind in plain words, with its bytes of content, the
-    /// commonest first. Blocks are checked, but not decoded. The words are for people, and may change between releases.
+    /// Gives [`layouts_of_stream`](Self::layouts_of_stream) in plain words. The words are for people, and may change
+    /// between releases.
     ///
     /// ```
     /// use bemr::{Decoder, EncodeOptions, Encoder};
@@ -175,22 +176,45 @@ impl Decoder {
     /// # Errors
     /// Those of `reader`, and any damage to the input as a wrapped [`Error`].
     pub fn describe_stream(&mut self, reader: impl Read) -> io::Result<Vec<(String, u64)>> {
+        let layouts = self.layouts_of_stream(reader)?;
+        Ok(layouts.into_iter().map(|(layout, len)| (layout.to_string(), len)).collect())
+    }
+
+    /// Says what the frames in `reader` were found to hold: each layout with its bytes of content, the commonest first.
+    /// Blocks are checked, but not decoded.
+    ///
+    /// ```
+    /// use bemr::{Decoder, EncodeOptions, Encoder, Layout, NumberType};
+    ///
+    /// let counts: Vec<u8> = (0..1000i32).flat_map(|i| (i * i).to_be_bytes()).collect();
+    /// let packed = Encoder::with_options(EncodeOptions::new().detect_numbers(true))?.compress(&counts);
+    /// let layouts = Decoder::new().layouts_of_stream(&packed[..])?;
+    /// assert!(matches!(
+    ///     layouts[..],
+    ///     [(Layout::Column { number: Some(NumberType::I32), big_endian: true, row: None, .. }, 4000)]
+    /// ));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `reader`, and any damage to the input as a wrapped [`Error`].
+    pub fn layouts_of_stream(&mut self, reader: impl Read) -> io::Result<Vec<(Layout, u64)>> {
         self.slots(1)?;
         let Self { options, slots, parser, .. } = self;
         let slot = &mut slots[0];
         let mut reader = BufReader::with_capacity(HEADER_BUFFER, reader);
         parser.reset(options.stream_limit());
-        let mut totals = BTreeMap::new();
+        let mut totals = HashMap::new();
         while let Some(Numbered { header, number }) = read_block(&mut reader, parser, &mut slot.payload)? {
             let payload = slot.payload.taken(header.size);
-            let add = &mut |words: String, len: usize| *totals.entry(words).or_default() += len as u64;
+            let add = &mut |layout: Layout, len: usize| *totals.entry(layout).or_default() += len as u64;
             slot.blocks
                 .verify(&header, payload)
                 .and_then(|_| describe(header.format, header.kind, payload, header.len, add))
                 .map_err(|damage| damage.in_block(number))?;
         }
-        let mut kinds: Vec<(String, u64)> = totals.into_iter().collect();
-        kinds.sort_by_key(|&(_, len)| core::cmp::Reverse(len));
-        Ok(kinds)
+        let mut layouts: Vec<(Layout, u64)> = totals.into_iter().collect();
+        layouts.sort_by_cached_key(|&(layout, len)| (core::cmp::Reverse(len), layout.to_string()));
+        Ok(layouts)
     }
 }

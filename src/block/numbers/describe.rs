@@ -1,59 +1,67 @@
-//! Says in plain words what a payload of numbers holds, from its heads alone.
+//! Says what a payload of numbers holds, from its heads alone.
 
 use super::head::{ColumnHead, RecordsHead};
 use super::plan::IntegerPlan;
 use super::skip;
+use super::types::{Family, NumberType};
+use crate::block::layout::Layout;
 use crate::error::Damage;
-use crate::search::lags::SHORT_LAGS;
-use crate::simd::columns::differences::Lags;
+use crate::simd::columns::differences::{Lags, SHORT_LAGS};
 use crate::simd::columns::mapping::Mapping;
 use crate::wire::cursor::Cursor;
 use crate::wire::format::Format;
-use alloc::format;
-use alloc::string::String;
 
-/// The name of a column's type, as the command takes it. Format 2 does not store it, so there the steps tell.
-fn type_name(format: Format, head: &ColumnHead, integers: &IntegerPlan) -> String {
+/// A column's type. Format 2 does not store it, so there the steps tell.
+fn number(format: Format, head: &ColumnHead, integers: &IntegerPlan) -> Option<NumberType> {
     let width = head.shape.size();
-    let order = if head.shape.big_endian && width > 1 { "be" } else { "" };
-    let name = match head.number().filter(|_| format == Format::Three) {
-        Some(number) => format!("{number:?}").to_lowercase(),
-        None if width == 1 => "u8".into(),
-        None if head.scale.is_some() || integers.mapping == Mapping::sign_last(width) => {
-            format!("f{}", 8 * width)
-        }
-        None => format!("i{}", 8 * width),
+    let family = match width {
+        1 => Family::Unsigned,
+        3 => Family::Signed,
+        _ if head.scale.is_some() || integers.mapping == Mapping::sign_last(width) => Family::Float,
+        _ => Family::Signed,
     };
-    name + order
+    head.number().filter(|_| format == Format::Three).or(NumberType::of(family, head.shape.width))
 }
 
-/// The rows and channels that `lags` follow.
-fn shape(lags: Lags) -> String {
-    let Lags { order, first, later } = lags;
+/// The row, if any, and the channels that `lags` follow.
+fn row_and_channels(Lags { order, first, later }: Lags) -> (Option<usize>, usize) {
     match first {
-        0 | 1 => String::new(),
-        2..=SHORT_LAGS => format!(" in {first} channels"),
-        _ if order > 1 && (2..=SHORT_LAGS).contains(&later) => {
-            format!(" in rows of {first}, {later} channels")
-        }
-        _ => format!(" in rows of {first}"),
+        0..=SHORT_LAGS => (None, first.max(1)),
+        _ if order > 1 && later <= SHORT_LAGS => (Some(first), later),
+        _ => (Some(first), 1),
     }
 }
 
-/// The words for the payload of a block of `len` bytes.
-pub(crate) fn describe(format: Format, payload: &[u8], len: usize) -> Result<String, Damage> {
+/// The layout of the payload of a block of `len` bytes.
+pub(crate) fn describe(format: Format, payload: &[u8], len: usize) -> Result<Layout, Damage> {
     let input = &mut Cursor(payload);
     if format == Format::One {
-        return Ok(format!("{}-bit numbers", 8 << (input.byte()? & 3)));
+        let width = 1 << (input.byte()? & 3);
+        return Ok(Layout::Column {
+            number: None,
+            width,
+            big_endian: false,
+            row: None,
+            channels: 1,
+            looks_back: false,
+        });
     }
     if let Some(RecordsHead { records, fields }) = RecordsHead::read(input, format, len)? {
-        return Ok(format!("records of {} bytes, {fields} fields", records.size));
+        return Ok(Layout::Records { size: records.size, fields });
     }
     let head = ColumnHead::read(input, format)?;
     let count = head.records().count(len);
-    input.take(len - count * head.shape.size())?;
-    Ok(match skip::body(input, &head, count)?.filter(|_| !head.looks_back) {
-        Some(integers) => type_name(format, &head, &integers) + &shape(integers.lags),
-        None => type_name(format, &head, &IntegerPlan::PLAIN) + ", with values that recur",
+    let width = head.shape.size();
+    input.take(len - count * width)?;
+    let integers =
+        skip::body(input, &head, count)?.filter(|_| !head.looks_back).unwrap_or(IntegerPlan::PLAIN);
+    let (row, channels) = row_and_channels(integers.lags);
+    Ok(Layout::Column {
+        number: number(format, &head, &integers),
+        width,
+        big_endian: head.shape.big_endian && width > 1,
+        row,
+        channels,
+        looks_back: head.looks_back,
     })
 }

@@ -11,6 +11,9 @@ pub(crate) const MAX_ORDER: usize = 7;
 /// Neighbours that a sample takes together.
 pub(crate) const RUN: usize = 8;
 
+/// A lag of up to this many values is taken for interleaved channels, and a longer one for a row.
+pub(crate) const SHORT_LAGS: usize = 16;
+
 /// How often differences are taken, and between which values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Lags {
