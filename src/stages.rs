@@ -1,5 +1,7 @@
 //! Each stage of the coders on its own, for this repository's benchmarks. Not part of the API.
 
+use crate::EncodeOptions;
+use crate::block::encode::PayloadEncoder;
 use crate::block::numbers::plan::IntegerPlan;
 use crate::block::numbers::steps::Finish;
 use crate::block::numbers::steps::integers::IntegerStep;
@@ -8,6 +10,7 @@ use crate::block::numbers::values::Values;
 use crate::block::section::decode::SectionDecoder;
 use crate::block::section::encode::SectionEncoder;
 use crate::block::section::{Effort, Settings, sample};
+use crate::block::stretch::Stretch;
 use crate::coder::bytes::choose::{Form, Forms};
 use crate::coder::bytes::decode::ByteDecoder;
 use crate::coder::bytes::direct::DirectStage;
@@ -21,6 +24,7 @@ use crate::model::frequencies::Frequencies;
 use crate::model::normalize::Normalizer;
 use crate::model::table::Table;
 use crate::paper::{Codec, Params};
+use crate::search::survey::Finding;
 use crate::simd::columns::differences::Lags;
 use crate::simd::columns::mapping::Mapping;
 use crate::simd::{Backend, DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
@@ -216,4 +220,16 @@ pub fn column_stages(
     let mut out = vec![0; column.len()];
     assert!(decode(&mut out) && out == column, "the column does not come back");
     Ok([Box::new(move || encode(black_box(&mut payload))), Box::new(move || _ = decode(black_box(&mut out)))])
+}
+
+/// What searches every block of `data`, and codes none.
+pub fn search(options: EncodeOptions, data: &[u8]) -> Result<impl FnMut(), Error> {
+    let (options, kernels) = options.resolve()?;
+    let mut payloads = PayloadEncoder::default();
+    Ok(move || {
+        payloads.start_from(&Finding::default());
+        for (offset, bytes) in (0..).step_by(options.block_len()).zip(data.chunks(options.block_len())) {
+            payloads.survey(options.recipe(kernels), Stretch { bytes, offset });
+        }
+    })
 }
