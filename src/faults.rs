@@ -23,7 +23,7 @@ pub struct Faults {
 #[derive(Clone, Copy)]
 pub(crate) enum Misjudgement {
     /// What was found in earlier bytes is kept, though it no longer holds.
-    StaleFinding,
+    StaleDetection,
     /// A column is planned again for no reason.
     NeedlessPlan,
     /// An estimate of a size is up to a third off.

@@ -24,7 +24,7 @@ use crate::model::frequencies::Frequencies;
 use crate::model::normalize::Normalizer;
 use crate::model::table::Table;
 use crate::paper::{Codec, Params};
-use crate::search::survey::Finding;
+use crate::search::segments::Detection;
 use crate::simd::columns::differences::Lags;
 use crate::simd::columns::mapping::Mapping;
 use crate::simd::{Backend, DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};
@@ -227,9 +227,9 @@ pub fn search(options: EncodeOptions, data: &[u8]) -> Result<impl FnMut(), Error
     let (options, kernels) = options.resolve()?;
     let mut payloads = PayloadEncoder::default();
     Ok(move || {
-        payloads.start_from(&Finding::default());
+        payloads.start_from(&Detection::default());
         for (offset, bytes) in (0..).step_by(options.block_len()).zip(data.chunks(options.block_len())) {
-            payloads.survey(options.recipe(kernels), Stretch { bytes, offset });
+            payloads.search(options.recipe(kernels), Stretch { bytes, offset });
         }
     })
 }

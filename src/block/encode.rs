@@ -1,22 +1,22 @@
-//! Surveys a block, and writes its payload.
+//! Searches a block, and writes its payload.
 
-use super::piece::PieceEncoder;
 use super::recipe::{Content, Recipe};
 use super::section::Effort;
+use super::segment::SegmentEncoder;
 use super::smallest::{Smallest, if_below};
 use super::stretch::Stretch;
 use super::{Kind, pieces};
-use crate::search::survey::{Finding, Survey};
+use crate::search::segments::{Detection, Segments};
 use crate::wire::format::Format;
 use crate::wire::payload::{Payload, SPARE};
 
 /// One thread's reusable memory for encoding payloads.
 #[derive(Default)]
 pub(crate) struct PayloadEncoder {
-    survey: Survey,
-    /// The survey of a whole block, when size comes first.
-    thorough: Survey,
-    encoder: PieceEncoder,
+    segments: Segments,
+    /// The segments of a whole block, when size comes first.
+    thorough: Segments,
+    encoder: SegmentEncoder,
 }
 
 /// What the default level does with the same options.
@@ -24,23 +24,23 @@ fn by_default(recipe: Recipe<'_>) -> Recipe<'_> {
     if recipe.is_thorough() { Recipe { effort: Effort::Default, ..recipe } } else { recipe }
 }
 
-/// Encodes the pieces that `survey` found in `block`.
-fn encode_pieces(
-    encoder: &mut PieceEncoder,
+/// Encodes the `segments` of `block`, each as a piece if there are several.
+fn encode_segments(
+    encoder: &mut SegmentEncoder,
     recipe: Recipe<'_>,
-    survey: &mut Survey,
+    segments: &mut Segments,
     block: Stretch<'_>,
     out: &mut Payload,
 ) -> Option<Kind> {
-    if let [only] = survey.pieces() {
+    if let [only] = segments.list() {
         return encoder.encode(recipe, only, block, out);
     }
     if_below(block.bytes.len(), out, |out| {
-        for piece in survey.pieces() {
-            let start = (piece.range.start - block.offset) as usize;
-            let end = (piece.range.end - block.offset) as usize;
+        for segment in segments.list() {
+            let start = (segment.range.start - block.offset) as usize;
+            let end = (segment.range.end - block.offset) as usize;
             let own = block.part(start..end);
-            pieces::write(own.bytes, out, |out| encoder.encode(recipe, piece, own, out));
+            pieces::write(own.bytes, out, |out| encoder.encode(recipe, segment, own, out));
         }
         Some(Kind::Pieces)
     })
@@ -48,24 +48,24 @@ fn encode_pieces(
 
 impl PayloadEncoder {
     /// Takes what was found in the blocks before the next.
-    pub(crate) fn start_from(&mut self, before: &Finding) {
-        self.survey.latest.copy_from(before);
+    pub(crate) fn start_from(&mut self, before: &Detection) {
+        self.segments.latest.copy_from(before);
     }
 
-    /// The first half of the work on `block`, which is not empty. If the finding that it starts from does not hold
+    /// The first half of the work on `block`, which is not empty. If the detection that it starts from does not hold
     /// for the block, that has no effect on the result.
-    pub(crate) fn survey(&mut self, recipe: Recipe<'_>, block: Stretch<'_>) {
+    pub(crate) fn search(&mut self, recipe: Recipe<'_>, block: Stretch<'_>) {
         if recipe.format != Format::One {
-            self.survey.run(&mut self.encoder.search, by_default(recipe), block);
+            self.segments.find(&mut self.encoder.search, by_default(recipe), block);
         }
     }
 
     /// What the next block starts from.
-    pub(crate) fn finding(&self) -> &Finding {
-        &self.survey.latest
+    pub(crate) fn detection(&self) -> &Detection {
+        &self.segments.latest
     }
 
-    /// Encodes the `block` that was last surveyed.
+    /// Encodes the `block` that was last searched.
     pub(crate) fn encode(
         &mut self,
         recipe: Recipe<'_>,
@@ -78,8 +78,9 @@ impl PayloadEncoder {
         }
         // The default's payload competes with that of a thorough search, so a higher level is never the larger.
         let mut smallest = Smallest::below(usize::MAX, out);
-        smallest
-            .offer(|out| encode_pieces(&mut self.encoder, by_default(recipe), &mut self.survey, block, out));
+        smallest.offer(|out| {
+            encode_segments(&mut self.encoder, by_default(recipe), &mut self.segments, block, out)
+        });
         if recipe.is_thorough() {
             smallest.offer(|out| self.encode_thoroughly(recipe, block, out));
         }
@@ -108,7 +109,7 @@ impl PayloadEncoder {
         }
         let recipe = Recipe { default_block: block.bytes.len(), ..recipe };
         self.thorough.latest.clear();
-        self.thorough.run(&mut self.encoder.search, recipe, block);
-        encode_pieces(&mut self.encoder, recipe, &mut self.thorough, block, out)
+        self.thorough.find(&mut self.encoder.search, recipe, block);
+        encode_segments(&mut self.encoder, recipe, &mut self.thorough, block, out)
     }
 }

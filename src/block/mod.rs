@@ -10,10 +10,10 @@ pub(crate) mod encode;
 #[cfg(feature = "std")]
 pub(crate) mod layout;
 pub(crate) mod numbers;
-mod piece;
 mod pieces;
 pub(crate) mod recipe;
 pub(crate) mod section;
+mod segment;
 mod smallest;
 pub(crate) mod stretch;
 pub(crate) mod verify;

@@ -115,7 +115,7 @@ impl Recipe<'_> {
     }
 
     /// Whether a block's payload depends on what was found in the blocks before it.
-    pub(crate) fn follows_findings(self) -> bool {
+    pub(crate) fn follows_detections(self) -> bool {
         !matches!(self.content, Content::Bytes) && self.format != Format::One
     }
 

@@ -5,7 +5,7 @@ use super::slot::Slot;
 use crate::block::stretch::Stretch;
 use crate::error::Error;
 use crate::frame::progress::{self, FrameProgress};
-use crate::search::survey::Finding;
+use crate::search::segments::Detection;
 use crate::simd::{Backend, Kernels};
 use crate::threads;
 use crate::wire::buffer::put;
@@ -40,7 +40,7 @@ pub struct Encoder {
     pub(crate) slots: Vec<Slot>,
     pub(crate) progress: FrameProgress,
     /// What was last found in the open frame.
-    pub(crate) finding: Finding,
+    pub(crate) detection: Detection,
 }
 
 impl Encoder {
@@ -160,7 +160,7 @@ impl Encoder {
 
     pub(crate) fn open_frame(&mut self) {
         self.progress.open(self.options.frame_format(), 0);
-        self.finding.clear();
+        self.detection.clear();
         self.slots.iter_mut().for_each(|slot| slot.encoder.failures = 0);
     }
 
@@ -169,12 +169,12 @@ impl Encoder {
         #[cfg(feature = "rayon")]
         if let threads @ 2.. = self.threads_for(input.len()) {
             let count = self.slots(threads * super::parallel::SLOTS_A_THREAD).len();
-            let Self { options, kernels, slots, progress, finding } = self;
+            let Self { options, kernels, slots, progress, detection } = self;
             return super::parallel::write_blocks(
                 &mut slots[..count],
                 *kernels,
                 options,
-                (progress, finding),
+                (progress, detection),
                 input,
                 output,
             );
@@ -198,9 +198,9 @@ impl Encoder {
         let recipe = self.options.recipe(self.kernels);
         for data in input.chunks(self.options.block_len()) {
             let block = Stretch { bytes: data, offset: self.progress.end.len };
-            slot.encoder.payloads.start_from(&self.finding);
-            slot.encoder.payloads.survey(recipe, block);
-            self.finding.copy_from(slot.encoder.payloads.finding());
+            slot.encoder.payloads.start_from(&self.detection);
+            slot.encoder.payloads.search(recipe, block);
+            self.detection.copy_from(slot.encoder.payloads.detection());
             let header = slot.encoder.encode(recipe, block, &mut slot.payload);
             let payload = slot.payload.or_stored(data);
             emit(self.progress.write_block(header, payload).as_slice(), payload)?;

@@ -1,7 +1,5 @@
 //! The encoder, the decoder and their options.
 
-#[cfg(feature = "std")]
-pub(crate) mod baton;
 pub(crate) mod decode_options;
 pub(crate) mod decoder;
 pub(crate) mod encode_options;
@@ -9,4 +7,6 @@ pub(crate) mod encoder;
 pub(crate) mod oneshot;
 #[cfg(feature = "rayon")]
 mod parallel;
+#[cfg(feature = "std")]
+pub(crate) mod search_order;
 pub(crate) mod slot;

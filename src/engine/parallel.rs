@@ -4,14 +4,14 @@
 //! whichever thread finishes the block before it places both. So no thread waits for another's
 //! coding.
 
-use super::baton::Baton;
 use super::encode_options::EncodeOptions;
+use super::search_order::SearchOrder;
 use super::slot::Slot;
 use crate::block::stretch::Stretch;
 use crate::error::Error;
 use crate::frame::progress::FrameProgress;
 use crate::frame::record::BlockHeader;
-use crate::search::survey::Finding;
+use crate::search::segments::Detection;
 use crate::simd::Kernels;
 use crate::threads::reorder::Reorder;
 use crate::threads::{self, lock};
@@ -70,7 +70,7 @@ impl<'a, 'out> Shared<'a, 'out> {
 /// One thread's work: it places blocks whose turn has come, and else encodes another.
 fn work(
     shared: &Mutex<Shared<'_, '_>>,
-    baton: &Baton<'_>,
+    order: &SearchOrder<'_>,
     kernels: Kernels,
     options: &EncodeOptions,
 ) -> Result<(), Error> {
@@ -86,7 +86,7 @@ fn work(
             state.free.push(slot);
         } else if let Some((number, block, slot)) = state.take() {
             drop(state);
-            baton.survey(&mut slot.encoder.payloads, recipe, block);
+            order.search(&mut slot.encoder.payloads, recipe, block);
             let header = slot.encoder.encode(recipe, block, &mut slot.payload);
             state = lock(shared);
             state.parked.put(number, Encoded { data: block.bytes, slot, header });
@@ -102,12 +102,12 @@ pub(super) fn write_blocks(
     slots: &mut [Slot],
     kernels: Kernels,
     options: &EncodeOptions,
-    (progress, finding): (&mut FrameProgress, &mut Finding),
+    (progress, detection): (&mut FrameProgress, &mut Detection),
     input: &[u8],
     output: &mut &mut [u8],
 ) -> Result<(), Error> {
     let mut team = alloc::vec![(); slots.len() / SLOTS_A_THREAD];
-    let baton = Baton::new(progress.end.len, finding);
+    let order = SearchOrder::new(progress.end.len, detection);
     let shared = Mutex::new(Shared {
         blocks: input.chunks(options.block_len()),
         taken: 0,
@@ -122,7 +122,7 @@ pub(super) fn write_blocks(
     });
     loop {
         threads::for_each(&mut team, &|()| {
-            if let Err(error) = fallibly(|| work(&shared, &baton, kernels, options)) {
+            if let Err(error) = fallibly(|| work(&shared, &order, kernels, options)) {
                 lock(&shared).outcome = Err(error);
             }
         });

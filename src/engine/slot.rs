@@ -29,7 +29,7 @@ pub(crate) struct BlockEncoder {
 }
 
 impl BlockEncoder {
-    /// Puts the payload of the `block` that was last surveyed in `out`, and returns its header.
+    /// Puts the payload of the `block` that was last searched in `out`, and returns its header.
     pub(crate) fn encode(
         &mut self,
         recipe: Recipe<'_>,

@@ -115,7 +115,7 @@ impl PushEncoder {
         self.flush();
         self.encoder.options = options;
         self.encoder.kernels = kernels;
-        self.encoder.finding.clear();
+        self.encoder.detection.clear();
         Ok(())
     }
 

@@ -27,7 +27,7 @@ pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {
 
 /// The step that most of `sample` seems to lie on, counted from `origin`, which is one of them.
 pub(super) fn find(sample: &[i64], origin: i64) -> u64 {
-    let strided = (0..GROUPS * GROUP).flat_map(|first| sample.iter().skip(first).step_by(STRIDE));
+    let strided = (0..STRIDE).flat_map(|first| sample.iter().skip(first).step_by(STRIDE));
     let mut offsets = strided.map(|value| value.abs_diff(origin)).filter(|&offset| offset != 0);
     let mut steps = [0; GROUPS];
     for group in 0..GROUPS {
@@ -36,7 +36,9 @@ pub(super) fn find(sample: &[i64], origin: i64) -> u64 {
             .take(GROUP)
             .fold(0, |step, offset| if step == 1 { 1 } else { gcd(step, offset) });
         steps[group] = step;
-        if step != 0 && steps.iter().filter(|&&other| other == step).count() == VOTES {
+        // One stray spoils a group, so a step of 1 needs more votes.
+        let needed = if step == 1 { GROUPS - VOTES } else { VOTES };
+        if step != 0 && steps.iter().filter(|&&other| other == step).count() == needed {
             // Where one offset is much commoner than the others, a vote is for a multiple of the step. One group
             // alone may hold a stray, though.
             let without = |left_out: usize| {

@@ -1,36 +1,31 @@
 //! Makes plans from samples. It writes no payload, and no result depends on what its memory held before.
+//! `docs/algorithm.md` explains it, and the crate in `scoreboard/` measures it.
 //!
-//! The one measure of cost is the bytes that a plan is expected to take. Counts of bits, in [`ruler`], [`rows`] and
-//! [`lags`], only pick the few candidates that are worth measuring.
+//! The one measure of cost is the bytes that a plan is expected to take. Sums of bit lengths only pick the few
+//! candidates that are worth measuring.
 //!
 //! | Question | File |
 //! |---|---|
-//! | Which pieces does a block have? | [`survey`] |
-//! | Are these numbers, and at what distance do they agree? | [`period`] |
-//! | Does that still hold, and how far? | [`profile`] |
-//! | Where do values start, and how wide are they? | [`layout`], with [`plain`], [`fields`] and [`rows`] |
-//! | What is done to one column? | [`column`], with [`filler`], [`scale`] and [`integers`] |
+//! | Which segments does a block have? | [`segments`] |
+//! | Are these numbers, and how far apart do they start? | [`stride`] |
+//! | Does that still hold, and how far? | [`signature`] |
+//! | Where do values start, and how wide are they? | [`layout`], with [`field_costs`], [`plain`] and [`fields`] |
+//! | How long is a row? | [`rows`] |
+//! | What is done to one column? | [`column`] |
 
 pub(crate) mod column;
 mod common_step;
+mod field_costs;
+mod field_sample;
 mod fields;
-mod filler;
-mod integers;
-mod lags;
 pub(crate) mod layout;
-mod mappings;
-mod means;
-mod period;
-mod places;
 mod plain;
-mod profile;
-mod readings;
+mod plan;
 mod rows;
-mod ruler;
-mod sample;
-mod scale;
-pub(crate) mod survey;
-mod zeros;
+mod sampling;
+pub(crate) mod segments;
+mod signature;
+mod stride;
 
 /// A plan, and about how many bytes it leaves.
 #[derive(Clone, Copy)]
@@ -42,4 +37,9 @@ pub(crate) struct Estimate<P> {
 /// Whether `size` is more than 3% below `other`, which a slower way of coding must gain.
 pub(crate) fn is_clearly_smaller(size: usize, other: usize) -> bool {
     size.saturating_add(size / 32) < other
+}
+
+/// What `size` bytes for a `whole` come to for a `part` of it.
+pub(crate) fn scaled(size: usize, part: usize, whole: usize) -> usize {
+    (size as u64 * part as u64 / whole as u64) as usize
 }

@@ -1,25 +1,23 @@
 //! Picks the ways to read a block as one plain column that are worth planning, and plans them.
 
 use super::Estimate;
-use super::column::{ColumnSearch, Facts};
+use super::column::{ColumnSearch, Hints};
+use super::field_costs::{FieldCosts, SHAPES};
 use super::fields::{PlainColumn, columns_of};
 use super::rows::RowSearch;
-use super::ruler::{Ruler, SHAPES};
 use crate::block::numbers::plan::{ColumnPlan, IntegerPlan};
-use crate::block::numbers::shape::{Records, Shape};
-use crate::block::numbers::steps::fields::Column;
+use crate::block::numbers::shape::{MAX_RECORD, Shape};
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
+use core::cmp::Reverse;
 
-/// The ruler is rough, so a column is planned if its bits are within one part in this many of the least. Only so many
-/// are, beside floats in either byte order.
+/// The costs of fields are rough, so a column is planned if its cost is within one part in this many of the least.
 pub(super) const LEEWAY: u32 = 16;
+
+/// The most columns that are planned for their cost. Floats in either byte order, and labels, come on top.
 const MOST_COLUMNS: usize = 3;
 
-/// Estimates err by about one part in this many, so the ruler's order settles a closer call.
-const CLOSE_PARTS: usize = 128;
-
-type Candidates = [Option<PlainColumn>; MOST_COLUMNS + 2];
+type Candidates = [Option<PlainColumn>; MOST_COLUMNS + 3];
 
 /// The best plain column.
 #[derive(Clone, Copy)]
@@ -32,21 +30,21 @@ pub(super) struct Plain {
 }
 
 /// The best column that looks like floats throughout, in this byte order.
-pub(super) fn float_column(ruler: &Ruler, big_endian: bool) -> Option<PlainColumn> {
+fn float_column(costs: &FieldCosts, big_endian: bool) -> Option<PlainColumn> {
     let are_floats = |column: &PlainColumn| {
-        let mut readings = ruler.readings[column.lead..].iter().step_by(column.field.size());
+        let mut offsets = costs.by_offset[column.lead..].iter().step_by(column.field.size());
         column.field.family.is_float()
-            && readings.all(|readings| readings.iter().any(|reading| reading.field == column.field))
+            && offsets.all(|costs| costs.iter().any(|cost| cost.field == column.field))
     };
     let shapes = (0..SHAPES.len()).filter(|&shape| SHAPES[shape].big_endian == big_endian);
-    shapes.flat_map(|shape| columns_of(ruler, shape)).filter(are_floats).min_by_key(|column| column.cost)
+    shapes.flat_map(|shape| columns_of(costs, shape)).filter(are_floats).min_by_key(|column| column.cost)
 }
 
-/// The columns that have a chance, the likeliest first. Only floats may cost more than `most`, since the ruler sees
-/// neither their filler nor their gain.
-pub(super) fn candidates(ruler: &Ruler, most: u32) -> Candidates {
+/// The columns that have a chance, the likeliest first. Only floats and `labels` may cost more than `most`, since
+/// the costs of fields see neither a filler, nor a gain, nor a long list of labels.
+pub(super) fn candidates(costs: &FieldCosts, most: u32, labels: Option<PlainColumn>) -> Candidates {
     let mut columns: [_; SHAPES.len()] =
-        core::array::from_fn(|shape| columns_of(ruler, shape).min_by_key(|column| column.cost));
+        core::array::from_fn(|shape| columns_of(costs, shape).min_by_key(|column| column.cost));
     let key = |column: PlainColumn| (column.cost, column.field.shape.big_endian, column.field.size());
     columns.sort_unstable_by_key(|column| column.map_or((u32::MAX, true, 0), key));
     let most = columns[0].map_or(0, |first| first.cost + first.cost / LEEWAY).min(most);
@@ -54,13 +52,18 @@ pub(super) fn candidates(ruler: &Ruler, most: u32) -> Candidates {
     for (candidate, column) in candidates[..MOST_COLUMNS].iter_mut().zip(columns) {
         *candidate = column.filter(|column| column.cost <= most);
     }
-    if ruler.readings.len() <= MAX_WIDTH {
+    if costs.by_offset.len() <= MAX_WIDTH {
         for big_endian in [false, true] {
-            let floats = float_column(ruler, big_endian);
+            let floats = float_column(costs, big_endian);
             candidates[MOST_COLUMNS + usize::from(big_endian)] =
                 floats.filter(|_| !candidates.contains(&floats));
         }
     }
+    // Single bytes are what is left where the costs see nothing, as in noise above a loud signal or between zeros.
+    let are_bytes = candidates[0].is_some_and(|first| first.field.size() == 1);
+    let widest =
+        columns.into_iter().flatten().filter(|_| are_bytes).min_by_key(|own| Reverse(own.field.size()));
+    candidates[MOST_COLUMNS + 2] = labels.or(widest).filter(|own| !candidates.contains(&Some(*own)));
     candidates
 }
 
@@ -71,25 +74,30 @@ fn is_settled(column: PlainColumn, plan: &ColumnPlan) -> bool {
     column.are_surely_floats && are_like_weights || scale.is_some() && look_back.is_some()
 }
 
-/// Plans for the best of `candidates` in `data`.
+/// Plans for the best of `candidates` in `data`, whose bytes agree well at a lag of `peak`.
 pub(super) fn plan(
     kernels: Kernels,
     (rows, columns): (&mut RowSearch, &mut ColumnSearch),
     data: &[u8],
     candidates: &Candidates,
-    facts: Facts,
+    peak: usize,
+    hints: Hints,
 ) -> Option<Plain> {
-    let first = *candidates.iter().flatten().next()?;
-    let column =
-        |PlainColumn { field, lead, .. }| Column::new(data, Records { size: field.size(), lead }, 0, field);
-    let row_size = if facts.row == 0 { rows.find(kernels, column(first)) * first.field.size() } else { 0 };
+    // Rows show best in whole values.
+    let near = candidates[..MOST_COLUMNS].iter().flatten().min_by_key(|own| Reverse(own.field.size()));
+    let first = *near.or(candidates.iter().flatten().next())?;
+    let row_size = match hints.row {
+        0 if peak > MAX_RECORD => peak,
+        0 => rows.find(kernels, first.column(data)) * first.field.size(),
+        _ => 0,
+    };
     let mut best: Option<Plain> = None;
     for &candidate in candidates.iter().flatten() {
         let width = candidate.field.size();
-        let row = facts.row + if row_size.is_multiple_of(width) { row_size / width } else { 0 };
-        let facts = Facts { row, is_type_known: candidate.are_surely_floats, ..facts };
-        let estimate = columns.plan(kernels, column(candidate), facts);
-        if best.is_none_or(|best| estimate.size + estimate.size / CLOSE_PARTS < best.estimate.size) {
+        let row = hints.row + if row_size.is_multiple_of(width) { row_size / width } else { 0 };
+        let hints = Hints { row, is_type_known: candidate.are_surely_floats, ..hints };
+        let estimate = columns.plan(kernels, candidate.column(data), hints);
+        if best.is_none_or(|best| estimate.size < best.estimate.size) {
             best = Some(Plain { lead: candidate.lead, shape: candidate.field.shape, row, estimate });
             if is_settled(candidate, &estimate.plan) {
                 break;

@@ -1,33 +1,33 @@
 //! Finds the length of a row: the long lag at which a column's values agree.
 
-use super::lags;
-use super::places::scattered;
+use super::column::lags;
 use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::values::{Values, with_known_width};
+use crate::search::sampling::scattered;
 use crate::simd::columns::closeness::{self, SCANNED};
 use crate::simd::columns::differences::SHORT_LAGS;
 use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::Scratch;
 
-/// Rows of up to this many values are looked for first. Longer ones take eight times as long to find, and are only
-/// looked for where neighbours are alike.
+/// Rows of up to this many values are looked for first. Longer ones are scanned from fewer places, since they
+/// have eight times as many lags.
 const COMMON_ROW: usize = 4096;
 const LONGEST_ROW: usize = 32_768;
 
-/// A column gains from this many rows. In a short one, so few would not pay for the time of their search.
+/// A column gains from this many rows.
 const FEWEST_ROWS: usize = 3;
-const FEWEST_ROWS_IF_SHORT: usize = 8;
 
 /// Lags are compared at up to this many places, and scanned from a part of those.
 const PLACES: usize = 256;
 const PROBES: usize = 64;
+const PROBES_OF_LONG_ROWS: usize = 16;
 
 /// A value's key is the byte of it in which the common difference of neighbours has this many bits. Differences of up
 /// to four times that then still count as close.
 const KEY_BITS: u32 = 2;
 
 /// A place is passed over if its value equals the one so many pixels before.
-const STILL_PIXELS: usize = 4;
+const CONSTANT_PIXELS: usize = 4;
 
 /// A scan is blurred where rows change smoothly, so its peak may be off by this many pixels. The way from there ends
 /// after so many lags that are no better.
@@ -66,9 +66,9 @@ type Bits = [[u8; 2]; PLACES];
 impl<'a> Places<'a> {
     fn new(kernels: Kernels, values: Values<'a>, channels: usize, reach: usize) -> Self {
         let mut places = Self { kernels, values, channels, reach, indexes: [0; PLACES], count: 0 };
-        for index in scattered(reach + STILL_PIXELS * channels..values.count(), PLACES) {
+        for index in scattered(reach + CONSTANT_PIXELS * channels..values.count(), PLACES) {
             places.indexes[places.count] = index;
-            places.count += usize::from(values.get(index) != values.get(index - STILL_PIXELS * channels));
+            places.count += usize::from(values.get(index) != values.get(index - CONSTANT_PIXELS * channels));
         }
         places
     }
@@ -127,11 +127,13 @@ impl<'a> Places<'a> {
     }
 
     /// The row of which the lag with this `cost` is a multiple, if any, and its cost. A multiple may be the closer by
-    /// chance, but not by half a bit.
-    fn part_of(&self, (cost, lag): (u32, usize)) -> Option<(u32, usize)> {
+    /// chance, but not by half a bit. Any `candidates` that divide it are tried first.
+    fn part_of(&self, (cost, lag): (u32, usize), candidates: &[usize]) -> Option<(u32, usize)> {
         let parts = [2, 3, 5].map(|rows| (lag / self.channels + rows / 2) / rows * self.channels);
         let peaks =
-            parts.into_iter().filter(|&part| part > SHORT_LAGS && self.is_closer(part, self.between(part)));
+            candidates.iter().copied().filter(|&own| lag.is_multiple_of(own)).chain(parts).filter(|&part| {
+                (SHORT_LAGS + 1..lag).contains(&part) && self.is_closer(part, self.between(part))
+            });
         peaks
             .map(|part| self.sharpened(part))
             .find(|&(own, part)| part < lag && own <= cost + self.count as u32 / 2)
@@ -151,8 +153,7 @@ impl RowSearch {
     /// The values in a row of `column`, or 0.
     pub(super) fn find(&mut self, kernels: Kernels, column: Column<'_>) -> usize {
         let count = column.count();
-        let fewest_rows = if count < LONGEST_ROW { FEWEST_ROWS_IF_SHORT } else { FEWEST_ROWS };
-        let longest = (count / fewest_rows).min(LONGEST_ROW);
+        let longest = (count / FEWEST_ROWS).min(LONGEST_ROW);
         if longest < SCANNED {
             return 0;
         }
@@ -161,14 +162,13 @@ impl RowSearch {
             // The middle of a block is the least likely to be blank.
             let len = count.min(LONGEST_ROW + reach);
             let values = column.values(kernels, (count - len) / 2..(count + len) / 2, values);
-            let channels = lags::closest(kernels, values);
-            let places = Places::new(kernels, values, channels, reach);
+            let places = Places::new(kernels, values, lags::closest(kernels, values), reach);
             if places.count >= PROBES / 2
                 && let Some(row) = scan(&places, keys, sums.take(reach)).filter(|&row| row <= longest)
             {
                 return row;
             }
-            if reach >= longest || !places.is_closer(channels, places.between(reach)) {
+            if reach >= longest {
                 break;
             }
         }
@@ -202,7 +202,9 @@ fn scan(places: &Places<'_>, keys: &mut Scratch<u8>, sums: &mut [u16]) -> Option
         places.bits_at(&probes, channels).iter().map(|bits| u32::from(bits[0])).sum::<u32>() / PROBES as u32;
     let keys = keys.take(values.count());
     with_cpu_features!(kernels, || fill_keys(values, common_bits.saturating_sub(KEY_BITS), keys));
-    closeness::scan_closeness(kernels, keys, &probes, sums);
+    let scanned = if reach > COMMON_ROW { PROBES_OF_LONG_ROWS } else { PROBES };
+    let spread: [usize; PROBES] = core::array::from_fn(|probe| probes[probe * PROBES / scanned % PROBES]);
+    closeness::scan_closeness(kernels, keys, &spread[..scanned], sums);
 
     // Closeness falls with the lag but for its peaks, so each doubling offers its own best.
     let best_from = |shortest: usize| {
@@ -210,14 +212,17 @@ fn scan(places: &Places<'_>, keys: &mut Scratch<u8>, sums: &mut [u16]) -> Option
         let most = sums.iter().copied().fold(0, u16::max);
         shortest + 1 + sums.iter().rev().position(|&sum| sum == most).unwrap_or(0)
     };
-    let doublings = core::iter::successors(Some(SHORT_LAGS), |shortest| Some(2 * shortest));
-    let candidates = doublings.take_while(|&shortest| shortest < reach).map(best_from);
-    let (_, likeliest) = candidates.map(|lag| (sum(&places.bits_at(&probes, lag)), lag)).min()?;
+    let doublings = (reach - 1).ilog2() + 1 - SHORT_LAGS.ilog2();
+    let candidates = &mut [0; (LONGEST_ROW / SHORT_LAGS).ilog2() as usize][..doublings as usize];
+    for (doubling, candidate) in candidates.iter_mut().enumerate() {
+        *candidate = best_from(SHORT_LAGS << doubling);
+    }
+    let likeliest = candidates.iter().copied().min_by_key(|&lag| sum(&places.bits_at(&probes, lag)))?;
     if !places.is_closer(likeliest, places.between(likeliest)) {
         return None;
     }
     let mut best = places.sharpened(likeliest);
-    while let Some(part) = places.part_of(best) {
+    while let Some(part) = places.part_of(best, candidates) {
         best = part;
     }
     Some(best.1)

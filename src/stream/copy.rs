@@ -5,9 +5,9 @@ use super::uninterrupted;
 use crate::block::describe::describe;
 use crate::block::layout::Layout;
 use crate::block::stretch::Stretch;
-use crate::engine::baton::Baton;
 use crate::engine::decoder::{Decoder, Slot as DecodeSlot};
 use crate::engine::encoder::Encoder;
+use crate::engine::search_order::SearchOrder;
 use crate::engine::slot::Slot as EncodeSlot;
 use crate::error::Error;
 use crate::frame::parser::{Event, Numbered, Parser};
@@ -84,9 +84,9 @@ impl Encoder {
         self.open_frame();
         let count = SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX);
         fallibly(|| Ok::<_, Error>(self.slots(count)))?;
-        let Self { options, kernels, slots, progress, finding } = self;
+        let Self { options, kernels, slots, progress, detection } = self;
         let recipe = options.recipe(*kernels);
-        let baton = Baton::new(0, finding);
+        let order = SearchOrder::new(0, detection);
         let mut end = 0;
         let mut more = true;
         let mut written = 0;
@@ -100,7 +100,7 @@ impl Encoder {
             },
             code: &|slot, (offset, len)| {
                 let block = Stretch { bytes: slot.input.taken(len), offset };
-                baton.survey(&mut slot.encoder.payloads, recipe, block);
+                order.search(&mut slot.encoder.payloads, recipe, block);
                 Ok(slot.encoder.encode(recipe, block, &mut slot.payload))
             },
             write: &mut |slot, header| {

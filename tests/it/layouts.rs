@@ -166,7 +166,16 @@ fn the_longest_records_are_found() {
     let data = Vec::from_iter((0..200).flat_map(record));
     let packed = check_frame(&data, &auto());
     assert!(packed.len() < 3000, "{}", packed.len());
-    assert_is_found(&packed, "records of 1024 bytes");
+    // Where only one field changes, rows of one record each do as well as fields.
+    assert_is_found(&packed, "i64 in rows of 128");
+
+    let word = |(i, own): (u32, usize)| match own % 64 {
+        7 => (i as f32 / 10.0).to_le_bytes(),
+        30 => (i * i * 999).to_be_bytes(),
+        _ => template.as_chunks().0[own],
+    };
+    let data = Vec::from_iter((0..200).flat_map(|i| (0..256).map(move |own| (i, own))).flat_map(word));
+    assert_is_found(&check_frame(&data, &auto()), "records of 1024 bytes");
 }
 
 #[test]

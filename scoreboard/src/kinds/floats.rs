@@ -7,7 +7,7 @@ use bemr::NumberType::{self, *};
 
 super::kinds! {
     weights_16_bits, weights_f32, uniform_floats, prices, amounts, sensor_with_gaps, counts_times_gain, whole_floats,
-    widened_floats, smooth_floats, sparse_floats, float_pool, points, regular_axis, activations,
+    widened_floats, smooth_floats, sparse_floats, float_pool, points, regular_axis, activations, sparse_amounts, floats_between_zeros,
 }
 
 /// `f32` or `f64`, and how many of them fill `len` bytes.
@@ -98,4 +98,17 @@ fn regular_axis(random: &mut Random, len: usize) -> Array {
 fn activations(random: &mut Random, len: usize) -> Array {
     let number = random.pick(&[Bf16, F16, F32]);
     Column::of(number, (0..len / width(number)).map(|_| random.normal().max(0.0))).plain()
+}
+
+/// Tips, of which half are 0.
+fn sparse_amounts(random: &mut Random, len: usize) -> Array {
+    let (number, count) = either_width(random, len);
+    Column::of(number, (0..count).map(|_| (random.int(0..=255) * random.int(0..=1)) as f64 / 100.0)).plain()
+}
+
+/// Stretches of floats, with longer stretches of zeros between them.
+fn floats_between_zeros(random: &mut Random, len: usize) -> Array {
+    let stretch = random.size(200..=3000);
+    let value = |index: usize| if (index / stretch).is_multiple_of(5) { random.normal() } else { 0.0 };
+    Column::of(F32, (0..len / 4).map(value)).plain()
 }

@@ -1,13 +1,13 @@
 //! Records of several fields.
 
 use super::decimals;
-use crate::array::{Array, Column};
+use crate::array::{Array, Column, width};
 use crate::random::Random;
 use bemr::NumberType::*;
 
 super::kinds! {
     padded_names, short_records, records, long_records, big_endian_records, constant_records, lidar_points, vertices,
-    triangles, quantised_blocks, key_value_pairs,
+    triangles, quantised_blocks, key_value_pairs, measurements,
 }
 
 /// The bytes in a field, on the whole.
@@ -131,4 +131,16 @@ fn key_value_pairs(random: &mut Random, len: usize) -> Array {
     let count = len / 12;
     let keys = Column::integers(U64, (0..count).map(|_| random.bits()));
     Array::records(&[keys, Column::integers(U32, (0..count).map(|_| random.zipf(1000) as i64))])
+}
+
+/// Floats of one type, of which each field has its own number of decimals.
+fn measurements(random: &mut Random, len: usize) -> Array {
+    let (number, fields) = (random.pick(&[F32, F64]), random.size(3..=40));
+    let count = len / width(number) / fields;
+    let field = |_| {
+        let parts = random.pick(&[1.0, 10.0, 100.0, 1000.0]);
+        let start = 1e4 * random.unit() / parts;
+        Column::of(number, decimals(random.walk(count, start, 20.0 / parts), parts))
+    };
+    Array::records(&Vec::from_iter((0..fields).map(field)))
 }

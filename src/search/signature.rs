@@ -8,7 +8,7 @@ use crate::simd::columns::closeness::{EQUAL, of_bytes};
 use crate::simd::{Kernels, with_cpu_features};
 use core::ops::Range;
 
-/// A profile is taken on this many windows, of whole records and this many bytes at least.
+/// A signature is taken on this many windows, of whole records and this many bytes at least.
 const WINDOWS: usize = 32;
 const SHORTEST_WINDOW: usize = 128;
 
@@ -18,10 +18,9 @@ const VECTOR: usize = 32;
 /// A level is a mean closeness, times this.
 const LEVEL_UNIT: usize = 16;
 
-/// The most that two profiles differ by, as the root of a mean square: by chance in a plain column, and in one kind of
-/// data.
-const MOST_BY_CHANCE: u32 = LEVEL_UNIT as u32 / 3;
-const MOST_IN_ONE_KIND: u32 = 2 * LEVEL_UNIT as u32;
+/// The most that two signatures differ by, as the root of a mean square: by chance, and within one kind of data.
+pub(super) const BY_CHANCE: u32 = LEVEL_UNIT as u32 * 3 / 4;
+pub(super) const WITHIN_ONE_KIND: u32 = 2 * LEVEL_UNIT as u32;
 
 /// The least sum of squared weights in a window. A window's verdict is then some four times its noise.
 const LEAST_CONTRAST: i32 = 400 * (LEVEL_UNIT * LEVEL_UNIT) as i32;
@@ -30,28 +29,19 @@ const LEAST_CONTRAST: i32 = 400 * (LEVEL_UNIT * LEVEL_UNIT) as i32;
 const BLANK: i32 = EQUAL as i32 * 4 / 5;
 
 /// A shorter edge harms a plain column less than a piece of its own would cost. In records it harms every field.
-const SHORTEST_EDGE_OF_COLUMN: usize = 2048;
+const SHORTEST_EDGE_OF_COLUMN: usize = 256;
 
-/// The level of each byte of a period. The first is that of the content's first byte.
+/// The level of each byte of a stride. The first is that of the content's first byte.
 #[derive(Clone)]
-pub(crate) struct Profile {
-    period: usize,
+pub(super) struct Signature {
+    stride: usize,
     levels: [u8; MAX_RECORD],
-}
-
-/// How far one profile is from another.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Change {
-    None,
-    /// The layout holds, but the values may be louder or quieter.
-    OfDegree,
-    OfKind,
 }
 
 /// The places in a stretch where a window can start.
 #[derive(Clone, Copy)]
 struct Grid {
-    period: usize,
+    stride: usize,
     /// The bytes in a window.
     len: usize,
     first: usize,
@@ -59,16 +49,16 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(stretch: Stretch<'_>, period: usize) -> Option<Self> {
-        let len = SHORTEST_WINDOW.next_multiple_of(period);
-        let first = stretch.lead(0, period) + period;
+    fn new(stretch: Stretch<'_>, stride: usize) -> Option<Self> {
+        let len = SHORTEST_WINDOW.next_multiple_of(stride);
+        let first = stretch.lead(0, stride) + stride;
         let room = stretch.bytes.len().checked_sub(first + len.next_multiple_of(VECTOR))?;
-        Some(Self { period, len, first, last: first + room / period * period })
+        Some(Self { stride, len, first, last: first + room / stride * stride })
     }
 
     /// The start of one of the windows that are spread evenly, from the first place to the last.
     fn start(self, window: usize) -> usize {
-        self.first + (self.last - self.first) / self.period * window / (WINDOWS - 1) * self.period
+        self.first + (self.last - self.first) / self.stride * window / (WINDOWS - 1) * self.stride
     }
 
     /// Gives `each` the index and the closenesses of each vector of the window at `start`. Those past its end are 0.
@@ -77,7 +67,7 @@ impl Grid {
         const FIRST_ONES: [[u8; VECTOR]; 2] = [[255; VECTOR], [0; VECTOR]];
         let len = self.len.next_multiple_of(VECTOR);
         let own = bytes[start..][..len].as_chunks::<VECTOR>().0;
-        let earlier = bytes[start - self.period..][..len].as_chunks::<VECTOR>().0;
+        let earlier = bytes[start - self.stride..][..len].as_chunks::<VECTOR>().0;
         for (index, (own, earlier)) in own.iter().zip(earlier).enumerate() {
             let inside =
                 &FIRST_ONES.as_flattened()[(VECTOR * (index + 1)).saturating_sub(self.len)..][..VECTOR];
@@ -90,8 +80,8 @@ impl Grid {
     }
 }
 
-/// Judges windows by a profile.
-struct Judge<'a> {
+/// Correlates windows with a signature.
+struct MatchedFilter<'a> {
     kernels: Kernels,
     bytes: &'a [u8],
     grid: Grid,
@@ -101,8 +91,8 @@ struct Judge<'a> {
     contrast: i32,
 }
 
-impl Judge<'_> {
-    /// How well the window at `start` follows the profile, and whether it is blank. The first is about
+impl MatchedFilter<'_> {
+    /// How well the window at `start` follows the signature, and whether it is blank. The first is about
     /// `self.contrast` where the layout holds, and 0 for any other data.
     fn agreement(&self, start: usize) -> (i32, bool) {
         let [weighted, plain]: [i32; 2] = with_cpu_features!(self.kernels, || {
@@ -164,20 +154,16 @@ fn best_run(verdicts: &[i32; WINDOWS]) -> Option<Range<usize>> {
 }
 
 /// How far `levels` are from the first of `others`.
-fn change(levels: &[u8], others: &[u8]) -> Change {
+fn distance(levels: &[u8], others: &[u8]) -> u32 {
     let squares: u32 =
         levels.iter().zip(others).map(|(own, &other)| u32::from(own.abs_diff(other)).pow(2)).sum();
-    match (squares / levels.len().max(1) as u32).isqrt() {
-        apart if apart <= MOST_BY_CHANCE => Change::None,
-        apart if apart <= MOST_IN_ONE_KIND => Change::OfDegree,
-        _ => Change::OfKind,
-    }
+    (squares / levels.len().max(1) as u32).isqrt()
 }
 
-impl Profile {
-    /// That of `stretch` at `period`, unless it is too short.
-    pub(crate) fn of(kernels: Kernels, stretch: Stretch<'_>, period: usize) -> Option<Self> {
-        let grid = Grid::new(stretch, period)?;
+impl Signature {
+    /// That of `stretch` at `stride`, unless it is too short.
+    pub(super) fn of(kernels: Kernels, stretch: Stretch<'_>, stride: usize) -> Option<Self> {
+        let grid = Grid::new(stretch, stride)?;
         let mut sums = [0u16; MAX_RECORD];
         with_cpu_features!(kernels, || {
             for window in 0..WINDOWS {
@@ -195,48 +181,48 @@ impl Profile {
                 );
             }
         });
-        let counted = (WINDOWS * grid.len / period) as u32;
+        let counted = (WINDOWS * grid.len / stride) as u32;
         let mut levels = [0; MAX_RECORD];
-        for (byte, level) in levels[..period].iter_mut().enumerate() {
-            let sum: u32 = sums[byte..grid.len].iter().step_by(period).map(|&sum| u32::from(sum)).sum();
+        for (byte, level) in levels[..stride].iter_mut().enumerate() {
+            let sum: u32 = sums[byte..grid.len].iter().step_by(stride).map(|&sum| u32::from(sum)).sum();
             *level = (sum * LEVEL_UNIT as u32 / counted) as u8;
         }
-        Some(Self { period, levels })
+        Some(Self { stride, levels })
     }
 
-    /// How far the profile of `stretch` is from this one.
-    pub(crate) fn change_in(&self, kernels: Kernels, stretch: Stretch<'_>) -> Change {
-        Self::of(kernels, stretch, self.period)
-            .map_or(Change::OfKind, |other| change(self.levels(), other.levels()))
+    /// How far the signature of `stretch` is from this one.
+    pub(super) fn distance_to(&self, kernels: Kernels, stretch: Stretch<'_>) -> u32 {
+        Self::of(kernels, stretch, self.stride)
+            .map_or(u32::MAX, |other| distance(self.levels(), other.levels()))
     }
 
-    /// Whether each level is about that of the byte `distance` before.
-    pub(super) fn repeats_after(&self, distance: usize) -> bool {
-        change(&self.levels()[distance..], self.levels()) != Change::OfKind
+    /// Whether each level is about that of the byte `lag` before.
+    pub(super) fn repeats_after(&self, lag: usize) -> bool {
+        distance(&self.levels()[lag..], self.levels()) <= WITHIN_ONE_KIND
     }
 
     /// The closeness of `count` bytes, on the whole.
     pub(super) fn closeness_of(&self, count: u32) -> u32 {
         let sum: u32 = self.levels().iter().map(|&level| u32::from(level)).sum();
-        sum * count / (LEVEL_UNIT * self.period) as u32
+        sum * count / (LEVEL_UNIT * self.stride) as u32
     }
 
     fn levels(&self) -> &[u8] {
-        &self.levels[..self.period]
+        &self.levels[..self.stride]
     }
 
-    /// What judges the windows of `stretch`, unless the levels are too even to tell.
-    fn judge<'a>(&self, kernels: Kernels, stretch: Stretch<'a>) -> Option<Judge<'a>> {
-        let grid = Grid::new(stretch, self.period)?;
+    /// The filter for the windows of `stretch`, unless the levels are too even to tell.
+    fn filter<'a>(&self, kernels: Kernels, stretch: Stretch<'a>) -> Option<MatchedFilter<'a>> {
+        let grid = Grid::new(stretch, self.stride)?;
         let levels = self.levels();
-        let mean = levels.iter().map(|&level| usize::from(level)).sum::<usize>() / self.period;
+        let mean = levels.iter().map(|&level| usize::from(level)).sum::<usize>() / self.stride;
         let mut weights = [0; MAX_RECORD];
         let mut contrast = 0;
         for (weight, &level) in weights[..grid.len].iter_mut().zip(levels.iter().cycle()) {
             *weight = i16::from(level) - mean as i16;
             contrast += i32::from(*weight).pow(2);
         }
-        (contrast >= LEAST_CONTRAST).then_some(Judge {
+        (contrast >= LEAST_CONTRAST).then_some(MatchedFilter {
             kernels,
             bytes: stretch.bytes,
             grid,
@@ -247,25 +233,25 @@ impl Profile {
 
     /// The part of `stretch` in which the layout holds. That is all of it, unless another kind of data plainly lies
     /// before or after.
-    pub(crate) fn span(&self, kernels: Kernels, stretch: Stretch<'_>) -> Range<usize> {
+    pub(super) fn span(&self, kernels: Kernels, stretch: Stretch<'_>) -> Range<usize> {
         let len = stretch.bytes.len();
-        let Some(judge) = self.judge(kernels, stretch) else { return 0..len };
-        let grid = judge.grid;
-        let verdicts = core::array::from_fn(|window| judge.verdict(grid.start(window)));
+        let Some(filter) = self.filter(kernels, stretch) else { return 0..len };
+        let grid = filter.grid;
+        let verdicts = core::array::from_fn(|window| filter.verdict(grid.start(window)));
         let Some(run) = best_run(&verdicts) else { return 0..len };
-        let shortest_edge = if self.period > MAX_WIDTH { 0 } else { SHORTEST_EDGE_OF_COLUMN };
+        let shortest_edge = if self.stride > MAX_WIDTH { 0 } else { SHORTEST_EDGE_OF_COLUMN };
 
         let mut start = 0;
         if let Some(against) = verdicts[..run.start].iter().rposition(|&verdict| verdict < 0) {
             let known = grid.start(run.start);
             let earlier = (grid.start(against)..known + 1).rev().step_by(grid.len).skip(1);
-            start = judge.last_to_follow(earlier).unwrap_or(known);
+            start = filter.last_to_follow(earlier).unwrap_or(known);
         }
         let mut end = len;
         if let Some(against) = verdicts[run.end..].iter().position(|&verdict| verdict < 0) {
             let known = grid.start(run.end - 1);
             let later = (known..=grid.start(run.end + against)).step_by(grid.len).skip(1);
-            end = judge.last_to_follow(later).unwrap_or(known) + grid.len;
+            end = filter.last_to_follow(later).unwrap_or(known) + grid.len;
         }
         (if start > shortest_edge { start } else { 0 })..(if len - end > shortest_edge { end } else { len })
     }

@@ -12,32 +12,27 @@ use super::smallest::{Smallest, if_below};
 use super::stretch::Stretch;
 use crate::faults::Misjudgement;
 use crate::search::layout::LayoutSearch;
-use crate::search::survey::{Finding, Piece, facts};
+use crate::search::segments::{Detection, Segment};
+use crate::search::{column::Hints, is_clearly_smaller, scaled};
 use crate::wire::format::Format;
 use crate::wire::payload::Payload;
 
-/// A plain column is planned anew if it takes more than expected by one part in this many, which an estimate may err
-/// by.
-const COLUMN_LEEWAY: usize = 32;
+/// A plain column is planned anew if its size differs from the expected one by one part in this many.
+const COLUMN_LEEWAY: usize = 16;
 
-/// Fields, and columns that look back, take longer to plan than to code. So they must exceed their size by this part.
+/// Fields, and columns that look back, take longer to plan than to code. So they must differ by this part.
 const FIELD_LEEWAY: usize = 4;
 
-/// Either must also exceed it by this part of the whole record, and by these bytes.
+/// Either must also differ by this part of the whole record, and by these bytes.
 const RECORD_LEEWAY: usize = 256;
 const BYTES_LEEWAY: usize = 32;
 
-/// The reusable memory for encoding a piece.
+/// The reusable memory for encoding a segment.
 #[derive(Default)]
-pub(super) struct PieceEncoder {
+pub(super) struct SegmentEncoder {
     sections: SectionEncoder,
     numbers: NumberEncoder,
     pub(super) search: LayoutSearch,
-}
-
-/// What `size` bytes for `source` come to for `len` bytes.
-fn scaled(size: usize, source: &core::ops::Range<u64>, len: usize) -> usize {
-    (size as u64 * len as u64 / (source.end - source.start)) as usize
 }
 
 /// Whether numbers of `size` bytes surely beat the section of `data`, which is estimated to take `as_bytes`.
@@ -49,7 +44,7 @@ fn surely_beats_bytes(size: usize, as_bytes: usize, data: &[u8]) -> bool {
     size + size / 16 + data.len() / 128 < least
 }
 
-impl PieceEncoder {
+impl SegmentEncoder {
     /// Encodes `data`, which is not empty, as bytes.
     pub(super) fn encode_bytes(
         &mut self,
@@ -79,34 +74,35 @@ impl PieceEncoder {
         })
     }
 
-    /// Encodes `piece`, whose bytes are `own`. Numbers that the caller did not name must beat the section of the same
+    /// Encodes `segment`, whose bytes are `own`. Numbers that the caller did not name must beat the section of the same
     /// bytes.
     pub(super) fn encode(
         &mut self,
         recipe: Recipe<'_>,
-        piece: &mut Piece,
+        segment: &mut Segment,
         own: Stretch<'_>,
         out: &mut Payload,
     ) -> Option<Kind> {
-        let Piece { finding, has_drifted, .. } = piece;
+        let detection = &mut segment.detection;
         let data = own.bytes;
         let most_fields = if recipe.format == Format::Three { MAX_RECORD } else { 1 };
-        if !(1..=most_fields).contains(&finding.layout.shapes.len()) {
+        if !(1..=most_fields).contains(&detection.layout.shapes.len()) {
             return self.encode_bytes(recipe, data, out);
         }
         let is_named = matches!(recipe.content, Content::Named(_));
         if !is_named {
-            let origin = finding.source.start + finding.layout.lead as u64;
-            finding.layout.lead = own.lead(origin, finding.layout.records().size);
+            let origin = detection.source.start + detection.layout.lead as u64;
+            detection.layout.lead = own.lead(origin, detection.layout.records().size);
         }
-        if finding.layout.records().count(data.len()) == 0 {
+        if detection.layout.records().count(data.len()) == 0 {
             return self.encode_bytes(recipe, data, out);
         }
-        let as_bytes = scaled(finding.as_bytes, &finding.source, data.len());
+        let as_bytes =
+            scaled(detection.as_bytes, data.len(), (detection.source.end - detection.source.start) as usize);
         let mut smallest = Smallest::below(data.len(), out);
         smallest.offer_if(
             |size| is_named || recipe.numbers_beat_bytes(size, data.len()),
-            |out| self.encode_numbers(recipe, finding, *has_drifted, own, out),
+            |out| self.encode_numbers(recipe, detection, own, out),
         );
         let size = smallest.size();
         // No estimate sees contexts.
@@ -120,37 +116,28 @@ impl PieceEncoder {
         smallest.winner()
     }
 
-    /// Plans are kept from the finding, unless a column then takes clearly more than it did. A plain column that
-    /// `has_drifted` is planned first, since that takes little beside coding it twice.
+    /// Each column keeps the plan of the `detection`. If its size is then far from the expected one, it is planned
+    /// again, and coded again if that promises a clear gain.
     fn encode_numbers(
         &mut self,
         recipe: Recipe<'_>,
-        finding: &mut Finding,
-        has_drifted: bool,
+        Detection { layout, source, .. }: &Detection,
         own: Stretch<'_>,
         out: &mut Payload,
     ) -> Option<Kind> {
-        let Finding { layout, source, .. } = finding;
         let data = own.bytes;
+        let expected = |size: usize| scaled(size, data.len(), (source.end - source.start) as usize);
         let is_plain = matches!(layout.plans[..], [only] if only.look_back.is_none());
-        let mut is_planned = *source == own.range();
-        if is_plain && has_drifted {
-            let estimate = self.search.plan_again(recipe.kernels, data, facts(recipe), layout, 0);
-            layout.plans[0] = estimate.plan;
-            is_planned = true;
-        }
         let leeway = if is_plain { COLUMN_LEEWAY } else { FIELD_LEEWAY };
-        let least_excess = scaled(layout.size(), source, data.len()) / RECORD_LEEWAY + BYTES_LEEWAY;
+        let least_difference = expected(layout.size()) / RECORD_LEEWAY + BYTES_LEEWAY;
         let review = |index: usize, size: usize| {
-            let expected = scaled(layout.sizes[index], source, data.len());
-            if recipe.faults.makes(Misjudgement::NeedlessPlan, size) {
-                return Some(self.search.plan_again(recipe.kernels, data, facts(recipe), layout, index).plan);
-            }
-            if is_planned || size <= expected + expected / leeway + least_excess {
-                return None;
-            }
-            let estimate = self.search.plan_again(recipe.kernels, data, facts(recipe), layout, index);
-            (estimate.size + estimate.size / COLUMN_LEEWAY < size).then_some(estimate.plan)
+            let expected = expected(layout.sizes[index]);
+            let is_far =
+                *source != own.range() && size.abs_diff(expected) > expected / leeway + least_difference;
+            let is_needless = recipe.faults.makes(Misjudgement::NeedlessPlan, size);
+            let estimate = (is_far || is_needless)
+                .then(|| self.search.plan_again(recipe.kernels, data, Hints::of(recipe), layout, index))?;
+            (is_needless || is_clearly_smaller(estimate.size, size)).then_some(estimate.plan)
         };
         let writer = &mut PlaneWriter { sections: &mut self.sections, settings: recipe.settings(), out };
         self.numbers.encode(writer, (layout.lead, &layout.shapes), &layout.plans, data, review);

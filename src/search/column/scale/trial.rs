@@ -1,7 +1,7 @@
 //! Tries scales on a few floats.
 
 use crate::block::numbers::values::{Values, with_known_width};
-use crate::search::places::scattered;
+use crate::search::sampling::scattered;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::simd::columns::scale::{Divisor, EXCEPTION, divide_by_scale};

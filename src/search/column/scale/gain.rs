@@ -5,7 +5,7 @@
 
 use super::trial::Trial;
 use crate::block::numbers::values::Values;
-use crate::search::places::scattered;
+use crate::search::sampling::scattered;
 use crate::simd::Kernels;
 use crate::simd::columns::scale::Divisor;
 
@@ -44,7 +44,12 @@ pub(super) fn find(kernels: Kernels, values: Values<'_>) -> Option<(u32, Divisor
         .zip(sizes.windows(2))
         .for_each(|(gap, pair)| *gap = f64::from_bits(pair[1]) - f64::from_bits(pair[0]));
     let mut step = gaps.into_iter().filter(|&gap| gap > 0.0).min_by(f64::total_cmp)?;
-    if gaps.into_iter().any(|gap| gap > 0.0 && gap < SURE_STEPS * step && steps_in(gap, step).is_none()) {
+    let precision = if values.width == 4 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS };
+    let is_own_spacing =
+        step * ((1u64 << (precision - LEAST_GAIN + 1)) as f64) < f64::from_bits(sizes[SAMPLE / 4]);
+    if is_own_spacing
+        || gaps.into_iter().any(|gap| gap > 0.0 && gap < SURE_STEPS * step && steps_in(gap, step).is_none())
+    {
         return None;
     }
 

@@ -1,7 +1,7 @@
 //! The type that a sample of one field looks like, and the bits that it takes.
 
+use super::column::scale;
 use super::common_step::gcd;
-use super::scale;
 use crate::block::numbers::shape::Shape;
 use crate::block::numbers::types::{Field, NumberType};
 use crate::block::numbers::values::Values;
@@ -18,9 +18,6 @@ const BITS_BESIDE_SIZE: u32 = 2;
 /// Noise is counted about half a bit short, so a value within a bit of its width is taken for that.
 const NOISE_MARGIN: u32 = 1;
 
-/// What surely is floats is favoured by this many bits.
-const BITS_FOR_FLOATS: u32 = 2;
-
 /// Differences of fewer bits than this are not worth a search for their step.
 const BITS_WORTH_A_STEP: u32 = 8;
 
@@ -28,9 +25,6 @@ const BITS_WORTH_A_STEP: u32 = 8;
 /// once in 700 times.
 const DIFFERENCES_FOR_STEP: usize = 24;
 const FEWEST_FOR_STEP: usize = 6;
-
-/// The low bits that are 0 in an `f64` that was an `f32`.
-const WIDENED_BITS: u32 = f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS;
 
 /// The top bytes, without their sign, of floats from about 1e-15 to 1e15. Those of `f16` start at 1/500.
 const EVERYDAY_F16: RangeInclusive<u32> = 0x18..=0x58;
@@ -44,7 +38,7 @@ const LEAST_BF16: u32 = 0x37;
 const EVERYDAY_TO_OTHERS: u32 = 8;
 
 /// An integer whose top bits hold a value.
-pub(super) trait Top: Copy + Default + Eq {
+pub(super) trait Top: Copy + Default + Ord {
     const BITS: u32;
     fn minus(self, other: Self) -> Self;
     fn doubled(self) -> Self;
@@ -101,7 +95,7 @@ fn is_gap<T: Top>(float: T) -> bool {
 
 /// What the bytes from some place in a record take as one field.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(super) struct FieldCost {
     pub(super) field: Field,
     /// The sum over all sampled records.
     pub(super) bits: u32,
@@ -144,25 +138,27 @@ impl Labels {
 }
 
 /// A field's value in some records, in those before them, and in those before these.
-pub(super) struct Triples<T> {
+pub(super) struct FieldSample<T> {
     values: [[T; MOST]; 3],
     count: usize,
     width: usize,
 }
 
-impl Triples<i64> {
-    /// Takes the little-endian words at `offset` in the records of `period` bytes at `starts`.
+impl FieldSample<i64> {
+    /// Takes the little-endian words at `offset` in the records at `starts`. Those before them are at each of `lags`
+    /// in turn.
     #[inline(always)]
-    pub(super) fn load(&mut self, data: &[u8], starts: &[usize], offset: usize, period: usize) {
+    pub(super) fn load(&mut self, data: &[u8], starts: &[usize], offset: usize, lags: [usize; 2]) {
         for (back, words) in self.values.iter_mut().enumerate() {
-            for (word, start) in words.iter_mut().zip(starts) {
-                *word = i64::from_le_bytes(data[start + offset - back * period..][..8].as_chunks().0[0]);
+            for (words, starts) in words.as_chunks_mut::<2>().0.iter_mut().zip(starts.as_chunks::<2>().0) {
+                let word = |i: usize| data[starts[i] + offset - back * lags[i]..][..8].as_chunks().0[0];
+                *words = [i64::from_le_bytes(word(0)), i64::from_le_bytes(word(1))];
             }
         }
     }
 }
 
-impl<T: Top> Triples<T> {
+impl<T: Top> FieldSample<T> {
     /// `count` is [`MOST`] at most.
     #[inline(always)]
     pub(super) fn new(count: usize) -> Self {
@@ -171,7 +167,7 @@ impl<T: Top> Triples<T> {
 
     /// Takes the field of `width` bytes that `top` makes of each of `words`.
     #[inline(always)]
-    pub(super) fn fill_from(&mut self, words: &Triples<i64>, width: usize, top: impl Fn(i64) -> T) {
+    pub(super) fn fill_from(&mut self, words: &FieldSample<i64>, width: usize, top: impl Fn(i64) -> T) {
         self.width = width;
         for (values, words) in self.values.iter_mut().zip(&words.values) {
             for (value, &word) in values[..self.count].iter_mut().zip(words) {
@@ -204,7 +200,7 @@ impl<T: Top> Triples<T> {
         bits & u32::from(difference != T::default()).wrapping_neg()
     }
 
-    /// The type of float that they look like, if any. Zeros and NaN say nothing.
+    /// The type of float that they look like, if any. Zeros, NaN and a greatest value that marks gaps say nothing.
     #[inline(always)]
     fn float_type(&self) -> Option<NumberType> {
         let (everyday, number) = match self.width {
@@ -218,7 +214,9 @@ impl<T: Top> Triples<T> {
         if likely == 0 {
             return None;
         }
-        let silent = self.sum(|own, _, _| u32::from(is_gap(own)));
+        let greatest = self.own().iter().copied().fold(T::default(), Ord::max);
+        let is_mark = |own: T| (own == greatest) & !everyday.contains(&exponent(own));
+        let silent = self.sum(|own, _, _| u32::from(is_gap(own) | is_mark(own)));
         if likely <= EVERYDAY_TO_OTHERS * (self.count as u32 - likely - silent) {
             return None;
         }
@@ -232,7 +230,7 @@ impl<T: Top> Triples<T> {
         has_signs.then_some(if are_small { NumberType::F16 } else { number })
     }
 
-    /// The bits that each of these floats saves by being a decimal, or a narrower float.
+    /// The bits that each of these floats saves by being a decimal.
     #[inline(never)]
     fn saved_by_scale(&self, kernels: Kernels) -> u32 {
         let mut bytes = [0; scale::FEW * MAX_WIDTH];
@@ -242,9 +240,7 @@ impl<T: Top> Triples<T> {
         {
             float.copy_from_slice(&own.word().to_le_bytes()[MAX_WIDTH - self.width..]);
         }
-        let zeros = self.own().iter().fold(0, |any, own| any | own.word()).trailing_zeros();
-        let by_width = if self.width == 8 && zeros == WIDENED_BITS { zeros } else { 0 };
-        scale::decimal::saved_bits(kernels, Values { bytes, width: self.width }).max(by_width)
+        scale::decimal::saved_bits(kernels, Values { bytes, width: self.width })
     }
 
     /// The bits that a common step saves on each difference. A power of two does not count, since narrower fields
@@ -269,25 +265,9 @@ impl<T: Top> Triples<T> {
         if count < FEWEST_FOR_STEP { 0 } else { step.ilog2() - foreign_bytes }
     }
 
-    /// The bits that these floats take once their gaps are taken out, if each saves `saved`, and if there are gaps.
-    #[inline(always)]
-    fn bits_between_gaps(&self, saved: u32) -> Option<u32> {
-        let edges = self.sum(|own, before, _| u32::from(is_gap(own) != is_gap(before)));
-        if edges == 0 {
-            return None;
-        }
-        let is_between = |own: T, before: T| u32::from(!is_gap(own) & !is_gap(before) & (own != before));
-        let between = self.sum(|own, before, _| is_between(own, before));
-        let bits =
-            self.sum(|own, before, _| is_between(own, before) * self.bits(own.minus(before).doubled()));
-        let each = bits.checked_div(between)?.saturating_sub(saved).max(BITS_BESIDE_SIZE);
-        // A value follows every second edge.
-        Some(each * (between + edges / 2) + BITS_BESIDE_SIZE * edges)
-    }
-
     /// Their likeliest type, and the least bits that differences or a list of the different values take.
     #[inline(always)]
-    pub(super) fn read(&self, kernels: Kernels, labels: &mut Labels, shape: Shape) -> Reading {
+    pub(super) fn read(&self, kernels: Kernels, labels: &mut Labels, shape: Shape) -> FieldCost {
         let count = self.count as u32;
         let changes = self.sum(|own, before, _| u32::from(own != before));
         let first = self.sum(|own, before, _| self.bits(own.minus(before)));
@@ -304,15 +284,13 @@ impl<T: Top> Triples<T> {
             });
             are_surely_floats = EVERYDAY_TO_OTHERS * jumps >= count;
         }
-        let mut saved = if are_surely_floats { BITS_FOR_FLOATS } else { 0 };
         if bits > BITS_WORTH_A_STEP * changes {
-            saved += match float {
+            let saved = match float {
                 Some(NumberType::F32 | NumberType::F64) => self.saved_by_scale(kernels),
                 _ => self.saved_by_step(),
             };
+            bits = bits.saturating_sub(saved * changes).max(BITS_BESIDE_SIZE * changes);
         }
-        bits = bits.saturating_sub(saved * changes).max(bits.min(BITS_BESIDE_SIZE * changes));
-        bits = float.and_then(|_| self.bits_between_gaps(saved)).map_or(bits, |own| own.min(bits));
         if bits > count && (changes < count || labels.are_many) {
             let repeats = labels.repeats(self.own());
             let different = (count - repeats).max(1);
@@ -324,6 +302,6 @@ impl<T: Top> Triples<T> {
         let most = 8 * self.width as u32;
         let is_noise = self.width == 1 && bits >= (most - NOISE_MARGIN) * count;
         let field = float.map_or(Field::integers(shape), |float| Field { shape, family: float.family() });
-        Reading { field, bits: if is_noise { most * count } else { bits }, are_surely_floats }
+        FieldCost { field, bits: if is_noise { most * count } else { bits }, are_surely_floats }
     }
 }

@@ -1,9 +1,13 @@
 //! Plans one column: whether a filler is taken out, whether values look back, and whether floats have a scale.
 
-use super::filler::Role;
-use super::integers::{IntegerSearch, Meaning};
-use super::sample::{MEASURED, Sample};
-use super::{Estimate, filler, is_clearly_smaller, scale};
+mod filler;
+mod integers;
+pub(super) mod lags;
+mod mappings;
+mod sample;
+pub(super) mod scale;
+
+use super::{Estimate, is_clearly_smaller, scaled};
 use crate::block::numbers::plan::{ColumnPlan, IntegerPlan};
 use crate::block::numbers::shape::{Shape, Width};
 use crate::block::numbers::steps::fields::Column;
@@ -12,11 +16,15 @@ use crate::block::numbers::steps::look_back::LookBackStep;
 use crate::block::numbers::steps::planes;
 use crate::block::numbers::steps::scale::ScaleStep;
 use crate::block::numbers::types::{Family, Field, NumberType};
+use crate::block::recipe::{Content, Recipe};
 use crate::faults::Faults;
 use crate::simd::Kernels;
 use crate::simd::columns::mapping::Mapping;
 use crate::wire::buffer::Scratch;
 use crate::wire::format::Format;
+use filler::Role;
+use integers::{IntegerSearch, Meaning};
+use sample::{MEASURED, Sample};
 
 /// About what a column's head takes.
 const HEAD: usize = 12;
@@ -35,13 +43,21 @@ const TRIED_NEARBY: usize = 16_384;
 
 /// What is known of a column beside its field.
 #[derive(Clone, Copy)]
-pub(crate) struct Facts {
+pub(crate) struct Hints {
     pub(crate) format: Format,
     /// Whether its type is known, and not guessed.
     pub(crate) is_type_known: bool,
     /// The values in a row, or 0.
     pub(crate) row: usize,
     pub(crate) faults: Faults,
+}
+
+impl Hints {
+    /// What the caller's options say.
+    pub(crate) fn of(recipe: Recipe<'_>) -> Self {
+        let is_type_known = matches!(recipe.content, Content::Named(_));
+        Self { format: recipe.format, is_type_known, row: recipe.row, faults: recipe.faults }
+    }
 }
 
 /// The reusable memory for the search. Each part plans what is left after the steps of the part before.
@@ -69,20 +85,15 @@ struct NewValueSearch {
 }
 
 /// `size`, and the worth of the time that looking back takes: about as long as all other steps.
-pub(super) fn with_time_of_look_back(size: usize) -> usize {
+fn with_time_of_look_back(size: usize) -> usize {
     size + size / LOOK_BACK_PARTS
 }
 
 impl ColumnPlan {
     /// Whether its steps are ones that, among values of this `shape`, only floats gain by.
-    pub(crate) fn shows_floats(&self, shape: Shape) -> bool {
+    fn shows_floats(&self, shape: Shape) -> bool {
         let width = shape.size();
         self.scale.is_some() || width.is_multiple_of(2) && self.integers.mapping == Mapping::sign_last(width)
-    }
-
-    /// Whether it takes differences between rows of `row` values.
-    pub(crate) fn follows_rows(&self, row: usize) -> bool {
-        self.integers.lags.order != 0 && self.integers.lags.first == row && !self.integers.dictionary
     }
 }
 
@@ -92,25 +103,25 @@ impl ColumnSearch {
         &mut self,
         kernels: Kernels,
         column: Column<'_>,
-        facts: Facts,
+        hints: Hints,
     ) -> Estimate<ColumnPlan> {
-        self.unfilled.new.integers.faults = facts.faults;
-        let mut estimate = self.plan_steps(kernels, column, facts);
+        self.unfilled.new.integers.faults = hints.faults;
+        let mut estimate = self.plan_steps(kernels, column, hints);
         let Field { shape, family } = column.field;
         if estimate.plan.shows_floats(shape) && !family.is_float() {
             // Floats of 16 bits are most often model weights.
             estimate.plan.family = if shape.width == Width::Two { Family::BFloat } else { Family::Float };
         }
-        estimate.size = facts.faults.blur(estimate.size) + HEAD;
+        estimate.size = hints.faults.blur(estimate.size) + HEAD;
         estimate
     }
 
-    fn plan_steps(&mut self, kernels: Kernels, column: Column<'_>, facts: Facts) -> Estimate<ColumnPlan> {
-        let sample = Sample::of(kernels, column, facts.row, &mut self.sample);
+    fn plan_steps(&mut self, kernels: Kernels, column: Column<'_>, hints: Hints) -> Estimate<ColumnPlan> {
+        let sample = Sample::of(kernels, column, hints.row, &mut self.sample);
         let Some(filler) = filler::find(sample.values) else {
-            return self.unfilled.plan(kernels, column, sample, facts);
+            return self.unfilled.plan(kernels, column, sample, hints);
         };
-        let with = (filler.role != Role::Foreign).then(|| self.unfilled.plan(kernels, column, sample, facts));
+        let with = (filler.role != Role::Foreign).then(|| self.unfilled.plan(kernels, column, sample, hints));
         // Other steps may already catch it.
         let is_caught = |plan: ColumnPlan| match filler.role {
             Role::Background => plan.integers.lags.order != 0 && sample.values.width == 2,
@@ -131,8 +142,8 @@ impl ColumnSearch {
             without = self.unfilled.plan(
                 kernels,
                 others,
-                Sample::of(kernels, others, facts.row, &mut self.sample),
-                facts,
+                Sample::of(kernels, others, hints.row, &mut self.sample),
+                hints,
             );
             without.size += unfilled.size(kernels);
         }
@@ -153,16 +164,14 @@ impl UnfilledSearch {
         kernels: Kernels,
         column: Column<'_>,
         sample: Sample<'_>,
-        facts: Facts,
+        hints: Hints,
     ) -> Estimate<ColumnPlan> {
-        let direct = self.new.plan(kernels, column.field, sample, facts);
-        let may_look_back = facts.format == Format::Three && sample.values.width >= 4;
+        let direct = self.new.plan(kernels, column.field, sample, hints);
+        let may_look_back = hints.format == Format::Three && sample.values.width >= 4;
         let Some(count) = may_look_back.then(|| self.values_to_try(kernels, sample, &direct)).flatten()
         else {
             return direct;
         };
-        let scaled =
-            |size: usize, part: usize, whole: usize| (size as u64 * part as u64 / whole as u64) as usize;
         let first = (sample.total - count) / 2;
         let looked_back =
             self.look_back.apply(kernels, column.values(kernels, first..first + count, &mut self.whole));
@@ -176,7 +185,7 @@ impl UnfilledSearch {
             return direct;
         }
         let new = Sample::of(kernels, Column::of(looked_back.new, column.field), 0, &mut self.sample);
-        let mut recurring = self.new.plan(kernels, column.field, new, facts);
+        let mut recurring = self.new.plan(kernels, column.field, new, hints);
         recurring.plan.look_back = Some(distances.plan);
         recurring.size = scaled(recurring.size + distances.size, sample.total, count);
         if with_time_of_look_back(recurring.size) < direct.size { recurring } else { direct }
@@ -225,7 +234,7 @@ impl NewValueSearch {
         kernels: Kernels,
         field: Field,
         sample: Sample<'_>,
-        facts: Facts,
+        hints: Hints,
     ) -> Estimate<ColumnPlan> {
         let scaled = self.plan_scaled(kernels, field, sample);
         // The floats' own bits compete only if their low ones are zeros, or the scale leaves over a third of them.
@@ -236,7 +245,7 @@ impl NewValueSearch {
         if let Some(scaled) = scaled.filter(is_settled) {
             return scaled;
         }
-        let meaning = match (facts.is_type_known, field.family.is_float()) {
+        let meaning = match (hints.is_type_known, field.family.is_float()) {
             (false, _) => Meaning::Unknown,
             (true, true) => Meaning::Floats,
             (true, false) => Meaning::Integers,

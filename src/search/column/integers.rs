@@ -1,13 +1,14 @@
 //! Chooses the lags, the mapping and the coding for whole numbers.
 
+use super::lags;
 use super::mappings::Extent;
-use super::sample::{CLOSER_LOOK, MEASURED, Sample};
-use super::{Estimate, is_clearly_smaller, lags};
+use super::sample::{MEASURED, Sample};
 use crate::block::numbers::plan::IntegerPlan;
 use crate::block::numbers::steps::dictionary::Dictionary;
 use crate::block::numbers::steps::{bins, planes};
 use crate::block::numbers::values::{Values, with_known_width};
 use crate::faults::Faults;
+use crate::search::{Estimate, is_clearly_smaller};
 use crate::simd::Kernels;
 use crate::simd::columns::bins::Bins;
 use crate::simd::columns::differences::{Lags, RUN};
@@ -28,10 +29,6 @@ const BINS_LEEWAY: usize = 256;
 /// Each order is a pass for the decoder, which is worth one part in this many of the size.
 const ORDER_PARTS: usize = 256;
 
-/// On images and signals, an estimate may err by one part in this many. Lags that come so close to the best are
-/// measured again.
-const CLOSE_PARTS: usize = 16;
-
 /// About what values outside the range of a sample cost, as one part in this many of the size.
 const RISK_PARTS: usize = 64;
 
@@ -45,6 +42,21 @@ pub(super) enum Meaning {
     Integers,
     Floats,
     Unknown,
+}
+
+/// Residuals at some lags of a sample, and their size in bins. That is near their entropy, and so ranks the lags.
+#[derive(Clone, Copy)]
+struct Binned {
+    lags: Lags,
+    extent: Extent,
+    size: usize,
+}
+
+impl Binned {
+    fn plan(&self, sample: Sample<'_>) -> IntegerPlan {
+        let lags = sample.in_column(self.lags);
+        IntegerPlan { dictionary: false, lags, mapping: self.extent.zigzag(), bins: Some(BINS) }
+    }
 }
 
 /// The reusable memory for the search.
@@ -65,49 +77,45 @@ impl IntegerSearch {
         sample: Sample<'_>,
         meaning: Meaning,
     ) -> Estimate<IntegerPlan> {
-        let candidates = lags::promising(kernels, sample);
-        let first = candidates.iter().flatten().map(|lags| lags.head()).max().unwrap_or(0);
-        let mut estimates = candidates
-            .map(|lags| lags.map(|lags| (lags, self.plan_at(kernels, sample, meaning, lags, first))));
-        estimates.sort_unstable_by_key(|own| {
-            own.map_or((usize::MAX, Lags::NONE), |(lags, estimate)| (weighed(&estimate), lags))
+        let [none, differences @ ..] = lags::promising(kernels, sample);
+        let first = differences.iter().flatten().map(|lags| lags.head()).max().unwrap_or(0);
+        let in_bins = differences.map(|lags| lags.map(|lags| self.in_bins(kernels, sample, lags, first)));
+        let best = in_bins.into_iter().flatten().min_by_key(|own| (weighed(own.size, own.lags), own.lags));
+        let raw = none.map(|lags| {
+            (lags, (meaning != Meaning::Floats).then(|| self.in_bins(kernels, sample, lags, first)))
         });
-        let (_, best) = estimates[0].expect("one candidate is the best, and so has a chance");
-        let is_close = |(_, other): &(Lags, Estimate<IntegerPlan>)| {
-            !other.plan.dictionary && other.size <= best.size + best.size / CLOSE_PARTS
-        };
-        if sample.total < SHORT_COLUMN || best.plan.dictionary || !estimates[1].as_ref().is_some_and(is_close)
-        {
-            return best;
-        }
-        let measure_again = |(lags, Estimate { plan, .. }): (Lags, Estimate<IntegerPlan>)| {
-            let residuals = sample.residuals(kernels, lags, (first, CLOSER_LOOK), &mut self.residuals);
-            Estimate { plan, size: size_of(kernels, &plan, residuals, sample.total, &mut self.planes).0 }
-        };
-        estimates
-            .into_iter()
-            .flatten()
-            .filter(is_close)
-            .map(measure_again)
-            .min_by_key(weighed)
-            .unwrap_or(best)
+        let candidates = [raw, best.map(|best| (best.lags, Some(best)))].into_iter().flatten();
+        let estimates =
+            candidates.map(|(lags, binned)| self.plan_at(kernels, sample, meaning, (lags, first), binned));
+        estimates.min_by_key(|own| weighed(own.size, own.plan.lags)).expect("the best candidate has a chance")
     }
 
-    /// Plans for the residuals at `lags`, from those at index `first` and after.
+    /// Measures the residuals at `lags` in bins, from those at index `first` and after.
+    fn in_bins(&mut self, kernels: Kernels, sample: Sample<'_>, lags: Lags, first: usize) -> Binned {
+        let residuals = sample.residuals(kernels, lags, first, &mut self.residuals);
+        let binned = Binned {
+            lags,
+            extent: Extent::of(kernels, extend(kernels, residuals, &mut self.extended)),
+            size: 0,
+        };
+        let (size, _) = size_of(kernels, &binned.plan(sample), residuals, sample.total, &mut self.planes);
+        Binned { size: self.faults.blur(size), ..binned }
+    }
+
+    /// Chooses the coding for the residuals at `lags`, which are `binned` unless they are floats.
     fn plan_at(
         &mut self,
         kernels: Kernels,
         sample: Sample<'_>,
         meaning: Meaning,
-        lags: Lags,
-        first: usize,
+        (lags, first): (Lags, usize),
+        binned: Option<Binned>,
     ) -> Estimate<IntegerPlan> {
-        let Self { residuals, extended, planes: scratch, dictionary, faults } = self;
+        let Self { residuals, planes: scratch, dictionary, faults, .. } = self;
         let width = sample.values.width;
-        let residuals = sample.residuals(kernels, lags, (first, 1), residuals);
+        let residuals = sample.residuals(kernels, lags, first, residuals);
         let is_raw = lags.order == 0;
-        let extent =
-            (!is_raw || meaning != Meaning::Floats).then(|| Extent::of(extend(kernels, residuals, extended)));
+        let extent = binned.map(|binned| binned.extent);
         let lags = sample.in_column(lags);
         let mut measure = |mapping: Mapping, bins: Option<Bins>| {
             let plan = IntegerPlan { dictionary: false, lags, mapping, bins };
@@ -117,7 +125,7 @@ impl IntegerSearch {
 
         let for_floats =
             (is_raw && meaning != Meaning::Integers && width > 1).then(|| Mapping::sign_last(width));
-        let mappings = extent.map_or([Some(Mapping::IDENTITY), None, None, None], Extent::for_planes);
+        let mappings = extent.map_or([Some(Mapping::IDENTITY), None], Extent::for_planes);
         let in_planes =
             mappings.into_iter().chain([for_floats]).flatten().map(|mapping| measure(mapping, None));
         // A value below a base that the sample missed fills every plane. So counting upwards must gain a little, and so
@@ -140,15 +148,12 @@ impl IntegerSearch {
             true => is_clearly_smaller(size, in_planes.size),
             false => size <= in_planes.size + in_planes.size / BINS_LEEWAY,
         };
-        let in_bins = extent
-            .into_iter()
-            .flat_map(Extent::for_bins)
-            .flatten()
-            .map(|mapping| measure(mapping, Some(BINS)).0);
-        let in_bins = in_bins.filter(|estimate| beats_planes(estimate.size));
+        let upwards = extent.and_then(Extent::upwards_for_bins).map(|mapping| measure(mapping, Some(BINS)).0);
+        let zigzag = binned.map(|binned| Estimate { plan: binned.plan(sample), size: binned.size });
+        let in_bins = upwards.into_iter().chain(zigzag).filter(|estimate| beats_planes(estimate.size));
         let best = in_bins.min_by_key(|estimate| estimate.size).unwrap_or(in_planes);
-        // Floats of 16 bits never gain by a dictionary. Pairs of any bytes may, but are slow and no numbers.
-        let may_list = is_raw && varied_planes > 1 && (width > 2 || meaning == Meaning::Integers);
+        // Floats of 16 bits never gain by a dictionary.
+        let may_list = is_raw && varied_planes > 1 && (width > 2 || meaning != Meaning::Floats);
         match may_list
             .then(|| size_of_dictionary(kernels, dictionary, sample, residuals, best.size))
             .flatten()
@@ -159,9 +164,9 @@ impl IntegerSearch {
     }
 }
 
-/// The size of `estimate`, with the worth of the time that its orders take.
-fn weighed(estimate: &Estimate<IntegerPlan>) -> usize {
-    estimate.size + estimate.size / ORDER_PARTS * estimate.plan.lags.order
+/// `size`, with the worth of the time that the orders of `lags` take.
+fn weighed(size: usize, lags: Lags) -> usize {
+    size + size / ORDER_PARTS * lags.order
 }
 
 /// About how many bytes `total` values take under `plan`, from some of their `residuals`. Beside that stand the counts

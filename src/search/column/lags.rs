@@ -1,21 +1,17 @@
 //! Picks the few lags and orders that have a chance, by the bit lengths of differences at some places.
 
-use super::places::{middle, places};
 use super::sample::{RUNS, Sample};
 use crate::block::numbers::values::{Values, with_known_width};
+use crate::search::sampling::{median, places};
 use crate::simd::Kernels;
 use crate::simd::columns::differences::{Lags, MAX_ORDER, SHORT_LAGS};
 
 /// Places at which lags are compared.
 const PLACES: usize = RUNS;
 
-/// Each order is a pass for the decoder, so those above 2 must gain a quarter of a bit.
-const GAIN_OF_AN_ORDER: u32 = PLACES as u32 / 4;
-
-/// The bits above the least at which lags still have a chance: about twice the noise in their counts, which is more
-/// in images. Values that are few but far apart look worse than they are, so the values themselves get more.
+/// The bits above the least at which lags still have a chance: about twice the noise in their counts. Values that are
+/// few but far apart look worse than they are, so the values themselves get more.
 const LEEWAY: u32 = PLACES as u32 / 4;
-const LEEWAY_IN_ROWS: u32 = PLACES as u32 / 2;
 const LEEWAY_OF_NONE: u32 = 3 * PLACES as u32;
 
 /// Differences that are either 0 or a large step make the counts err by this part of themselves.
@@ -45,7 +41,7 @@ impl Comparison<'_> {
                 *sum = sum.wrapping_add(difference.wrapping_mul(weight));
             }
         }
-        let middle = middle(&residuals);
+        let middle = median(&residuals);
         residuals.iter().map(|residual| self.values.bits_of(residual.wrapping_sub(middle))).sum()
     }
 
@@ -83,7 +79,7 @@ fn best_short_lag(kernels: Kernels, values: Values<'_>, places: &[usize; PLACES]
 }
 
 /// The short lag at which `values` are closest. They are more than [`SHORT_LAGS`].
-pub(super) fn closest(kernels: Kernels, values: Values<'_>) -> usize {
+pub(in crate::search) fn closest(kernels: Kernels, values: Values<'_>) -> usize {
     best_short_lag(kernels, values, &places(SHORT_LAGS..values.count()))
 }
 
@@ -105,8 +101,7 @@ pub(super) fn promising(kernels: Kernels, sample: Sample<'_>) -> [Option<Lags>; 
     let mut best = [(u32::MAX, Lags::NONE); MOST_CANDIDATES];
     let mut one = best[0];
     let mut offer = |lags: Lags| {
-        let bits =
-            measure(kernels, values, &places, lags) + GAIN_OF_AN_ORDER * lags.order.saturating_sub(2) as u32;
+        let bits = measure(kernels, values, &places, lags);
         let worst = if lags.order == 1 { &mut one } else { &mut best[MOST_CANDIDATES - 1] };
         *worst = (bits, lags).min(*worst);
         best.sort_unstable();
@@ -129,11 +124,10 @@ pub(super) fn promising(kernels: Kernels, sample: Sample<'_>) -> [Option<Lags>; 
     }
     let none = measure(kernels, values, &places, Lags::NONE);
     let least = none.min(one.0).min(best[0].0);
-    let leeway = if long > 1 { LEEWAY_IN_ROWS } else { LEEWAY };
     let chance = |(bits, lags): (u32, Lags), leeway: u32| (bits <= least + leeway).then_some(lags);
     core::array::from_fn(|i| match i {
         0 => chance((none, Lags::NONE), LEEWAY_OF_NONE),
-        1 => chance(one, leeway.max(least / PARTS_FOR_STEPS)),
-        _ => chance(best[i - 2], leeway),
+        1 => chance(one, LEEWAY.max(least / PARTS_FOR_STEPS)),
+        _ => chance(best[i - 2], LEEWAY),
     })
 }

@@ -1,13 +1,13 @@
 //! Finds a scale of which floats are whole multiples.
 
-pub(super) mod decimal;
+pub(in crate::search) mod decimal;
 mod gain;
 mod trial;
 
 use crate::block::numbers::values::Values;
 use crate::simd::Kernels;
 use crate::simd::columns::scale::Divisor;
-pub(super) use trial::FEW;
+pub(in crate::search) use trial::FEW;
 use trial::PARTS_OF_A_BIT;
 
 /// Decimals of more bits than this may be the multiples of a gain, written out.

@@ -1,7 +1,7 @@
 //! Finds a value that stands apart from the others: a mark for missing data, or the zeros of a sparse array.
 
-use super::places::{places, scattered};
 use crate::block::numbers::values::Values;
+use crate::search::sampling::{places, scattered};
 
 /// Values that are looked at.
 const SAMPLE: usize = 256;

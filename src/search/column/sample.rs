@@ -3,9 +3,9 @@
 //! A tile is neighbouring values, with those one and two rows before them if the column has rows. Tiles lie one after
 //! another, so that differences at the last values of each are the column's own.
 
-use super::places::scattered;
 use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::values::Values;
+use crate::search::sampling::scattered;
 use crate::simd::Kernels;
 use crate::simd::columns::MAX_WIDTH;
 use crate::simd::columns::differences::SHORT_LAGS;
@@ -16,9 +16,6 @@ use crate::wire::buffer::Scratch;
 /// Residuals are measured in this many runs. That gives an entropy to about a twentieth of a bit.
 pub(super) const RUNS: usize = 128;
 pub(super) const MEASURED: usize = RUNS * RUN;
-
-/// A closer look takes so many times as many.
-pub(super) const CLOSER_LOOK: usize = 4;
 
 /// The values in a row of a tile: a run, and what differences of order 3 need before it at any short lag.
 const TILE_WIDTH: usize = RUN + 3 * SHORT_LAGS;
@@ -87,23 +84,22 @@ impl<'a> Sample<'a> {
     /// Places that have `reach` values before them, one for each run.
     pub(super) fn places(self, reach: usize) -> [usize; RUNS] {
         match self.tile {
-            0 => super::places::places(reach..self.total),
+            0 => crate::search::sampling::places(reach..self.total),
             tile => core::array::from_fn(|run| (run + 1) * tile - 1),
         }
     }
 
-    /// The residuals at `lags` that are measured, from index `first` on. There are up to `times` as many as
-    /// [`MEASURED`].
+    /// Up to [`MEASURED`] residuals at `lags`, from index `first` on.
     pub(super) fn residuals<'r>(
         self,
         kernels: Kernels,
         lags: Lags,
-        (first, times): (usize, usize),
+        first: usize,
         room: &'r mut Scratch<u8>,
     ) -> Values<'r> {
         let Self { values: Values { bytes, width }, total, tile, .. } = self;
-        let room = room.take(CLOSER_LOOK * MEASURED * MAX_WIDTH);
-        if tile == 0 && total - first <= times * MEASURED {
+        let room = &mut room.take(MEASURED * MAX_WIDTH)[..MEASURED * width];
+        if tile == 0 && total - first <= MEASURED {
             let room = &mut room[..(total - first) * width];
             take_differences(
                 kernels,
@@ -113,15 +109,8 @@ impl<'a> Sample<'a> {
             );
             return Values { bytes: room, width };
         }
-        let times = if tile == 0 { times } else { ((TILE_WIDTH - first % TILE_WIDTH) / RUN).clamp(1, times) };
-        let starts = &mut [0; CLOSER_LOOK * RUNS][..times * RUNS];
-        for (run, (start, anywhere)) in
-            starts.iter_mut().zip(scattered(first..total - RUN + 1, times * RUNS)).enumerate()
-        {
-            *start = if tile == 0 { anywhere } else { (run % RUNS + 1) * tile - (run / RUNS + 1) * RUN };
-        }
-        let room = &mut room[..times * MEASURED * width];
-        sample_differences(kernels, width, lags, bytes, starts, room);
+        let starts = self.places(first + RUN - 1).map(|last| last + 1 - RUN);
+        sample_differences(kernels, width, lags, bytes, &starts, room);
         Values { bytes: room, width }
     }
 }
