@@ -21,6 +21,9 @@ use crate::simd::columns::dictionary::MAX_ENTRIES;
 use crate::simd::columns::differences::SHORT_LAGS;
 use crate::wire::format::Format;
 
+/// So few fields are quickly planned, even if their costs promise no gain.
+const FEW_FIELDS: usize = 8;
+
 /// The costs of fields see no rows, and overrate labels. So records are tried up to this many times the size to beat.
 const RECORDS_LEEWAY: usize = 4;
 
@@ -94,12 +97,12 @@ impl LayoutSearch {
         let mut most = u32::MAX;
         if has_records && stride.of_values > MAX_WIDTH && labels.is_none() {
             // Machine code and text may have a long stride, but no gain.
-            if self.fields.size(&self.costs, count) > as_bytes {
+            if self.fields.list.len() > FEW_FIELDS && self.fields.size(&self.costs, count) > as_bytes {
                 return;
             }
             most = self.fields.cost + self.fields.cost / plain::LEEWAY;
         }
-        let candidates = plain::candidates(&self.costs, most, labels);
+        let candidates = plain::candidates(&self.costs, &self.fields, most, labels);
         let plain =
             plain::plan(kernels, (&mut self.rows, &mut self.columns), data, &candidates, stride.row, hints);
 

@@ -3,7 +3,7 @@
 use super::Estimate;
 use super::column::{ColumnSearch, Hints};
 use super::field_costs::{FieldCosts, SHAPES};
-use super::fields::{PlainColumn, columns_of};
+use super::fields::{Fields, PlainColumn, columns_of};
 use super::rows::RowSearch;
 use crate::block::numbers::plan::{ColumnPlan, IntegerPlan};
 use crate::block::numbers::shape::{MAX_RECORD, Shape};
@@ -42,7 +42,12 @@ fn float_column(costs: &FieldCosts, big_endian: bool) -> Option<PlainColumn> {
 
 /// The columns that have a chance, the likeliest first. Only floats and `labels` may cost more than `most`, since
 /// the costs of fields see neither a filler, nor a gain, nor a long list of labels.
-pub(super) fn candidates(costs: &FieldCosts, most: u32, labels: Option<PlainColumn>) -> Candidates {
+pub(super) fn candidates(
+    costs: &FieldCosts,
+    fields: &Fields,
+    most: u32,
+    labels: Option<PlainColumn>,
+) -> Candidates {
     let mut columns: [_; SHAPES.len()] =
         core::array::from_fn(|shape| columns_of(costs, shape).min_by_key(|column| column.cost));
     let key = |column: PlainColumn| (column.cost, column.field.shape.big_endian, column.field.size());
@@ -59,10 +64,11 @@ pub(super) fn candidates(costs: &FieldCosts, most: u32, labels: Option<PlainColu
                 floats.filter(|_| !candidates.contains(&floats));
         }
     }
-    // Single bytes are what is left where the costs see nothing, as in noise above a loud signal or between zeros.
+    // The costs take whole values apart where they see too little: in a loud signal, between zeros, or beside a filler.
     let are_bytes = candidates[0].is_some_and(|first| first.field.size() == 1);
+    let may_be_whole = are_bytes || costs.by_offset.len() <= MAX_WIDTH && !fields.are_even(costs);
     let widest =
-        columns.into_iter().flatten().filter(|_| are_bytes).min_by_key(|own| Reverse(own.field.size()));
+        columns.into_iter().flatten().filter(|_| may_be_whole).min_by_key(|own| Reverse(own.field.size()));
     candidates[MOST_COLUMNS + 2] = labels.or(widest).filter(|own| !candidates.contains(&Some(*own)));
     candidates
 }

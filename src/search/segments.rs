@@ -39,7 +39,7 @@ pub(crate) struct Detection {
     pub(crate) layout: LayoutPlan,
     /// Where the bytes lie in the frame's content.
     pub(crate) source: Range<u64>,
-    /// About what they take as bytes, or 0 if the caller named their layout.
+    /// About what they take as bytes, or 0 if that is not known.
     pub(crate) as_bytes: usize,
     /// The detection holds for later bytes whose signature is within the given distance of this one.
     signature: Option<(Signature, u32)>,
@@ -141,7 +141,7 @@ impl BlockSearch<'_> {
         let latest = &mut self.segments.latest;
         if let Some(len) = latest.holds_for(recipe, block) {
             self.add_detected(block.part(0..len));
-            return self.add_unknown(block.part(len..block.bytes.len()), None);
+            return self.add_edge(block.part(len..block.bytes.len()));
         }
         latest.clear();
         match recipe.content {
@@ -170,7 +170,7 @@ impl BlockSearch<'_> {
         latest.signature = Signature::of(self.recipe.kernels, source, stride).map(|own| (own, tolerance));
     }
 
-    /// Adds the part of `stretch` that has a stride, and in the same way what lies before and after that part.
+    /// Adds the part of `stretch` that has a stride, and then what lies before and after that part.
     fn add_unknown(&mut self, stretch: Stretch<'_>, record_size: Option<usize>) {
         let recipe = self.recipe;
         let (stride, span) = match self.find_span(stretch, record_size) {
@@ -183,7 +183,12 @@ impl BlockSearch<'_> {
             }
         };
         self.searches += 1;
-        self.add_unknown(stretch.part(0..span.start), None);
+        let before = stretch.part(0..span.start);
+        // Segments come in order, but a short edge needs the detection that follows it.
+        let is_short = before.bytes.len() < SHORTEST_EDGE;
+        if !is_short {
+            self.add_edge(before);
+        }
 
         let own = stretch.part(span.clone());
         let Detection { layout, as_bytes, .. } = &mut self.segments.latest;
@@ -193,8 +198,26 @@ impl BlockSearch<'_> {
             layout.clear();
         }
         self.note_source(own, stride.size, WITHIN_ONE_KIND);
+        if is_short {
+            self.add_edge(before);
+        }
         self.add_detected(own);
-        self.add_unknown(stretch.part(span.end..stretch.bytes.len()), None);
+        self.add_edge(stretch.part(span.end..stretch.bytes.len()));
+    }
+
+    /// Adds `edge`, which lies beside the bytes that the latest detection holds for. A long one is searched. A short one
+    /// may be more of a plain column after all, as where floats come near 0, so the encoder tries it both ways.
+    fn add_edge(&mut self, edge: Stretch<'_>) {
+        match edge.bytes.len() {
+            SHORTEST_EDGE.. => self.add_unknown(edge, None),
+            SHORTEST.. if self.segments.latest.layout.plans.len() == 1 => {
+                let index = self.segments.push(edge.range());
+                let detection = &mut self.segments.list[index].detection;
+                detection.copy_from(&self.segments.latest);
+                detection.as_bytes = 0;
+            }
+            _ => self.add_bytes(edge),
+        }
     }
 
     /// The stride of `stretch` and the part that has it, if that is worth a search.
@@ -205,11 +228,9 @@ impl BlockSearch<'_> {
     ) -> Result<(Stride, Range<usize>), NoStride> {
         let kernels = self.recipe.kernels;
         let len = stretch.bytes.len();
-        let (shortest, fewest_records) = match stretch.range() == self.block.range() {
-            true => (SHORTEST, FEWEST_RECORDS),
-            false => (SHORTEST_EDGE, FEWEST_RECORDS_IN_EDGE),
-        };
-        if len < shortest || self.searches == MOST_SEARCHES {
+        let fewest_records =
+            if stretch.range() == self.block.range() { FEWEST_RECORDS } else { FEWEST_RECORDS_IN_EDGE };
+        if len < SHORTEST || self.searches == MOST_SEARCHES {
             return Err(NoStride::Plainly);
         }
         let stride = match record_size {

@@ -276,7 +276,7 @@ fn of_recurring_words(stretch: Stretch<'_>, longest: usize) -> Option<Stride> {
     Some(Stride { origin: Some(middle.offset + start as u64), ..Stride::of(size) })
 }
 
-/// Whether three in four of the stretches between zeros start at the same one of every four bytes, or nine in ten at
+/// Whether two in three of the stretches between zeros start at the same one of every four bytes, or nine in ten at
 /// the same one of every two.
 fn has_aligned_values(data: &[u8]) -> bool {
     let mut counts = [0; 4];
@@ -290,7 +290,7 @@ fn has_aligned_values(data: &[u8]) -> bool {
     let total: usize = counts.iter().sum();
     let even = counts[0] + counts[2];
     let is_aligned =
-        counts.iter().any(|count| 4 * count > 3 * total) || 10 * even.max(total - even) > 9 * total;
+        counts.iter().any(|count| 3 * count > 2 * total) || 10 * even.max(total - even) > 9 * total;
     is_aligned && total >= FEWEST_RECORDS
 }
 
@@ -343,12 +343,11 @@ fn among_zeros(
     // Sparse bytes, such as a scanned page, are left to runs and groups, which are many times faster on them.
     let is_bytes =
         |peak: &Stride| dense.is_some() && bytes.signature(peak.row).is_some_and(|own| own.repeats_after(1));
-    let has_words = || match dense {
-        Some(dense) => {
-            has_aligned_values(dense)
-                || Autocorrelation::new(bytes.kernels, dense, dense.len()).stride().is_some()
-        }
-        None => has_aligned_values(middle(stretch).bytes),
+    let has_stride =
+        |dense: &[u8]| Autocorrelation::new(bytes.kernels, dense, dense.len()).stride().is_some();
+    let has_words = || {
+        has_aligned_values(middle(stretch).bytes)
+            || dense.is_some_and(|own| has_aligned_values(own) || has_stride(own))
     };
     let stride = labels.map(Stride::of).or_else(|| peak.filter(|peak| !is_bytes(peak)));
     stride.or_else(|| has_words().then_some(Stride::of(MAX_WIDTH)))

@@ -152,10 +152,12 @@ impl IntegerSearch {
         let zigzag = binned.map(|binned| Estimate { plan: binned.plan(sample), size: binned.size });
         let in_bins = upwards.into_iter().chain(zigzag).filter(|estimate| beats_planes(estimate.size));
         let best = in_bins.min_by_key(|estimate| estimate.size).unwrap_or(in_planes);
-        // Floats of 16 bits never gain by a dictionary.
-        let may_list = is_raw && varied_planes > 1 && (width > 2 || meaning != Meaning::Floats);
+        let may_list = is_raw && varied_planes > 1;
+        // Floats of 16 bits repeat by chance, but never gain by a dictionary unless they are labels.
+        let fewest_repeats =
+            if width == 2 && meaning == Meaning::Floats { FIRST_LOOK / 2 } else { FEWEST_REPEATS };
         match may_list
-            .then(|| size_of_dictionary(kernels, dictionary, sample, residuals, best.size))
+            .then(|| size_of_dictionary(kernels, dictionary, sample, residuals, fewest_repeats, best.size))
             .flatten()
         {
             Some(size) => Estimate { plan: IntegerPlan { dictionary: true, ..best.plan }, size },
@@ -205,12 +207,13 @@ fn size_of_dictionary(
     dictionary: &mut Dictionary,
     sample: Sample<'_>,
     measured: Values<'_>,
+    fewest_repeats: usize,
     other: usize,
 ) -> Option<usize> {
     let first = measured.count().min(FIRST_LOOK);
     dictionary
         .count(kernels, measured.part(0..first))
-        .filter(|counted| counted.entries() + FEWEST_REPEATS <= first)?;
+        .filter(|counted| counted.entries() + fewest_repeats <= first)?;
     let mut size = |values: Values<'_>, neighbours: usize| {
         let size = dictionary.count(kernels, values)?.size(sample.total, neighbours, other);
         size.filter(|&size| is_clearly_smaller(size, other))
