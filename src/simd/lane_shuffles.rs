@@ -9,6 +9,12 @@ use crate::model::table::Table;
 pub(super) struct Shuffles<const MASKS: usize = 256, const LEN: usize = 16>(pub(super) [[u8; LEN]; MASKS]);
 
 impl<const MASKS: usize, const LEN: usize> Shuffles<MASKS, LEN> {
+    /// The shuffle for the low bits of `mask`.
+    #[inline(always)]
+    pub(super) fn of(&self, mask: u64) -> &[u8; LEN] {
+        &self.0[mask as usize % MASKS]
+    }
+
     /// The shuffles that `compress`, or else expand.
     pub(super) const fn new(compress: bool) -> Self {
         let in_a_lane = LEN / MASKS.ilog2() as usize;
@@ -41,9 +47,9 @@ pub(super) static EXPAND: Shuffles = Shuffles::new(false);
 #[inline(always)]
 pub(super) fn compress_lanes<const W: usize>(mask: u64) -> [u8; 16] {
     match W {
-        2 => COMPRESS.0[mask as usize % 256],
-        4 => (&const { Shuffles::<16>::new(true) }).0[mask as usize % 16],
-        _ => (&const { Shuffles::<4>::new(true) }).0[mask as usize % 4],
+        2 => *COMPRESS.of(mask),
+        4 => *const { &Shuffles::<16>::new(true) }.of(mask),
+        _ => *const { &Shuffles::<4>::new(true) }.of(mask),
     }
 }
 
@@ -51,9 +57,9 @@ pub(super) fn compress_lanes<const W: usize>(mask: u64) -> [u8; 16] {
 #[inline(always)]
 pub(super) fn expand_lanes<const W: usize>(mask: u64) -> [u8; 16] {
     match W {
-        2 => EXPAND.0[mask as usize % 256],
-        4 => (&const { Shuffles::<16>::new(false) }).0[mask as usize % 16],
-        _ => (&const { Shuffles::<4>::new(false) }).0[mask as usize % 4],
+        2 => *EXPAND.of(mask),
+        4 => *const { &Shuffles::<16>::new(false) }.of(mask),
+        _ => *const { &Shuffles::<4>::new(false) }.of(mask),
     }
 }
 

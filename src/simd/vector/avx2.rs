@@ -11,8 +11,8 @@ use core::arch::x86_64::*;
 #[inline(always)]
 fn permutation<const W: usize, const COMPRESS: bool>(chosen: u64) -> __m256i {
     let indexes = match W {
-        4 => &(&const { Shuffles::<256, 8>::new(COMPRESS) }).0[chosen as usize % 256],
-        _ => &(&const { Shuffles::<16, 8>::new(COMPRESS) }).0[chosen as usize % 16],
+        4 => const { &Shuffles::<256, 8>::new(COMPRESS) }.of(chosen),
+        _ => const { &Shuffles::<16, 8>::new(COMPRESS) }.of(chosen),
     };
     Vector::widen::<1, 4>(indexes)
 }
