@@ -40,6 +40,7 @@ fn count_as<V: Vector, const W: usize>(ranks: &[u8], entries: usize) -> usize {
 pub(crate) struct Ranked<'a> {
     /// Room for [`MAX_ENTRIES`], which spares a check of each rank. The first `entries` are in use.
     pub(crate) list: &'a [u8],
+    #[cfg_attr(not(bemr_shuffles), expect(dead_code, reason = "only shuffles gain by a short list"))]
     pub(crate) entries: usize,
     pub(crate) ranks: &'a [u8],
     /// Bytes in a rank: 1 or 2.

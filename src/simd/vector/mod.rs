@@ -351,6 +351,7 @@ pub(super) fn prefetch_after(bytes: &[u8]) {
 }
 
 /// The last lane of `vector`.
+#[cfg(bemr_shuffles)]
 #[inline(always)]
 pub(super) fn last_lane<V: Vector, const W: usize>(vector: V) -> u64 {
     let mut bytes = [0; 8];

@@ -68,7 +68,10 @@ impl Bundle {
             bundle.count += 1;
             room -= slot(&place);
         }
-        (bundle.count != 0).then(|| Self {
+        if bundle.count == 0 {
+            return None;
+        }
+        Some(Self {
             #[cfg(bemr_shuffles)]
             slots: transposes::Slots::of(bundle.fields()),
             ..bundle
