@@ -260,7 +260,16 @@ whole! {
 }
 
 #[expect(clippy::too_many_arguments, reason = "the intrinsic has them")]
-pub(in crate::simd) fn _mm512_setr_epi64(a: i64, b: i64, c: i64, d: i64, e: i64, f: i64, g: i64, h: i64) -> V {
+pub(in crate::simd) fn _mm512_setr_epi64(
+    a: i64,
+    b: i64,
+    c: i64,
+    d: i64,
+    e: i64,
+    f: i64,
+    g: i64,
+    h: i64,
+) -> V {
     cast([a, b, c, d, e, f, g, h])
 }
 
