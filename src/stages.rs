@@ -22,6 +22,7 @@ use crate::coder::paper::decode as paper;
 use crate::error::Error;
 use crate::model::frequencies::Frequencies;
 use crate::model::normalize::Normalizer;
+use crate::model::sample::Density;
 use crate::model::table::Table;
 use crate::paper::{Codec, Params};
 use crate::search::segments::Detection;
@@ -49,7 +50,7 @@ fn aligned(digits: &[u16]) -> Scratch<u16> {
 /// The byte coder's stages on `block`.
 pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Error> {
     let kernels = Kernels::new(backend)?;
-    let sample = bytes::sample(kernels, block);
+    let sample = bytes::sample(kernels, block, Density::Full);
     let first = Form::choose(kernels, Forms::All, &sample, block);
     let mut encoder = ByteEncoder::default();
     let mut payload = Payload::default();
@@ -62,7 +63,7 @@ pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Err
     let mut decoder = ByteDecoder::default();
     let mut out = vec![0; block.len()];
     let len = block.len();
-    let sampling = move || _ = black_box(bytes::sample(kernels, block));
+    let sampling = move || _ = black_box(bytes::sample(kernels, block, Density::Full));
     let choosing = move || _ = black_box(Form::choose(kernels, Forms::All, &chosen_sample, block));
     let encoding = move || {
         payload.clear();

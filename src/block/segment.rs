@@ -13,19 +13,19 @@ use super::stretch::Stretch;
 use crate::faults::Misjudgement;
 use crate::search::layout::LayoutSearch;
 use crate::search::segments::{Detection, Segment};
-use crate::search::{column::Hints, is_clearly_smaller, scaled};
+use crate::search::{column::Hints, is_clearly_smaller};
 use crate::wire::format::Format;
 use crate::wire::payload::Payload;
 
-/// A plain column is planned anew if its size differs from the expected one by one part in this many.
-const COLUMN_LEEWAY: usize = 16;
+/// A column is planned anew if its size differs from the expected one by one part in this many.
+const LEEWAY: usize = 4;
 
-/// Fields, and columns that look back, take longer to plan than to code. So they must differ by this part.
-const FIELD_LEEWAY: usize = 4;
+/// A plain column that does not look back is quickly planned, so it need only be larger by this part.
+const LEEWAY_OF_PLAIN: usize = 16;
 
 /// Either must also differ by this part of the whole record, and by these bytes.
 const RECORD_LEEWAY: usize = 256;
-const BYTES_LEEWAY: usize = 32;
+const BYTES_LEEWAY: usize = 128;
 
 /// The reusable memory for encoding a segment.
 #[derive(Default)]
@@ -97,8 +97,7 @@ impl SegmentEncoder {
         if detection.layout.records().count(data.len()) == 0 {
             return self.encode_bytes(recipe, data, out);
         }
-        let as_bytes =
-            scaled(detection.as_bytes, data.len(), (detection.source.end - detection.source.start) as usize);
+        let as_bytes = detection.as_bytes.map(|size| detection.scaled(size, data.len()));
         let mut smallest = Smallest::below(data.len(), out);
         smallest.offer_if(
             |size| is_named || recipe.numbers_beat_bytes(size, data.len()),
@@ -106,7 +105,10 @@ impl SegmentEncoder {
         );
         let size = smallest.size();
         // No estimate sees contexts.
-        let is_sure = |size| recipe.effort != Effort::Smallest && surely_beats_bytes(size, as_bytes, data);
+        let is_sure = |size| {
+            recipe.effort != Effort::Smallest
+                && as_bytes.is_some_and(|as_bytes| surely_beats_bytes(size, as_bytes, data))
+        };
         if !is_named && !size.is_some_and(is_sure) {
             smallest.offer_if(
                 |as_bytes| size.is_none_or(|size| !recipe.numbers_beat_bytes(size, as_bytes)),
@@ -121,19 +123,19 @@ impl SegmentEncoder {
     fn encode_numbers(
         &mut self,
         recipe: Recipe<'_>,
-        Detection { layout, source, .. }: &Detection,
+        detection: &Detection,
         own: Stretch<'_>,
         out: &mut Payload,
     ) -> Option<Kind> {
         let data = own.bytes;
-        let expected = |size: usize| scaled(size, data.len(), (source.end - source.start) as usize);
+        let layout = &detection.layout;
         let is_plain = matches!(layout.plans[..], [only] if only.look_back.is_none());
-        let leeway = if is_plain { COLUMN_LEEWAY } else { FIELD_LEEWAY };
-        let least_difference = expected(layout.size()) / RECORD_LEEWAY + BYTES_LEEWAY;
+        let least_difference = detection.scaled(layout.size(), data.len()) / RECORD_LEEWAY + BYTES_LEEWAY;
         let review = |index: usize, size: usize| {
-            let expected = expected(layout.sizes[index]);
-            let is_far =
-                *source != own.range() && size.abs_diff(expected) > expected / leeway + least_difference;
+            let expected = detection.scaled(layout.sizes[index], data.len());
+            let leeway = if is_plain && size > expected { LEEWAY_OF_PLAIN } else { LEEWAY };
+            let is_far = detection.source != own.range()
+                && size.abs_diff(expected) > expected / leeway + least_difference;
             let is_needless = recipe.faults.makes(Misjudgement::NeedlessPlan, size);
             let estimate = (is_far || is_needless)
                 .then(|| self.search.plan_again(recipe.kernels, data, Hints::of(recipe), layout, index))?;

@@ -134,7 +134,7 @@ impl<'a> Candidates<'a> {
 mod tests {
     use super::*;
     use crate::model::fit::Selection;
-    use crate::model::sample::Sample;
+    use crate::model::sample::{Density, Sample};
 
     #[test]
     fn no_bucket_holds_more_ranks_than_the_depth_and_the_commonest_keep_their_digits() {
@@ -146,7 +146,10 @@ mod tests {
             for _ in 0..rng.usize(1..[6, 40, 300][round % 3]) {
                 counts[rng.usize(..256)] = 1 + (rng.u32(..250) >> rng.u32(..spread));
             }
-            let selection = Selection::new(&Sample { counts, total: counts.iter().sum(), exact: true }, 192);
+            let selection = Selection::new(
+                &Sample { counts, total: counts.iter().sum(), exact: true, density: Density::Full },
+                192,
+            );
             let escapes = selection.escaped() != 0 || selection.kept().len() == 1;
             let fit = selection.fit(escapes);
             let candidates = Candidates::new(&fit);

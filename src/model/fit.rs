@@ -201,6 +201,7 @@ mod tests {
     use super::*;
     use crate::model::cost::Cost;
     use crate::model::normalize::Normalizer;
+    use crate::model::sample::Density;
 
     #[test]
     fn any_sample_gets_a_valid_tier_that_is_as_good_as_the_normalisers() {
@@ -213,8 +214,10 @@ mod tests {
                     if round % 5 == 0 { spread } else { 1 + (rng.u32(..200) >> rng.u32(..spread)) };
             }
             counts[rng.usize(..256)] += [0, 0, 0, 14_000][round % 4];
-            let selection =
-                Selection::new(&Sample { counts, total: counts.iter().sum(), exact: true }, rng.u32(1..=256));
+            let selection = Selection::new(
+                &Sample { counts, total: counts.iter().sum(), exact: true, density: Density::Full },
+                rng.u32(1..=256),
+            );
             let escapes = selection.escaped() != 0 || selection.kept().len() == 1 || rng.bool();
             let Fit { tier, weights } = selection.fit(escapes);
             assert_eq!(tier.freqs.map(u32::from).iter().sum::<u32>(), DIGITS);

@@ -10,6 +10,27 @@ pub(crate) struct Sample {
     pub(crate) total: u32,
     /// Whether every byte was counted.
     pub(crate) exact: bool,
+    /// That of further samples of the same bytes.
+    pub(crate) density: Density,
+}
+
+/// How many bytes a sample takes.
+#[derive(Clone, Copy)]
+pub(crate) enum Density {
+    Full = 1,
+    /// Half as many, unless the bytes are few. The planes of numbers lose under 0.1% by that, since they have few
+    /// symbols or many bits.
+    Half = 2,
+}
+
+impl Density {
+    /// The KiB for which a full sample has the stride that this one has for `kib`.
+    fn for_len(self, kib: usize) -> usize {
+        match (self, kib) {
+            (Self::Half, 24..) => 8 * kib,
+            _ => kib,
+        }
+    }
 }
 
 impl Sample {
@@ -18,8 +39,8 @@ impl Sample {
     /// A sample of `m` bytes costs about `(ranks - 1) / (2 m ln 2)` bits a symbol in fit. A square
     /// root balances the bytes that this loses against the time that counting takes.
     #[inline(always)]
-    pub(crate) fn of(data: &[u8]) -> Self {
-        let counts = match data.len() >> 10 {
+    pub(crate) fn of(data: &[u8], density: Density) -> Self {
+        let counts = match density.for_len(data.len() >> 10) {
             0..3 => histogram::exact_of_few(data),
             3..6 => every::<2>(data, 67),
             6..12 => every::<3>(data, 97),
@@ -29,7 +50,7 @@ impl Sample {
             _ => every::<71>(data, 2273),
         };
         let total = counts.iter().sum();
-        Self { counts, total, exact: total as usize == data.len() }
+        Self { counts, total, exact: total as usize == data.len(), density }
     }
 
     /// A sample with the shares of exact `counts`, in which no byte that occurs is missed.
@@ -37,7 +58,7 @@ impl Sample {
         let divisor = counts.iter().sum::<u32>() / 60_000 + 1;
         let counts = counts
             .map(|count| (count + divisor / 2) / divisor + u32::from(count != 0 && 2 * count < divisor));
-        Self { counts, total: counts.iter().sum(), exact: divisor == 1 }
+        Self { counts, total: counts.iter().sum(), exact: divisor == 1, density: Density::Full }
     }
 
     /// How many different bytes it has.
@@ -71,7 +92,7 @@ impl Sample {
 
     /// Whether it says enough about `len` bytes.
     pub(crate) fn suffices_for(&self, len: usize) -> bool {
-        self.exact || self.total as usize >= 24 * len.isqrt()
+        self.exact || self.total as usize * self.density as usize >= 24 * len.isqrt()
     }
 }
 

@@ -25,29 +25,37 @@ pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {
     a << twos
 }
 
+/// Fills the first of `offsets` with how far values of `sample` are from `origin`, unless they equal it.
+fn fill_offsets(sample: &[i64], origin: i64, offsets: &mut [u64]) {
+    let mut count = 0;
+    for first in 0..STRIDE {
+        for index in (first..sample.len()).step_by(STRIDE) {
+            offsets[count] = sample[index].abs_diff(origin);
+            count += usize::from(offsets[count] != 0);
+            if count == offsets.len() {
+                return;
+            }
+        }
+    }
+}
+
 /// The step that most of `sample` seems to lie on, counted from `origin`, which is one of them.
 pub(super) fn find(sample: &[i64], origin: i64) -> u64 {
-    let strided = (0..STRIDE).flat_map(|first| sample.iter().skip(first).step_by(STRIDE));
-    let mut offsets = strided.map(|value| value.abs_diff(origin)).filter(|&offset| offset != 0);
+    let mut offsets = [[0; GROUP]; GROUPS];
+    fill_offsets(sample, origin, offsets.as_flattened_mut());
     let mut steps = [0; GROUPS];
     for group in 0..GROUPS {
-        let step = offsets
-            .by_ref()
-            .take(GROUP)
-            .fold(0, |step, offset| if step == 1 { 1 } else { gcd(step, offset) });
+        let step =
+            offsets[group].into_iter().fold(0, |step, offset| if step == 1 { 1 } else { gcd(step, offset) });
         steps[group] = step;
         // One stray spoils a group, so a step of 1 needs more votes.
         let needed = if step == 1 { GROUPS - VOTES } else { VOTES };
         if step != 0 && steps.iter().filter(|&&other| other == step).count() == needed {
-            // Where one offset is much commoner than the others, a vote is for a multiple of the step. One group
-            // alone may hold a stray, though.
-            let without = |left_out: usize| {
-                (0..=group).filter(|&other| other != left_out).map(|other| steps[other]).fold(0, gcd)
-            };
-            return (0..=group).map(without).max().filter(|&most| most > 1).unwrap_or(step);
+            return step;
         }
     }
-    steps.into_iter().fold(0, gcd).max(1)
+    // A few offsets say nothing of those that the sample missed.
+    if steps[1] == 0 { 1 } else { steps.into_iter().fold(0, gcd) }
 }
 
 /// A test for multiples of `step`, with no division: exactly those have a small product with its inverse.

@@ -1,10 +1,10 @@
 //! The type that a sample of one field looks like, and the bits that it takes.
 
-use super::column::scale;
+use super::column::scale::Trial;
 use super::common_step::gcd;
 use crate::block::numbers::shape::Shape;
 use crate::block::numbers::types::{Field, NumberType};
-use crate::block::numbers::values::Values;
+use crate::model::cost::Cost;
 use crate::simd::Kernels;
 use crate::simd::columns::{MAX_WIDTH, hash};
 use core::ops::RangeInclusive;
@@ -20,6 +20,9 @@ const NOISE_MARGIN: u32 = 1;
 
 /// Differences of fewer bits than this are not worth a search for their step.
 const BITS_WORTH_A_STEP: u32 = 8;
+
+/// Decimals are tried on so many floats.
+const FLOATS_FOR_SCALE: usize = 16;
 
 /// A step must divide this many differences, or all if there are at least so many. Those share a factor by chance about
 /// once in 700 times.
@@ -41,7 +44,6 @@ const EVERYDAY_TO_OTHERS: u32 = 8;
 pub(super) trait Top: Copy + Default + Ord {
     const BITS: u32;
     fn minus(self, other: Self) -> Self;
-    fn doubled(self) -> Self;
     /// The bits of its size.
     fn bits(self) -> u32;
     /// The same top bits in a whole word.
@@ -57,11 +59,6 @@ macro_rules! tops {
             #[inline(always)]
             fn minus(self, other: Self) -> Self {
                 self.wrapping_sub(other)
-            }
-
-            #[inline(always)]
-            fn doubled(self) -> Self {
-                self << 1
             }
 
             #[inline(always)]
@@ -103,10 +100,10 @@ pub(super) struct FieldCost {
     pub(super) are_surely_floats: bool,
 }
 
-/// The values that have been seen, in all fields so far.
+/// Counts the values of one field after another.
 pub(super) struct Labels {
-    seen: [u64; 1 << Self::HASH_BITS],
-    /// It tells the fields apart.
+    /// A value with the salt of its field, and how often that field has it.
+    slots: [(u64, u32); 1 << Self::HASH_BITS],
     salt: u64,
     /// Whether they are counted even if no value equals the one before it, as in a plain column of many labels.
     are_many: bool,
@@ -116,24 +113,32 @@ impl Labels {
     const HASH_BITS: u32 = (4 * MOST).ilog2();
 
     pub(super) fn new(are_many: bool) -> Self {
-        Self { seen: [0; _], salt: 0, are_many }
+        Self { slots: [(0, 0); _], salt: 0, are_many }
     }
 
-    /// How many of `values` equal an earlier one.
+    /// The bits that `values` take as labels. One that is seen once stands for new ones, and takes `new` bits.
     #[inline(always)]
-    fn repeats<T: Top>(&mut self, values: &[T]) -> u32 {
+    fn bits<T: Top>(&mut self, values: &[T], new: u32) -> u32 {
         self.salt = self.salt.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mut slots = [0; MOST];
         for (slot, value) in slots.iter_mut().zip(values) {
             *slot = hash(value.word(), Self::HASH_BITS) as u16;
         }
-        let mut repeats = 0;
+        let mut counts = [0; MOST];
+        let mut different = 0;
         for (&slot, value) in slots.iter().zip(values) {
             let salted = value.word() ^ self.salt;
-            let seen = &mut self.seen[usize::from(slot) % (1 << Self::HASH_BITS)];
-            repeats += u32::from(core::mem::replace(seen, salted) == salted);
+            let (seen, index) = &mut self.slots[usize::from(slot) % (1 << Self::HASH_BITS)];
+            let is_new = core::mem::replace(seen, salted) != salted;
+            *index = if is_new { different } else { *index };
+            different += u32::from(is_new);
+            counts[*index as usize % MOST] += 1;
         }
-        repeats
+        let counts = &counts[..different as usize];
+        let once = counts.iter().filter(|&&count| count == 1).count() as u32;
+        (Cost::of_counts(counts).centibits(1) + 50) / 100
+            + once * new
+            + BITS_BESIDE_SIZE * values.len() as u32
     }
 }
 
@@ -233,14 +238,12 @@ impl<T: Top> FieldSample<T> {
     /// The bits that each of these floats saves by being a decimal.
     #[inline(never)]
     fn saved_by_scale(&self, kernels: Kernels) -> u32 {
-        let mut bytes = [0; scale::FEW * MAX_WIDTH];
-        let bytes = &mut bytes[..scale::FEW * self.width];
-        for (float, own) in
-            bytes.chunks_mut(self.width).zip(self.own().iter().step_by(self.count / scale::FEW))
-        {
-            float.copy_from_slice(&own.word().to_le_bytes()[MAX_WIDTH - self.width..]);
+        let mut trial = Trial::new(kernels, self.width);
+        for own in self.own().iter().step_by(self.count / FLOATS_FOR_SCALE) {
+            let single = f32::from_bits((own.word() >> 32) as u32);
+            trial.add(if self.width == 4 { single.into() } else { f64::from_bits(own.word()) });
         }
-        scale::decimal::saved_bits(kernels, Values { bytes, width: self.width })
+        trial.saved_by_decimals()
     }
 
     /// The bits that a common step saves on each difference. A power of two does not count, since narrower fields
@@ -275,15 +278,10 @@ impl<T: Top> FieldSample<T> {
             self.sum(|own, before, earlier| self.bits(own.minus(before).minus(before.minus(earlier))));
         let mut bits = first.min(second);
         let float = self.float_type();
-        let mut are_surely_floats = false;
-        if float.is_some() {
-            // Doubling drops the signs, and adds the bit that they take.
-            bits = bits.min(self.sum(|own, before, _| self.bits(own.minus(before).doubled())));
-            let jumps = self.sum(|own, before, _| {
-                u32::from((own.top_byte() != before.top_byte()) & (is_gap(own) == is_gap(before)))
-            });
-            are_surely_floats = EVERYDAY_TO_OTHERS * jumps >= count;
-        }
+        let jumps = |own: T, before: T, _| {
+            u32::from((own.top_byte() != before.top_byte()) & (is_gap(own) == is_gap(before)))
+        };
+        let are_surely_floats = float.is_some() && EVERYDAY_TO_OTHERS * self.sum(jumps) >= count;
         if bits > BITS_WORTH_A_STEP * changes {
             let saved = match float {
                 Some(NumberType::F32 | NumberType::F64) => self.saved_by_scale(kernels),
@@ -292,12 +290,7 @@ impl<T: Top> FieldSample<T> {
             bits = bits.saturating_sub(saved * changes).max(BITS_BESIDE_SIZE * changes);
         }
         if bits > count && (changes < count || labels.are_many) {
-            let repeats = labels.repeats(self.own());
-            let different = (count - repeats).max(1);
-            // The logarithm of a square is in half bits.
-            bits = bits.min(
-                different * first / changes.max(1) + repeats * ((different * different).ilog2() + 1) / 2,
-            );
+            bits = bits.min(labels.bits(self.own(), first / changes.max(1)));
         }
         let most = 8 * self.width as u32;
         let is_noise = self.width == 1 && bits >= (most - NOISE_MARGIN) * count;

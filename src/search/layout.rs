@@ -6,7 +6,6 @@ use super::fields::{Fields, PlainColumn};
 use super::plain::{self, Plain};
 use super::plan::LayoutPlan;
 use super::rows::RowSearch;
-use super::sampling::without_zeros;
 use super::stride::Stride;
 use super::{Estimate, is_clearly_smaller, scaled};
 use crate::block::numbers::plan::ColumnPlan;
@@ -111,8 +110,8 @@ impl LayoutSearch {
         }
         let rival = plain.filter(|_| !hints.faults.makes(Misjudgement::FavouredRecords, data.len()));
         let to_beat = rival.map_or(usize::MAX, |plain| plain.estimate.size);
-        if has_records && self.may_records_beat(count, to_beat) {
-            let row = self.row_of_records(kernels, data, stride.size, plain, hints);
+        if has_records && self.may_records_beat(count, rival) {
+            let row = self.row_of_records(kernels, data, plain, hints.row);
             self.plan_records(kernels, data, Hints { row, ..hints }, layout);
             if is_clearly_smaller(layout.size() + stride.size, to_beat) {
                 return;
@@ -130,41 +129,40 @@ impl LayoutSearch {
     /// Measures the costs of fields in records of `size` bytes, which may have rows of `row` bytes, and finds the
     /// cheapest fields.
     fn find_fields(&mut self, kernels: Kernels, data: &[u8], [size, row]: [usize; 2], hints: Hints) {
-        let mut dense = [[0; _]; _];
-        match without_zeros(data, &mut dense).filter(|_| MAX_WIDTH.is_multiple_of(row)) {
-            Some(dense) => self.costs.measure(kernels, dense, [size; 2]),
-            None => self.costs.measure(kernels, data, [size, row]),
-        }
+        self.costs.measure(kernels, data, [size, row]);
         self.costs.misjudge(hints.faults);
         self.fields.find(&self.costs);
     }
 
-    /// Whether `count` records of the fields that were found have a chance against `to_beat` bytes.
-    fn may_records_beat(&self, count: usize, to_beat: usize) -> bool {
+    /// Whether `count` records of the fields that were found have a chance against the plain `rival`.
+    fn may_records_beat(&self, count: usize, rival: Option<Plain>) -> bool {
         let size = self.fields.size(&self.costs, count);
-        // Channels of one kind gain nothing by being apart.
-        let are_channels =
-            to_beat <= size + size / plain::LEEWAY as usize && self.fields.are_even(&self.costs);
-        self.fields.list.len() > 1 && !are_channels && size / RECORDS_LEEWAY < to_beat
+        let beats = |Plain { estimate: Estimate { plan, size: to_beat }, .. }| {
+            // Channels of one kind gain nothing by being apart, but labels do.
+            let are_labels = plan.integers.dictionary || plan.look_back.is_some();
+            let are_channels =
+                to_beat <= size + size / plain::LEEWAY as usize && self.fields.are_even(&self.costs);
+            (are_labels || !are_channels) && size / RECORDS_LEEWAY < to_beat
+        };
+        self.fields.list.len() > 1 && rival.is_none_or(beats)
     }
 
-    /// The records of `size` bytes in a row, or 0. The `plain` column shows that, or else the records read as words.
-    fn row_of_records(
-        &mut self,
-        kernels: Kernels,
-        data: &[u8],
-        size: usize,
-        plain: Option<Plain>,
-        hints: Hints,
-    ) -> usize {
-        let words = PlainColumn::words(size, self.fields.lead);
-        let bytes = match plain {
-            Some(plain) => plain.row.saturating_mul(plain.shape.size()),
-            // With more words than channels, every record would look like a row.
-            None if hints.row != 0 || size > SHORT_LAGS * words.field.size() => return hints.row,
-            None => self.rows.find(kernels, words.column(data)) * words.field.size(),
-        };
-        if bytes.is_multiple_of(size) && bytes > SHORT_LAGS * size { bytes / size } else { 0 }
+    /// The records in a row, or 0. The `plain` column shows that, or else the caller `named` it, or else the field
+    /// that takes the most bits shows it.
+    fn row_of_records(&mut self, kernels: Kernels, data: &[u8], plain: Option<Plain>, named: usize) -> usize {
+        let Fields { lead, ref list, .. } = self.fields;
+        let size = self.costs.by_offset.len();
+        if let Some(plain) = plain {
+            let bytes = plain.row.saturating_mul(plain.shape.size());
+            return if bytes.is_multiple_of(size) && bytes > SHORT_LAGS * size { bytes / size } else { 0 };
+        }
+        let fields = with_offsets(list.iter().map(|cost| cost.field.shape)).zip(list);
+        match fields.max_by_key(|(_, cost)| cost.bits).filter(|_| named == 0) {
+            Some(((offset, _), cost)) => {
+                self.rows.find(kernels, Column::new(data, Records { size, lead }, offset, cost.field))
+            }
+            None => named,
+        }
     }
 
     /// Plans for each of the fields that were found.

@@ -1,13 +1,13 @@
 //! Makes plans from samples. It writes no payload, and no result depends on what its memory held before.
 //! `docs/algorithm.md` explains it, and the crate in `scoreboard/` measures it.
 //!
-//! The one measure of cost is the bytes that a plan is expected to take. Sums of bit lengths only pick the few
-//! candidates that are worth measuring.
+//! The one measure of cost is the bytes that a plan is expected to take. The logarithms of differences, which
+//! [`runs`] takes for lags, only pick the few candidates that are worth measuring.
 //!
 //! | Question | File |
 //! |---|---|
 //! | Which segments does a block have? | [`segments`] |
-//! | Are these numbers, and how far apart do they start? | [`stride`] |
+//! | Are these numbers, and how far apart do they start? | [`stride`], with [`words`] |
 //! | Does that still hold, and how far? | [`signature`] |
 //! | Where do values start, and how wide are they? | [`layout`], with [`field_costs`], [`plain`] and [`fields`] |
 //! | How long is a row? | [`rows`] |
@@ -22,10 +22,12 @@ pub(crate) mod layout;
 mod plain;
 mod plan;
 mod rows;
+mod runs;
 mod sampling;
 pub(crate) mod segments;
 mod signature;
 mod stride;
+mod words;
 
 /// A plan, and about how many bytes it leaves.
 #[derive(Clone, Copy)]

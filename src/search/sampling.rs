@@ -19,12 +19,6 @@ pub(super) fn places<const N: usize>(range: Range<usize>) -> [usize; N] {
     places
 }
 
-/// The median of up to 31 of `sample`.
-#[inline(never)]
-pub(super) fn median(sample: &[i64]) -> i64 {
-    *places::<31>(0..sample.len()).map(|index| sample[index]).select_nth_unstable(15).1
-}
-
 /// A place from `start` on and below `end`, in steps of `step`, where `data` is not constant. A blank background says
 /// nothing of a layout.
 #[inline]

@@ -28,6 +28,9 @@ const MOST_SEARCHES: usize = 3;
 const SHORTEST_EDGE: usize = 16 << 10;
 const FEWEST_RECORDS_IN_EDGE: usize = 256;
 
+/// A header of text takes up to one part in this many of the first block.
+const HEADER_PARTS: usize = 8;
+
 /// A detection is kept if it holds from within one part in this many of a block's start. A stray record there is no
 /// change of kind.
 const START_LEEWAY: usize = 16;
@@ -39,8 +42,8 @@ pub(crate) struct Detection {
     pub(crate) layout: LayoutPlan,
     /// Where the bytes lie in the frame's content.
     pub(crate) source: Range<u64>,
-    /// About what they take as bytes, or 0 if that is not known.
-    pub(crate) as_bytes: usize,
+    /// About what they take as bytes. Without that, the encoder tries bytes too, unless the layout was named.
+    pub(crate) as_bytes: Option<usize>,
     /// The detection holds for later bytes whose signature is within the given distance of this one.
     signature: Option<(Signature, u32)>,
 }
@@ -58,6 +61,11 @@ impl Detection {
         self.source = other.source.clone();
         self.as_bytes = other.as_bytes;
         self.signature.clone_from(&other.signature);
+    }
+
+    /// What `size` bytes for its source come to for `len` other bytes.
+    pub(crate) fn scaled(&self, size: usize, len: usize) -> usize {
+        super::scaled(size, len, (self.source.end - self.source.start) as usize)
     }
 
     /// For how many of the first bytes of `block` it holds, if for any.
@@ -81,6 +89,21 @@ fn span(recipe: Recipe<'_>, signature: &Signature, stretch: Stretch<'_>) -> Rang
         (Format::Three, Content::Unknown { .. }) => signature.span(recipe.kernels, stretch),
         _ => 0..stretch.bytes.len(),
     }
+}
+
+/// The length of the text that `bytes` start with, if that may be the header of an array, or else 0. Even a short one
+/// spoils the samples of sparse values, and no signature shows it among those.
+fn text_header(bytes: &[u8]) -> usize {
+    /// A magic number or a length may come first.
+    const BINARY_START: usize = 16;
+    /// A shorter header costs more as a piece of its own than it harms.
+    const SHORTEST_HEADER: usize = 80;
+    let head = bytes.get(BINARY_START..SHORTEST_EDGE.min(bytes.len() / HEADER_PARTS)).unwrap_or_default();
+    let is_binary = |byte: &u8| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace();
+    // Where the text goes on, there is no need to read it all.
+    let is_over = head.iter().rev().take(SHORTEST_HEADER).any(is_binary);
+    let len = is_over.then(|| head.iter().position(is_binary)).flatten();
+    len.map(|len| BINARY_START + len).filter(|&len| len >= SHORTEST_HEADER).unwrap_or(0)
 }
 
 /// Part of a block, and what is done to it.
@@ -145,7 +168,15 @@ impl BlockSearch<'_> {
         }
         latest.clear();
         match recipe.content {
-            Content::Unknown { record_size } => self.add_unknown(block, record_size),
+            Content::Unknown { record_size } => {
+                let header = if block.offset == 0 && recipe.format == Format::Three {
+                    text_header(block.bytes)
+                } else {
+                    0
+                };
+                self.add_bytes(block.part(0..header));
+                self.add_unknown(block.part(header..block.bytes.len()), record_size);
+            }
             Content::Named(named) if named.record_size <= block.bytes.len() => {
                 let hints = Hints::of(recipe);
                 self.search.plan_named(
@@ -155,12 +186,17 @@ impl BlockSearch<'_> {
                     hints,
                     &mut latest.layout,
                 );
-                latest.as_bytes = 0;
+                latest.as_bytes = None;
                 self.note_source(block, named.record_size, WITHIN_ONE_KIND);
                 self.add_detected(block);
             }
             _ => self.add_bytes(block),
         }
+    }
+
+    /// Whether `stretch` is all of the block, but for a header.
+    fn is_all(&self, stretch: Stretch<'_>) -> bool {
+        stretch.bytes.len() >= self.block.bytes.len() - self.block.bytes.len() / HEADER_PARTS
     }
 
     /// Notes the bytes that the latest detection was made on.
@@ -176,7 +212,7 @@ impl BlockSearch<'_> {
         let (stride, span) = match self.find_span(stretch, record_size) {
             Ok(found) => found,
             Err(reason) => {
-                if reason == NoStride::Random && stretch.range() == self.block.range() {
+                if reason == NoStride::Random && self.is_all(stretch) {
                     self.note_source(stretch, MAX_WIDTH, BY_CHANCE);
                 }
                 return self.add_bytes(stretch);
@@ -191,11 +227,12 @@ impl BlockSearch<'_> {
         }
 
         let own = stretch.part(span.clone());
-        let Detection { layout, as_bytes, .. } = &mut self.segments.latest;
-        *as_bytes = recipe.faults.blur(estimate(recipe.kernels, own.bytes));
-        self.search.find(recipe.kernels, own, stride, Hints::of(recipe), *as_bytes, layout);
-        if !recipe.numbers_beat_bytes(layout.size(), *as_bytes) {
-            layout.clear();
+        let as_bytes = recipe.faults.blur(estimate(recipe.kernels, own.bytes));
+        let latest = &mut self.segments.latest;
+        latest.as_bytes = Some(as_bytes);
+        self.search.find(recipe.kernels, own, stride, Hints::of(recipe), as_bytes, &mut latest.layout);
+        if !recipe.numbers_beat_bytes(latest.layout.size(), as_bytes) {
+            latest.layout.clear();
         }
         self.note_source(own, stride.size, WITHIN_ONE_KIND);
         if is_short {
@@ -214,7 +251,7 @@ impl BlockSearch<'_> {
                 let index = self.segments.push(edge.range());
                 let detection = &mut self.segments.list[index].detection;
                 detection.copy_from(&self.segments.latest);
-                detection.as_bytes = 0;
+                detection.as_bytes = None;
             }
             _ => self.add_bytes(edge),
         }
@@ -228,8 +265,7 @@ impl BlockSearch<'_> {
     ) -> Result<(Stride, Range<usize>), NoStride> {
         let kernels = self.recipe.kernels;
         let len = stretch.bytes.len();
-        let fewest_records =
-            if stretch.range() == self.block.range() { FEWEST_RECORDS } else { FEWEST_RECORDS_IN_EDGE };
+        let fewest_records = if self.is_all(stretch) { FEWEST_RECORDS } else { FEWEST_RECORDS_IN_EDGE };
         if len < SHORTEST || self.searches == MOST_SEARCHES {
             return Err(NoStride::Plainly);
         }

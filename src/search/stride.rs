@@ -1,22 +1,23 @@
 //! Finds the stride: the bytes from one value, pixel or record to the next. Most data that is no numbers stops here.
 //!
 //! In numbers, some bytes are close to those one stride before, so the stride is a peak of the autocorrelation. Labels
-//! and the values between zeros show no such peak, but they recur at multiples of the stride.
+//! and the values between zeros show no such peak, and are left to [`words`].
 
-use super::common_step::{self, gcd};
+use super::common_step::gcd;
 use super::rows::RowSearch;
-use super::sampling::{places, scattered, skip_constant, without_zeros};
+use super::sampling::{places, skip_constant, without_zeros};
 use super::signature::Signature;
+use super::words;
 use crate::block::numbers::shape::{MAX_RECORD, Shape, Width};
 use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::types::Field;
 use crate::block::numbers::values::Values;
 use crate::block::section::runs::look::Repeats;
 use crate::block::stretch::Stretch;
+use crate::simd::columns::MAX_WIDTH;
 use crate::simd::columns::closeness::{self, EQUAL, MOST_IN_A_SUM, SCANNED, WINDOW};
 use crate::simd::columns::differences::SHORT_LAGS;
-use crate::simd::columns::{MAX_WIDTH, hash};
-use crate::simd::{Kernels, marks, with_cpu_features};
+use crate::simd::{Kernels, marks};
 
 /// A shorter block is not looked at.
 pub(super) const SHORTEST: usize = 4 * SCANNED;
@@ -25,7 +26,7 @@ pub(super) const SHORTEST: usize = 4 * SCANNED;
 pub(super) const FEWEST_RECORDS: usize = 32;
 
 /// All lags are scanned from this many runs of neighbours. A run covers every byte of a value alike.
-const PROBE_RUNS: usize = 8;
+const PROBE_RUNS: usize = 4;
 
 /// The likeliest lags are then measured on this many bytes. A closeness is a sum over them.
 const COMPARED: u32 = (MOST_IN_A_SUM * WINDOW) as u32;
@@ -35,9 +36,6 @@ const NOISE: u32 = COMPARED / 3;
 
 /// Random bytes have a closeness of 0.9 each, and text has about 3. Below this, bytes look random.
 const LIKE_RANDOM: u32 = 2 * COMPARED;
-
-/// So many neighbouring bytes hold some forty repeats of even 3,000 different values of 8 bytes.
-const LOOKED_AT: usize = 4096;
 
 /// The widths that a pixel has: up to four channels of any type.
 const PIXELS: [usize; 9] = [1, 2, 3, 4, 6, 8, 12, 16, 32];
@@ -101,6 +99,7 @@ impl<'a> Autocorrelation<'a> {
         let reach = longest.next_multiple_of(SCANNED);
         let end = data.len() - MOST_IN_A_SUM;
         let runs = places::<PROBE_RUNS>(reach..end).map(|start| skip_constant(data, start, WINDOW, end));
+
         let probes: [usize; PROBE_RUNS * MOST_IN_A_SUM] =
             core::array::from_fn(|i| runs[i / MOST_IN_A_SUM] + i % MOST_IN_A_SUM);
         // The sum for a lag stands at `reach + 1 - lag`, between a 0 and the sum of the bytes to themselves.
@@ -109,16 +108,10 @@ impl<'a> Autocorrelation<'a> {
         sums[reach + 1] = u16::MAX;
         (0..reach).step_by(SCANNED).rev().map(move |first| {
             let sums = &sums[first..][..SCANNED + 2];
-            let too_far = (reach - longest).saturating_sub(first);
-            let best = with_cpu_features!(kernels, || {
-                let mut best = 0;
-                for i in 0..SCANNED {
-                    let rise = sums[i + 1].saturating_sub(sums[i].max(sums[i + 2]));
-                    best = best.max(u32::from(rise) << 8 & u32::from(i >= too_far).wrapping_neg() | i as u32);
-                }
-                best % 256
-            });
-            reach - first - best as usize
+            let mut rises: [u16; SCANNED] =
+                core::array::from_fn(|i| sums[i + 1].saturating_sub(sums[i].max(sums[i + 2])));
+            rises[..(reach - longest).saturating_sub(first)].fill(0);
+            reach - first - closeness::last_greatest(kernels, &rises)
         })
     }
 
@@ -183,28 +176,14 @@ impl<'a> Autocorrelation<'a> {
         row > SHORT_LAGS * pixel.max(2) && own > far() + NOISE && 2 * self.closeness(pixel) > own + far()
     }
 
-    /// `stride`, or the multiple of it after which the means of the bytes repeat. Zeros and round mantissas agree at
-    /// lags within a value too.
+    /// `stride`, or the width of a value if that is a multiple of it. Zeros and round mantissas agree at lags within a
+    /// value too.
     fn whole_values(&self, stride: usize) -> usize {
-        /// So many runs of so many words are summed.
-        const RUNS: usize = 32;
-        const WORDS: usize = 8;
-        /// The most that two bytes of one kind differ by, as the root of a mean square. It is 104 for random bytes.
-        const MOST_APART: u64 = 250;
-        if stride >= MAX_WIDTH || !stride.is_power_of_two() {
-            return stride;
+        if stride < MAX_WIDTH && stride.is_power_of_two() {
+            stride.max(words::width(self.kernels, self.data))
+        } else {
+            stride
         }
-        let words = self.data.as_chunks::<MAX_WIDTH>().0;
-        let mut sums = [0u16; MAX_WIDTH];
-        for word in scattered(0..words.len() - WORDS, RUNS).flat_map(|first| &words[first..][..WORDS]) {
-            sums.iter_mut().zip(word).for_each(|(sum, &byte)| *sum += u16::from(byte));
-        }
-        let repeats_after = |&lag: &usize| {
-            let squares =
-                sums[lag..].iter().zip(sums).map(|(own, other)| u64::from(own.abs_diff(other)).pow(2));
-            squares.sum::<u64>() <= MOST_APART.pow(2) * (RUNS * WORDS * (MAX_WIDTH - lag)) as u64
-        };
-        [1, 2, 4].into_iter().filter(|&lag| lag >= stride).find(repeats_after).unwrap_or(MAX_WIDTH)
     }
 
     /// Whether single bytes are far closer to their neighbours than to bytes a little way off: half as far apart if
@@ -231,69 +210,6 @@ pub(super) fn widest_value(stride: usize) -> usize {
     gcd(stride as u64, MAX_WIDTH as u64) as usize
 }
 
-/// The [`LOOKED_AT`] bytes in the middle of `stretch`.
-fn middle(stretch: Stretch<'_>) -> Stretch<'_> {
-    let first = stretch.bytes.len().saturating_sub(LOOKED_AT) / 2;
-    stretch.part(first..stretch.bytes.len().min(first + LOOKED_AT))
-}
-
-/// The stride of words that recur in `stretch`, if nearly all do so at multiples of one.
-fn of_recurring_words(stretch: Stretch<'_>, longest: usize) -> Option<Stride> {
-    /// The look ends with this many repeats, and a quarter of them are enough.
-    const REPEATS: usize = 32;
-    let middle = middle(stretch);
-    let word = |place: usize| u32::from_le_bytes(middle.bytes[place..][..4].as_chunks().0[0]);
-    let mut places = [0u16; LOOKED_AT];
-    let mut distances = [0; REPEATS];
-    let mut starts = [0u8; MAX_WIDTH];
-    let mut count = 0;
-    let mut previous = 0;
-    for place in 1..middle.bytes.len() - 3 {
-        let own = word(place);
-        // A run of one byte recurs at any distance, and so does the last letter of a padded name.
-        if own == own.rotate_left(8) || own < 256 {
-            continue;
-        }
-        let slot = &mut places[hash(own.into(), LOOKED_AT.ilog2()) as usize % LOOKED_AT];
-        let earlier = usize::from(core::mem::replace(slot, place as u16));
-        // A long value counts once, at its start.
-        if word(earlier) == own && core::mem::replace(&mut previous, place) != place - 1 {
-            distances[count] = (place - earlier) as i64;
-            starts[place % MAX_WIDTH] += 1;
-            count += 1;
-            if count == REPEATS {
-                break;
-            }
-        }
-    }
-    let distances = &distances[..count];
-    let is_sure = |&size: &usize| {
-        let multiples = distances.iter().filter(|&&distance| (distance as usize).is_multiple_of(size));
-        (2..=longest).contains(&size) && multiples.count() >= (REPEATS / 4).max(count * 3 / 4)
-    };
-    let size = [common_step::find(distances, 0) as usize, 8, 4].into_iter().find(is_sure)?;
-    let start = (0..MAX_WIDTH).max_by_key(|&start| starts[start])?;
-    Some(Stride { origin: Some(middle.offset + start as u64), ..Stride::of(size) })
-}
-
-/// Whether two in three of the stretches between zeros start at the same one of every four bytes, or nine in ten at
-/// the same one of every two.
-fn has_aligned_values(data: &[u8]) -> bool {
-    let mut counts = [0; 4];
-    for window in data.as_chunks::<WINDOW>().0 {
-        let zeros = marks::equal_to(window, 0);
-        let starts = !zeros & zeros << 1;
-        for (place, count) in counts.iter_mut().enumerate() {
-            *count += (starts >> place & 0x1111_1111_1111_1111).count_ones() as usize;
-        }
-    }
-    let total: usize = counts.iter().sum();
-    let even = counts[0] + counts[2];
-    let is_aligned =
-        counts.iter().any(|count| 3 * count > 2 * total) || 10 * even.max(total - even) > 9 * total;
-    is_aligned && total >= FEWEST_RECORDS
-}
-
 /// The stride of `stretch`, if it looks like numbers and has that many records. It has [`SHORTEST`] bytes at least.
 pub(super) fn find(
     kernels: Kernels,
@@ -313,7 +229,10 @@ pub(super) fn find(
         // Long rows come first, since their bytes recur too.
         let stride = peak.is_none().then(|| of_long_rows(kernels, rows, stretch.bytes)).flatten();
         return stride
-            .or_else(|| of_recurring_words(stretch, bytes.longest))
+            .or_else(|| {
+                words::recurring(stretch, bytes.longest)
+                    .map(|(size, origin)| Stride { origin: Some(origin), ..Stride::of(size) })
+            })
             .or(peak)
             .ok_or(NoStride::Random);
     }
@@ -339,16 +258,10 @@ fn among_zeros(
 ) -> Option<Stride> {
     // Padded labels recur at their own size, but so do the like halves of a record.
     let is_record = |&size: &usize| size > MAX_WIDTH && peak.is_none_or(|peak| peak.size != 2 * size);
-    let labels = of_recurring_words(stretch, bytes.longest).map(|own| own.size).filter(is_record);
+    let labels = words::recurring(stretch, bytes.longest).map(|(size, _)| size).filter(is_record);
     // Sparse bytes, such as a scanned page, are left to runs and groups, which are many times faster on them.
-    let is_bytes =
-        |peak: &Stride| dense.is_some() && bytes.signature(peak.row).is_some_and(|own| own.repeats_after(1));
-    let has_stride =
-        |dense: &[u8]| Autocorrelation::new(bytes.kernels, dense, dense.len()).stride().is_some();
-    let has_words = || {
-        has_aligned_values(middle(stretch).bytes)
-            || dense.is_some_and(|own| has_aligned_values(own) || has_stride(own))
-    };
-    let stride = labels.map(Stride::of).or_else(|| peak.filter(|peak| !is_bytes(peak)));
-    stride.or_else(|| has_words().then_some(Stride::of(MAX_WIDTH)))
+    let has_words = peak.is_none_or(|peak| peak.size > 1)
+        && words::width(bytes.kernels, dense.unwrap_or(stretch.bytes)) > 1;
+    let peak = peak.filter(|_| has_words || dense.is_none());
+    labels.map(Stride::of).or(peak).or(has_words.then_some(Stride::of(MAX_WIDTH)))
 }

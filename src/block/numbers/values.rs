@@ -62,12 +62,6 @@ impl<'a> Values<'a> {
         let bits = self.get(index);
         if self.width == 4 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
     }
-
-    /// The bits that the size of a difference of [`top`](Self::top) values takes.
-    #[inline(always)]
-    pub(crate) fn bits_of(self, difference: i64) -> u32 {
-        u64::BITS - (difference.unsigned_abs() >> self.spare_bits()).leading_zeros()
-    }
 }
 
 /// Runs some work on [`Values`], compiled once for each width, since a known one makes [`Values::top`] a single load.

@@ -11,7 +11,7 @@ use crate::coder::bytes::encode as bytes;
 use crate::coder::choice::Coder;
 use crate::model::cost::Cost;
 use crate::model::histogram;
-use crate::model::sample::Sample;
+use crate::model::sample::{Density, Sample};
 use crate::simd::Kernels;
 use crate::wire::payload::Payload;
 
@@ -26,13 +26,23 @@ pub(crate) struct SectionEncoder {
 impl SectionEncoder {
     /// Encodes `data`, which is not empty.
     pub(crate) fn encode(&mut self, settings: Settings, data: &[u8], out: &mut Payload) -> Option<Method> {
+        self.encode_at(Density::Full, settings, data, out)
+    }
+
+    fn encode_at(
+        &mut self,
+        density: Density,
+        settings: Settings,
+        data: &[u8],
+        out: &mut Payload,
+    ) -> Option<Method> {
         if settings.coder != Coder::Auto || histogram::is_constant(data) {
             return self.symbols.encode(settings, data, out);
         }
         match settings.effort {
             Effort::Smallest => self.parts.encode(&mut self.symbols, &mut self.runs, settings, data, out),
             Effort::Default if data.len() >= choose::SHORTEST_FOR_BYTES => {
-                let sample = bytes::sample(settings.kernels, data);
+                let sample = bytes::sample(settings.kernels, data, density);
                 let method = self.encode_without_repeats(settings, &sample, data, out);
                 method.or_else(|| self.symbols.encode_chain(settings, sample, data, out))
             }
@@ -53,13 +63,19 @@ impl SectionEncoder {
                 // Cuts fall on a grid, and groups catch what neighbours share. So the default's body of a plane may
                 // still be smaller than any in parts.
                 let mut smallest = Smallest::below(plane.len(), out);
-                smallest
-                    .offer(|out| self.encode(Settings { effort: Effort::Default, ..settings }, plane, out));
+                smallest.offer(|out| {
+                    self.encode_at(
+                        Density::Half,
+                        Settings { effort: Effort::Default, ..settings },
+                        plane,
+                        out,
+                    )
+                });
                 smallest.offer(|out| self.encode(settings, plane, out));
                 smallest.winner()
             }
             (Coder::Auto, _) if choose::is_plainly_noise(settings.kernels, plane) => None,
-            _ => self.encode(settings, plane, out),
+            _ => self.encode_at(Density::Half, settings, plane, out),
         }
     }
 
@@ -105,6 +121,6 @@ pub(crate) fn estimate(kernels: Kernels, data: &[u8]) -> usize {
     if histogram::is_constant(data) {
         return 1;
     }
-    let sample = bytes::sample(kernels, data);
+    let sample = bytes::sample(kernels, data, Density::Half);
     Cost::of_counts(&sample.counts).scaled(sample.total, data.len()).bytes()
 }

@@ -7,7 +7,7 @@ use crate::model::alphabet::Alphabet;
 use crate::model::cost::Cost;
 use crate::model::fit::Fit;
 use crate::model::histogram;
-use crate::model::sample::Sample;
+use crate::model::sample::{Density, Sample};
 use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, MIN_LANES, SLACK, raw_bits, with_cpu_features};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::varint;
@@ -34,8 +34,8 @@ pub(crate) fn lanes_for(len: usize) -> usize {
 
 /// Samples `symbols`.
 #[inline(never)]
-pub(crate) fn sample(kernels: Kernels, symbols: &[u8]) -> Sample {
-    with_cpu_features!(kernels, || Sample::of(symbols))
+pub(crate) fn sample(kernels: Kernels, symbols: &[u8], density: Density) -> Sample {
+    with_cpu_features!(kernels, || Sample::of(symbols, density))
 }
 
 /// Whether a tier, and any that follow it, would take fewer bytes than its `len` symbols.
@@ -128,7 +128,7 @@ impl ByteEncoder {
     /// Writes a chain of format 3 for any `symbols` to `out`, if it fits, and returns its size. That is one more
     /// than their number at most.
     pub(crate) fn write_chain(&mut self, kernels: Kernels, symbols: &[u8], out: &mut [u8]) -> Option<usize> {
-        write_chain(&mut self.0, kernels, symbols, out)
+        write_chain(&mut self.0, kernels, Density::Full, symbols, out)
     }
 
     /// Takes all the memory that any `len` symbols need.
@@ -151,7 +151,13 @@ fn worthwhile(kernels: Kernels, forms: Forms, sample: &Sample, symbols: &[u8], l
 }
 
 /// As [`ByteEncoder::write_chain`], with the `buffers` for this chain and those inside it.
-fn write_chain(buffers: &mut [Buffers], kernels: Kernels, symbols: &[u8], out: &mut [u8]) -> Option<usize> {
+fn write_chain(
+    buffers: &mut [Buffers],
+    kernels: Kernels,
+    density: Density,
+    symbols: &[u8],
+    out: &mut [u8],
+) -> Option<usize> {
     let (own, inner) = buffers.split_first_mut().expect("the innermost chain has no groups");
     let forms = if inner.is_empty() { Forms::Ungrouped } else { Forms::All };
     let mut write = |head: &[u8], rest: &[u8]| {
@@ -165,7 +171,7 @@ fn write_chain(buffers: &mut [Buffers], kernels: Kernels, symbols: &[u8], out: &
         return write(&[RUN], &symbols[..1]);
     }
     if symbols.len() > MIN_LANES {
-        let sample = &mut sample(kernels, symbols);
+        let sample = &mut sample(kernels, symbols, density);
         if let Some(first) = &worthwhile(kernels, forms, sample, symbols, lanes_for(symbols.len()))
             && let Some(chain) = own.encode(inner, Input { kernels, forms, first, sample, symbols })
         {
@@ -214,7 +220,7 @@ impl StageBuffers {
             let mut form = None;
             if count < max_stages(format) && input.len() >= SHORTEST_TIER {
                 if !stages.sample.suffices_for(input.len()) {
-                    *stages.sample = self::sample(kernels, input);
+                    *stages.sample = self::sample(kernels, input, stages.sample.density);
                 }
                 let forms = if count < GROUPING_STAGES { forms } else { forms.min(Forms::Ungrouped) };
                 form = worthwhile(kernels, forms, stages.sample, input, lanes);
@@ -287,7 +293,7 @@ impl Stages<'_> {
             Form::Groups(alphabet) => {
                 let (alphabet, escapes) = self.pack(alphabet, symbols, handed);
                 let groups = self.groups.taken(symbols.len().div_ceil(alphabet.group_len()));
-                let size = write_chain(self.inner, self.kernels, groups, payload)
+                let size = write_chain(self.inner, self.kernels, self.sample.density, groups, payload)
                     .expect("groups are fewer than symbols");
                 self.sample.remove(alphabet.kept());
                 (Head::Groups(alphabet), Coded { size, handed: 0..escapes })

@@ -1,7 +1,8 @@
 //! Finds a value that stands apart from the others: a mark for missing data, or the zeros of a sparse array.
 
 use crate::block::numbers::values::Values;
-use crate::search::sampling::{places, scattered};
+use crate::search::sampling::places;
+use crate::simd::columns::hash;
 
 /// Values that are looked at.
 const SAMPLE: usize = 256;
@@ -15,65 +16,60 @@ const FAR_IF_ALONE: u64 = 256;
 const TIMES_AS_COMMON: usize = 3;
 const BY_CHANCE: usize = 2;
 
-/// The mean length from which its stretches are runs.
-const SHORTEST_RUNS: usize = 16;
-
-/// Why a value stands apart.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
-    /// It lies far from all others, or makes the column sparse. The column is surely better without it.
-    Foreign,
-    /// It comes in long runs, which the differences of narrow values catch as well.
-    Background,
-    Common,
-}
-
 /// A value that may be worth taking out of a column.
 #[derive(Clone, Copy)]
 pub(super) struct Filler {
     pub(super) value: u64,
-    pub(super) role: Role,
+    /// Whether it lies far from all others, or makes the column sparse. The column is then surely better without it.
+    pub(super) is_foreign: bool,
+}
+
+/// The commonest value of `sample`, how often it occurs, and how often the next does. Values of one hash count as one.
+#[inline(always)]
+fn commonest(sample: &[i64; SAMPLE]) -> (i64, [usize; 2]) {
+    const HASH_BITS: u32 = (16 * SAMPLE).ilog2();
+    let slots = sample.map(|value| hash(value as u64, HASH_BITS) as u16);
+    let mut counts = [0u16; 1 << HASH_BITS];
+    slots.iter().for_each(|&slot| counts[usize::from(slot)] += 1);
+    let (mut value, mut most) = (0, [0; 2]);
+    for (&slot, &own) in slots.iter().zip(sample) {
+        let count = usize::from(core::mem::take(&mut counts[usize::from(slot)]));
+        value = if count > most[0] { own } else { value };
+        most = [most[0].max(count), most[1].max(most[0].min(count))];
+    }
+    (value, most)
 }
 
 /// The only value, the least or greatest if it lies far from the others, or else one that is much the commonest.
+#[inline(always)]
 pub(super) fn find(values: Values<'_>) -> Option<Filler> {
-    let filler = |top: i64, role: Role| Filler { value: top as u64 >> values.spare_bits(), role };
+    let filler = |top: i64, is_foreign| Some(Filler { value: top as u64 >> values.spare_bits(), is_foreign });
     // A plane codes a byte's filler as well.
     if values.width == 1 {
         return None;
     }
     if values.are_constant() {
-        return Some(filler(values.top(0), Role::Foreign));
+        return filler(values.top(0), true);
     }
     if values.count() < SAMPLE {
         return None;
     }
-    let mut sample = places::<SAMPLE>(0..values.count()).map(|index| values.top(index));
-    sample.sort_unstable();
-    let groups = || sample.chunk_by(|a, b| a == b);
-
-    let [least, second_least] = [groups().next()?, groups().nth(1)?];
-    let [most, second_most] = [groups().next_back()?, groups().nth_back(1)?];
-    for (extreme, near, far) in [(least, second_least, most), (most, second_most, least)] {
-        let others = near[0].abs_diff(far[0]);
-        let times_as_far = if extreme.len() > 1 { FAR } else { FAR_IF_ALONE };
-        if others != 0 && extreme[0].abs_diff(near[0]) / times_as_far > others {
-            return Some(filler(extreme[0], Role::Foreign));
+    let sample = places::<SAMPLE>(0..values.count()).map(|index| values.top(index));
+    let least = sample.iter().copied().fold(i64::MAX, i64::min);
+    let most = sample.iter().copied().fold(i64::MIN, i64::max);
+    let range = most.abs_diff(least);
+    for extreme in [least, most] {
+        let gaps = sample.iter().map(|value| value.abs_diff(extreme));
+        let gap = gaps.clone().map(|gap| gap.wrapping_sub(1)).fold(u64::MAX, u64::min).wrapping_add(1);
+        let times_as_far = if gaps.filter(|&gap| gap == 0).count() > 1 { FAR } else { FAR_IF_ALONE };
+        if gap != range && gap / times_as_far > range - gap {
+            return filler(extreme, true);
         }
     }
-    let commonest = groups().max_by_key(|group| group.len())?;
-    let next = groups().filter(|group| group[0] != commonest[0]).map(<[i64]>::len).max()?;
     // Where all values fit one plane, that already codes the commonest well.
-    let is_wide = most[0].abs_diff(least[0]) >> values.spare_bits() > 255;
-    if !is_wide || commonest.len() <= TIMES_AS_COMMON * next + BY_CHANCE {
+    if (1..=255).contains(&(range >> values.spare_bits())) {
         return None;
     }
-    let starts_run =
-        |&index: &usize| values.top(index) == commonest[0] && values.top(index - 1) != commonest[0];
-    let role = match scattered(1..values.count(), SAMPLE).filter(starts_run).count() {
-        runs if commonest.len() > SHORTEST_RUNS * runs => Role::Background,
-        _ if commonest.len() > SAMPLE / 2 => Role::Foreign,
-        _ => Role::Common,
-    };
-    Some(filler(commonest[0], role))
+    let (commonest, [count, next]) = commonest(&sample);
+    filler(commonest, count > SAMPLE / 2).filter(|_| count > TIMES_AS_COMMON * next + BY_CHANCE)
 }

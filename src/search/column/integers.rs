@@ -2,12 +2,13 @@
 
 use super::lags;
 use super::mappings::Extent;
-use super::sample::{MEASURED, Sample};
+use super::sample::Sample;
 use crate::block::numbers::plan::IntegerPlan;
 use crate::block::numbers::steps::dictionary::Dictionary;
 use crate::block::numbers::steps::{bins, planes};
 use crate::block::numbers::values::{Values, with_known_width};
 use crate::faults::Faults;
+use crate::search::runs::MEASURED;
 use crate::search::{Estimate, is_clearly_smaller};
 use crate::simd::Kernels;
 use crate::simd::columns::bins::Bins;
@@ -44,19 +45,11 @@ pub(super) enum Meaning {
     Unknown,
 }
 
-/// Residuals at some lags of a sample, and their size in bins. That is near their entropy, and so ranks the lags.
+/// A plan of differences in bins, whose size is near their entropy, and so ranks the lags.
 #[derive(Clone, Copy)]
 struct Binned {
-    lags: Lags,
+    estimate: Estimate<IntegerPlan>,
     extent: Extent,
-    size: usize,
-}
-
-impl Binned {
-    fn plan(&self, sample: Sample<'_>) -> IntegerPlan {
-        let lags = sample.in_column(self.lags);
-        IntegerPlan { dictionary: false, lags, mapping: self.extent.zigzag(), bins: Some(BINS) }
-    }
 }
 
 /// The reusable memory for the search.
@@ -71,49 +64,49 @@ pub(super) struct IntegerSearch {
 }
 
 impl IntegerSearch {
-    pub(super) fn plan(
-        &mut self,
-        kernels: Kernels,
-        sample: Sample<'_>,
-        meaning: Meaning,
-    ) -> Estimate<IntegerPlan> {
-        let [none, differences @ ..] = lags::promising(kernels, sample);
-        let first = differences.iter().flatten().map(|lags| lags.head()).max().unwrap_or(0);
-        let in_bins = differences.map(|lags| lags.map(|lags| self.in_bins(kernels, sample, lags, first)));
-        let best = in_bins.into_iter().flatten().min_by_key(|own| (weighed(own.size, own.lags), own.lags));
-        let raw = none.map(|lags| {
-            (lags, (meaning != Meaning::Floats).then(|| self.in_bins(kernels, sample, lags, first)))
-        });
-        let candidates = [raw, best.map(|best| (best.lags, Some(best)))].into_iter().flatten();
-        let estimates =
-            candidates.map(|(lags, binned)| self.plan_at(kernels, sample, meaning, (lags, first), binned));
-        estimates.min_by_key(|own| weighed(own.size, own.plan.lags)).expect("the best candidate has a chance")
+    pub(super) fn plan(&mut self, sample: Sample<'_>, meaning: Meaning) -> Estimate<IntegerPlan> {
+        let [none, differences @ ..] = lags::promising(sample, &mut self.residuals);
+        let in_bins = differences.into_iter().flatten().map(|lags| (lags, self.in_bins(sample, lags)));
+        let best = in_bins.min_by_key(|(_, binned)| weighed(&binned.estimate));
+        let best = best.map(|(lags, binned)| self.plan_at(sample, meaning, lags, Some(binned)).0);
+        let Some(none) = none else { return best.expect("the best lags have a chance") };
+
+        let binned = (meaning != Meaning::Floats).then(|| self.in_bins(sample, none));
+        let (raw, varied_planes) = self.plan_at(sample, meaning, none, binned);
+        let best = best.filter(|best| weighed(best) < raw.size).unwrap_or(raw);
+        match (varied_planes > 1)
+            .then(|| self.size_of_dictionary(sample, meaning, raw.size, best.size))
+            .flatten()
+        {
+            Some(size) => Estimate { plan: IntegerPlan { dictionary: true, ..best.plan }, size },
+            None => best,
+        }
     }
 
-    /// Measures the residuals at `lags` in bins, from those at index `first` and after.
-    fn in_bins(&mut self, kernels: Kernels, sample: Sample<'_>, lags: Lags, first: usize) -> Binned {
-        let residuals = sample.residuals(kernels, lags, first, &mut self.residuals);
-        let binned = Binned {
-            lags,
-            extent: Extent::of(kernels, extend(kernels, residuals, &mut self.extended)),
-            size: 0,
-        };
-        let (size, _) = size_of(kernels, &binned.plan(sample), residuals, sample.total, &mut self.planes);
-        Binned { size: self.faults.blur(size), ..binned }
+    /// Measures the residuals at `lags` in bins.
+    fn in_bins(&mut self, sample: Sample<'_>, lags: Lags) -> Binned {
+        let kernels = sample.runs.kernels;
+        let residuals = sample.runs.residuals(lags, MEASURED, &mut self.residuals);
+        let extent = Extent::of(kernels, extend(kernels, residuals, &mut self.extended));
+        let lags = sample.in_column(lags);
+        let plan = IntegerPlan { dictionary: false, lags, mapping: extent.zigzag(), bins: Some(BINS) };
+        let (size, _) = size_of(kernels, &plan, residuals, sample.total, &mut self.planes);
+        Binned { estimate: Estimate { plan, size: self.faults.blur(size) }, extent }
     }
 
-    /// Chooses the coding for the residuals at `lags`, which are `binned` unless they are floats.
+    /// Chooses the coding for the residuals at `lags`, which are `binned` unless they are floats. Also returns how many
+    /// of their planes are not constant.
     fn plan_at(
         &mut self,
-        kernels: Kernels,
         sample: Sample<'_>,
         meaning: Meaning,
-        (lags, first): (Lags, usize),
+        lags: Lags,
         binned: Option<Binned>,
-    ) -> Estimate<IntegerPlan> {
-        let Self { residuals, planes: scratch, dictionary, faults, .. } = self;
-        let width = sample.values.width;
-        let residuals = sample.residuals(kernels, lags, first, residuals);
+    ) -> (Estimate<IntegerPlan>, usize) {
+        let Self { residuals, planes: scratch, faults, .. } = self;
+        let kernels = sample.runs.kernels;
+        let residuals = sample.runs.residuals(lags, MEASURED, residuals);
+        let width = residuals.width;
         let is_raw = lags.order == 0;
         let extent = binned.map(|binned| binned.extent);
         let lags = sample.in_column(lags);
@@ -125,9 +118,8 @@ impl IntegerSearch {
 
         let for_floats =
             (is_raw && meaning != Meaning::Integers && width > 1).then(|| Mapping::sign_last(width));
-        let mappings = extent.map_or([Some(Mapping::IDENTITY), None], Extent::for_planes);
-        let in_planes =
-            mappings.into_iter().chain([for_floats]).flatten().map(|mapping| measure(mapping, None));
+        let for_integers = extent.map_or(Mapping::IDENTITY, Extent::for_planes);
+        let in_planes = [for_integers].into_iter().chain(for_floats).map(|mapping| measure(mapping, None));
         // A value below a base that the sample missed fills every plane. So counting upwards must gain a little, and so
         // must taking for floats what may be none.
         let with_risk = |Estimate::<IntegerPlan> { plan: IntegerPlan { mapping, .. }, size }| {
@@ -141,7 +133,7 @@ impl IntegerSearch {
         let is_short = sample.total < SHORT_COLUMN;
         // Otherwise the other codings only win back what planes lose by being coded apart.
         if varied_planes < 2 && (width == 1 || !is_short) {
-            return in_planes;
+            return (in_planes, varied_planes);
         }
         let are_planes_faster = coded_planes <= PLANES_LIKE_BINS && !is_short;
         let beats_planes = |size: usize| match are_planes_faster {
@@ -149,26 +141,42 @@ impl IntegerSearch {
             false => size <= in_planes.size + in_planes.size / BINS_LEEWAY,
         };
         let upwards = extent.and_then(Extent::upwards_for_bins).map(|mapping| measure(mapping, Some(BINS)).0);
-        let zigzag = binned.map(|binned| Estimate { plan: binned.plan(sample), size: binned.size });
+        let zigzag = binned.map(|binned| binned.estimate);
         let in_bins = upwards.into_iter().chain(zigzag).filter(|estimate| beats_planes(estimate.size));
-        let best = in_bins.min_by_key(|estimate| estimate.size).unwrap_or(in_planes);
-        let may_list = is_raw && varied_planes > 1;
+        (in_bins.min_by_key(|estimate| estimate.size).unwrap_or(in_planes), varied_planes)
+    }
+
+    /// About how many bytes a column takes with a dictionary, if that is clearly less than `to_beat`. Its values take
+    /// `raw` bytes as they are. Each look takes more values than the one before, which must have shown a chance.
+    fn size_of_dictionary(
+        &mut self,
+        sample: Sample<'_>,
+        meaning: Meaning,
+        raw: usize,
+        to_beat: usize,
+    ) -> Option<usize> {
+        let Self { residuals, dictionary, .. } = self;
+        let kernels = sample.runs.kernels;
+        let measured = sample.runs.residuals(Lags::NONE, MEASURED, residuals);
         // Floats of 16 bits repeat by chance, but never gain by a dictionary unless they are labels.
-        let fewest_repeats =
-            if width == 2 && meaning == Meaning::Floats { FIRST_LOOK / 2 } else { FEWEST_REPEATS };
-        match may_list
-            .then(|| size_of_dictionary(kernels, dictionary, sample, residuals, fewest_repeats, best.size))
-            .flatten()
-        {
-            Some(size) => Estimate { plan: IntegerPlan { dictionary: true, ..best.plan }, size },
-            None => best,
-        }
+        let are_halves = measured.width == 2 && meaning == Meaning::Floats;
+        let fewest_repeats = if are_halves { FIRST_LOOK / 2 } else { FEWEST_REPEATS };
+        let first = measured.part(0..measured.count().min(FIRST_LOOK));
+        dictionary
+            .count(kernels, first)
+            .filter(|counted| counted.entries() + fewest_repeats <= first.count())?;
+        let mut size = |values: Values<'_>, neighbours: usize| {
+            let size = dictionary.count(kernels, values)?.size(sample.total, neighbours, raw);
+            size.filter(|&size| is_clearly_smaller(size, to_beat))
+        };
+        size(measured, RUN)?;
+        size(sample.runs.values, sample.neighbours)
     }
 }
 
-/// `size`, with the worth of the time that the orders of `lags` take.
-fn weighed(size: usize, lags: Lags) -> usize {
-    size + size / ORDER_PARTS * lags.order
+/// The size of `estimate`, with the worth of the time that its orders take.
+fn weighed(estimate: &Estimate<IntegerPlan>) -> usize {
+    estimate.size + estimate.size / ORDER_PARTS * estimate.plan.lags.order
 }
 
 /// About how many bytes `total` values take under `plan`, from some of their `residuals`. Beside that stand the counts
@@ -198,26 +206,4 @@ fn extend<'a>(kernels: Kernels, values: Values<'_>, room: &'a mut Scratch<i64>) 
         }
     });
     extended
-}
-
-/// About how many bytes a column takes with a dictionary, if that is clearly less than `other`. Each look takes more
-/// values than the one before, which must have shown a chance.
-fn size_of_dictionary(
-    kernels: Kernels,
-    dictionary: &mut Dictionary,
-    sample: Sample<'_>,
-    measured: Values<'_>,
-    fewest_repeats: usize,
-    other: usize,
-) -> Option<usize> {
-    let first = measured.count().min(FIRST_LOOK);
-    dictionary
-        .count(kernels, measured.part(0..first))
-        .filter(|counted| counted.entries() + fewest_repeats <= first)?;
-    let mut size = |values: Values<'_>, neighbours: usize| {
-        let size = dictionary.count(kernels, values)?.size(sample.total, neighbours, other);
-        size.filter(|&size| is_clearly_smaller(size, other))
-    };
-    size(measured, RUN)?;
-    size(sample.values, sample.neighbours())
 }

@@ -91,14 +91,13 @@ impl Extent {
         Mapping { base: if is_near_zero { 0 } else { self.median as u64 }, folded: true, ..self.stepped() }
     }
 
-    /// Mappings for planes: one with the step, and one without if the step has strays.
-    pub(super) fn for_planes(self) -> [Option<Mapping>; 2] {
-        // Counting upwards only pays if it leaves one plane. The base leaves room for values that the sample missed.
-        let mapping = |extent: Self| match 255u64.checked_sub(extent.range()) {
-            Some(room) if extent.is_lopsided() || room < 128 => extent.upwards(room / 2),
-            _ => extent.zigzag(),
-        };
-        [Some(mapping(self)), (self.strays != 0).then(|| mapping(Self { step: 1, ..self }))]
+    /// The mapping for planes. Counting upwards only pays if it leaves one plane. The base then leaves room for values
+    /// that the sample missed.
+    pub(super) fn for_planes(self) -> Mapping {
+        match 255u64.checked_sub(self.range()) {
+            Some(room) if self.is_lopsided() || room < 128 => self.upwards(room / 2),
+            _ => self.zigzag(),
+        }
     }
 
     /// The mapping for bins that counts upwards, if it has a chance. A value below the base costs only its own bits

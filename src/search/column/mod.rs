@@ -1,12 +1,14 @@
 //! Plans one column: whether a filler is taken out, whether values look back, and whether floats have a scale.
 
 mod filler;
+mod gain;
 mod integers;
-pub(super) mod lags;
+mod lags;
 mod mappings;
 mod sample;
 pub(super) mod scale;
 
+use super::runs::MEASURED;
 use super::{Estimate, is_clearly_smaller, scaled};
 use crate::block::numbers::plan::{ColumnPlan, IntegerPlan};
 use crate::block::numbers::shape::{Shape, Width};
@@ -16,15 +18,15 @@ use crate::block::numbers::steps::look_back::LookBackStep;
 use crate::block::numbers::steps::planes;
 use crate::block::numbers::steps::scale::ScaleStep;
 use crate::block::numbers::types::{Family, Field, NumberType};
+use crate::block::numbers::values::{Values, with_known_width};
 use crate::block::recipe::{Content, Recipe};
 use crate::faults::Faults;
 use crate::simd::Kernels;
 use crate::simd::columns::mapping::Mapping;
 use crate::wire::buffer::Scratch;
 use crate::wire::format::Format;
-use filler::Role;
 use integers::{IntegerSearch, Meaning};
-use sample::{MEASURED, Sample};
+use sample::{Sample, SampleRoom};
 
 /// About what a column's head takes.
 const HEAD: usize = 12;
@@ -63,7 +65,7 @@ impl Hints {
 /// The reusable memory for the search. Each part plans what is left after the steps of the part before.
 #[derive(Default)]
 pub(crate) struct ColumnSearch {
-    sample: Scratch<u8>,
+    sample: SampleRoom,
     whole: Scratch<u8>,
     filler: FillerStep,
     unfilled: UnfilledSearch,
@@ -71,7 +73,7 @@ pub(crate) struct ColumnSearch {
 
 #[derive(Default)]
 struct UnfilledSearch {
-    sample: Scratch<u8>,
+    sample: SampleRoom,
     whole: Scratch<u8>,
     look_back: LookBackStep,
     new: NewValueSearch,
@@ -118,15 +120,13 @@ impl ColumnSearch {
 
     fn plan_steps(&mut self, kernels: Kernels, column: Column<'_>, hints: Hints) -> Estimate<ColumnPlan> {
         let sample = Sample::of(kernels, column, hints.row, &mut self.sample);
-        let Some(filler) = filler::find(sample.values) else {
+        let Some(filler) = with_known_width!(kernels, sample.runs.values, |values| filler::find(values))
+        else {
             return self.unfilled.plan(kernels, column, sample, hints);
         };
-        let with = (filler.role != Role::Foreign).then(|| self.unfilled.plan(kernels, column, sample, hints));
+        let with = (!filler.is_foreign).then(|| self.unfilled.plan(kernels, column, sample, hints));
         // Other steps may already catch it.
-        let is_caught = |plan: ColumnPlan| match filler.role {
-            Role::Background => plan.integers.lags.order != 0 && sample.values.width == 2,
-            _ => plan.integers.dictionary || plan.look_back.is_some(),
-        };
+        let is_caught = |plan: ColumnPlan| plan.integers.dictionary || plan.look_back.is_some();
         if let Some(with) = with.filter(|with| is_caught(with.plan)) {
             return with;
         }
@@ -167,7 +167,7 @@ impl UnfilledSearch {
         hints: Hints,
     ) -> Estimate<ColumnPlan> {
         let direct = self.new.plan(kernels, column.field, sample, hints);
-        let may_look_back = hints.format == Format::Three && sample.values.width >= 4;
+        let may_look_back = hints.format == Format::Three && sample.runs.values.width >= 4;
         let Some(count) = may_look_back.then(|| self.values_to_try(kernels, sample, &direct)).flatten()
         else {
             return direct;
@@ -177,7 +177,7 @@ impl UnfilledSearch {
             self.look_back.apply(kernels, column.values(kernels, first..first + count, &mut self.whole));
         let distances = Column::of(looked_back.distances, Field::of(NumberType::U16, false));
         let distances = Sample::of(kernels, distances, 0, &mut self.sample);
-        let distances = self.new.integers.plan(kernels, distances, Meaning::Integers);
+        let distances = self.new.integers.plan(distances, Meaning::Integers);
         // New values take no fewer bits each than all do.
         let least =
             scaled(distances.size, sample.total, count) + scaled(direct.size, looked_back.new.count(), count);
@@ -202,9 +202,10 @@ impl UnfilledSearch {
         if value_bits <= BITS_BESIDE_DISTANCE as usize + 1 {
             return None;
         }
-        let count = sample.values.count().min(MEASURED);
-        let first = (sample.values.count() - count) / 2;
-        let distances = self.look_back.apply(kernels, sample.values.part(first..first + count)).distances;
+        let count = sample.runs.values.count().min(MEASURED);
+        let first = (sample.runs.values.count() - count) / 2;
+        let distances =
+            self.look_back.apply(kernels, sample.runs.values.part(first..first + count)).distances;
         // Differences already catch a value that recurs at their lag.
         let lags = direct.plan.integers.lags;
         let caught = if lags.order == 0 || direct.plan.integers.dictionary { 0 } else { lags.first as u64 };
@@ -223,7 +224,13 @@ impl UnfilledSearch {
         // Among so many different values, a sample would have as many equal pairs.
         let different = count * count / (2 * recurring);
         let gains_afar = value_bits > (different.max(1).ilog2() + BITS_BESIDE_DISTANCE) as usize;
-        if gains_nearby { Some(sample.total.min(TRIED_NEARBY)) } else { gains_afar.then_some(sample.total) }
+        // Where most values recur, their distances may follow a pattern, and take next to nothing.
+        let are_common = 2 * recurring > count && !direct.plan.integers.dictionary;
+        if gains_nearby || are_common {
+            Some(sample.total.min(TRIED_NEARBY))
+        } else {
+            gains_afar.then_some(sample.total)
+        }
     }
 }
 
@@ -240,7 +247,7 @@ impl NewValueSearch {
         // The floats' own bits compete only if their low ones are zeros, or the scale leaves over a third of them.
         let is_settled = |scaled: &Estimate<ColumnPlan>| {
             let is_power_of_two = scaled.plan.scale.is_some_and(|divisor| divisor.scale.is_power_of_two());
-            !is_power_of_two && scaled.size < sample.total * sample.values.width / 3
+            !is_power_of_two && scaled.size < sample.total * sample.runs.values.width / 3
         };
         if let Some(scaled) = scaled.filter(is_settled) {
             return scaled;
@@ -250,7 +257,7 @@ impl NewValueSearch {
             (true, true) => Meaning::Floats,
             (true, false) => Meaning::Integers,
         };
-        let Estimate { plan: integers, size } = self.integers.plan(kernels, sample, meaning);
+        let Estimate { plan: integers, size } = self.integers.plan(sample, meaning);
         let plain = Estimate { plan: ColumnPlan { integers, ..ColumnPlan::plain(field.family) }, size };
         // A scale is one more pass for the decoder, which is worth half of what bins or a dictionary must gain.
         scaled.filter(|scaled| scaled.size + scaled.size / 64 < plain.size).unwrap_or(plain)
@@ -265,15 +272,15 @@ impl NewValueSearch {
         if !field.family.is_float() || field.size() < 4 {
             return None;
         }
-        let divisor = scale::find(kernels, sample.values)?;
-        let divided = self.scale.apply(kernels, divisor, sample.values)?;
+        let divisor = scale::find(kernels, sample.runs.values)?;
+        let divided = self.scale.apply(kernels, divisor, sample.runs.values)?;
         let Estimate::<IntegerPlan> { plan: integers, mut size } =
-            self.integers.plan(kernels, sample.with(divided.multiples), Meaning::Integers);
+            self.integers.plan(sample.with(divided.multiples), Meaning::Integers);
         size += planes::size_of_plane(kernels, divided.corrections, sample.total);
         let exceptions = divided.exceptions;
         if exceptions.count() != 0 {
-            let count =
-                (exceptions.count() as u64 * sample.total as u64 / sample.values.count() as u64) as usize;
+            let count = (exceptions.count() as u64 * sample.total as u64 / sample.runs.values.count() as u64)
+                as usize;
             size += planes::size(kernels, exceptions, Mapping::IDENTITY, count, &mut self.planes).0;
         }
         Some(Estimate {

@@ -11,7 +11,7 @@ use super::plain::count_valid_ranks;
 use super::planes::{self, Merge, Planes};
 use super::scale::{self, Divisor, EXCEPTION, Scale};
 use super::sums::{self, MergedSums, Stage};
-use super::{filler, from_bytes, native, plain, to_bytes};
+use super::{filler, from_bytes, magnitudes, native, plain, to_bytes};
 use crate::simd::{Backend, Kernels};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -97,6 +97,12 @@ fn differences_and_planes<const W: usize>(kernels: Kernels, choices: &mut Choice
     differences::take_differences(kernels, W, residuals, &mut own);
     plain::take_differences::<W>(residuals, &mut expected);
     assert!(own == expected);
+
+    let centre = choices.bits();
+    assert_eq!(
+        magnitudes::sum_magnitudes(kernels, W, values, centre),
+        plain::sum_magnitudes::<W>(values, centre)
+    );
 
     if count >= RUN {
         let starts = [first, first + count - RUN];

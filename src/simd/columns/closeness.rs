@@ -1,5 +1,6 @@
 //! How near each byte is to the byte some distance before it, which shows the period of numbers.
 
+use crate::simd::Kernels;
 use crate::simd::vector::{BLOCK, Vector};
 use bytemuck::cast_slice;
 
@@ -72,4 +73,10 @@ fn scan_as<V: Vector>(bytes: &[u8], probes: &[usize], sums: &mut [u16]) {
             }
         }
     }
+}
+
+/// The index of the last of the greatest `sums`, of which there are fewer than 2^16.
+pub(crate) fn last_greatest(kernels: Kernels, sums: &[u16]) -> usize {
+    let keyed = sums.iter().zip(0..sums.len() as u32).map(|(&sum, index)| u32::from(sum) << 16 | index);
+    with_cpu_features!(kernels, || keyed.fold(0, u32::max)) as u16 as usize
 }

@@ -88,12 +88,15 @@ impl<'a, V: Vector, const W: usize, const HIGHEST_ORDER: usize> VectorResiduals<
         Self { values, first, lags, mapping: VectorMapping::for_applying(mapping), weights }
     }
 
-    /// `N` vectors of them, from the one at `offset` on. Each has `len` bytes of them, and then zeros.
+    /// `N` vectors of them, from the one at `offset` on. Each has `len` bytes of them, and then zeros. Several are part
+    /// of a stream.
     #[inline(always)]
     pub(super) fn load<const N: usize>(&self, offset: usize, len: usize) -> [V; N] {
         let start = (self.first + offset) * W;
         assert!(offset <= self.values.len() && start + N * len <= self.values.len());
-        prefetch_after(&self.values[start..start + N * len]);
+        if N > 1 {
+            prefetch_after(&self.values[start..start + N * len]);
+        }
         macro_rules! earlier {
             ($back:expr, $i:expr) => {{
                 let place = start - ($back) * W + $i * len;
@@ -165,6 +168,16 @@ kernel! {
 
 #[inline(always)]
 fn sample_as<V: Vector, const W: usize>(lags: Lags, values: &[u8], starts: &[usize], out: &mut [u8]) {
+    // A run is too short to hide the branches on the order.
+    match lags.order {
+        1 => sample_runs::<V, W>(Lags { order: 1, ..lags }, values, starts, out),
+        2 => sample_runs::<V, W>(Lags { order: 2, ..lags }, values, starts, out),
+        _ => sample_runs::<V, W>(lags, values, starts, out),
+    }
+}
+
+#[inline(always)]
+fn sample_runs<V: Vector, const W: usize>(lags: Lags, values: &[u8], starts: &[usize], out: &mut [u8]) {
     let first = lags.head();
     let residuals = VectorResiduals::<V, W, MAX_ORDER>::new(&Residuals {
         values,

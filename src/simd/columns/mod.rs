@@ -12,6 +12,7 @@ pub(crate) mod differences;
 pub(crate) mod fields;
 pub(crate) mod filler;
 pub(crate) mod look_back;
+pub(crate) mod magnitudes;
 pub(crate) mod mapping;
 pub(crate) mod native;
 mod plain;

@@ -5,6 +5,7 @@ use super::dictionary::{MAX_ENTRIES, Ranked};
 use super::differences::{MAX_ORDER, Residuals};
 use super::fields::{Bundle, Place};
 use super::look_back::Table;
+use super::magnitudes::{FINER, HIGH_HALF};
 use super::mapping::Mapping;
 use super::planes::{Merge, Planes};
 use super::scale::{Divisor, EXCEPTION, ROUNDER, Scale};
@@ -388,4 +389,16 @@ pub(super) fn join_fields(bundle: &Bundle, columns: &[u8], band: Range<usize>, r
         let values = &columns[column..][band.start * place.native_width()..band.end * place.native_width()];
         scatter(place, values, &mut records[band.start * place.record_size..]);
     }
+}
+
+pub(super) fn sum_magnitudes<const W: usize>(values: &[u8], centre: u64) -> u32 {
+    let spare_bits = 64 - 8 * W;
+    let logarithm = |&value: &[u8; W]| {
+        let value = (from_bytes(value).wrapping_sub(centre) << spare_bits) as i64 >> spare_bits;
+        let low = value as i32;
+        let high = (value.wrapping_sub(low.into()) >> 32) as i32;
+        let size = (high as f32 * HIGH_HALF + low as f32).abs();
+        ((size + 0.5).to_bits() - 0.5f32.to_bits()) >> FINER
+    };
+    values.as_chunks().0.iter().map(logarithm).sum()
 }

@@ -22,7 +22,7 @@ pub(crate) struct Scale {
 }
 
 /// Adding this to a float below 2^51 rounds it to a whole number, which then stands in the sum's low bits.
-pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
+pub(crate) const ROUNDER: f64 = (3u64 << 51) as f64;
 
 impl Scale {
     /// Whether values of `width` bytes can be its multiples.

@@ -49,9 +49,9 @@ impl<'a> Column<'a> {
         self.records.len() / self.record_size
     }
 
-    /// Whether it is the only field.
-    pub(crate) fn is_plain(self) -> bool {
-        self.record_size == self.field.size()
+    /// Whether the kernels take its values as they lie.
+    pub(crate) fn is_native(self) -> bool {
+        self.record_size == self.field.size() && self.field.shape.is_native()
     }
 
     /// Fills `values` with its own from index `first` on.
@@ -61,7 +61,7 @@ impl<'a> Column<'a> {
         place(self.record_size, self.offset, self.field.shape).gather(kernels, records, values);
     }
 
-    /// Its values in `range`. They are put in `room`, unless the kernels take them as they lie.
+    /// Its values in `range`. They are put in `room`, unless it is native.
     pub(crate) fn values(
         self,
         kernels: Kernels,
@@ -69,7 +69,7 @@ impl<'a> Column<'a> {
         room: &'a mut Scratch<u8>,
     ) -> Values<'a> {
         let width = self.field.shape.native_size();
-        if self.field.shape.is_native() && self.is_plain() {
+        if self.is_native() {
             return Values { bytes: self.records, width }.part(range);
         }
         let bytes = room.take(range.len() * width);

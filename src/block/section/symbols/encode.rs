@@ -15,7 +15,7 @@ use crate::coder::stream;
 use crate::model::cost::Cost;
 use crate::model::histogram::{self, Counts, Present};
 use crate::model::normalize::Normalizer;
-use crate::model::sample::Sample;
+use crate::model::sample::{Density, Sample};
 use crate::model::stored;
 use crate::model::table::Table;
 use crate::simd::{EncodeTables, Kernels, MAX_LANES};
@@ -55,7 +55,7 @@ impl SymbolEncoder {
                 self.encode_sampled(kernels, None, data, out)
             }
             Coder::Auto | Coder::Bytes => {
-                self.encode_chain(settings, bytes::sample(kernels, data), data, out)
+                self.encode_chain(settings, bytes::sample(kernels, data, Density::Full), data, out)
             }
             Coder::Lanes => self.encode_sampled(kernels, None, data, out),
             Coder::Paper(params) => self.encode_sampled(kernels, Some(params), data, out),
