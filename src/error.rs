@@ -70,6 +70,16 @@ pub enum Error {
         /// The end of the range: a length, a number of models or a base.
         end: u64,
     },
+    /// The input was compressed against a base, and the decoder has none.
+    MissingBase,
+    /// The base is not the one that the input was compressed against.
+    #[non_exhaustive]
+    WrongBase {
+        /// The block that found this, counted from 0 across all frames.
+        block: u64,
+    },
+    /// Reading the base failed. `Base::take_error` says why.
+    UnreadableBase,
 }
 
 impl fmt::Display for Error {
@@ -91,6 +101,11 @@ impl fmt::Display for Error {
                 write!(f, "symbol {symbol} at position {position} is not in the model")
             }
             Self::OutOfRange { value, end } => write!(f, "{value} is outside the range 0..{end}"),
+            Self::MissingBase => f.write_str("it was compressed against a base, and none was given"),
+            Self::WrongBase { block } => {
+                write!(f, "wrong base: block {block} was compressed against other content")
+            }
+            Self::UnreadableBase => f.write_str("the base cannot be read"),
         }
     }
 }
@@ -125,6 +140,32 @@ impl Damage {
 impl From<Damage> for Error {
     fn from(_: Damage) -> Self {
         Self::Corrupt { block: None }
+    }
+}
+
+/// Why a payload did not decode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
+    Damage,
+    MissingBase,
+    WrongBase,
+    UnreadableBase,
+}
+
+impl Failure {
+    pub(crate) fn in_block(self, block: u64) -> Error {
+        match self {
+            Self::Damage => Damage.in_block(block),
+            Self::MissingBase => Error::MissingBase,
+            Self::WrongBase => Error::WrongBase { block },
+            Self::UnreadableBase => Error::UnreadableBase,
+        }
+    }
+}
+
+impl From<Damage> for Failure {
+    fn from(_: Damage) -> Self {
+        Self::Damage
     }
 }
 

@@ -34,6 +34,8 @@ pub(crate) enum Misjudgement {
     FavouredWidth,
     /// Of two ways to write the same bytes, the larger stays.
     LargerPayload,
+    /// The content is paired with other bytes of its base.
+    WrongShift,
 }
 
 impl Faults {
@@ -78,6 +80,13 @@ impl Faults {
         // Fields of 3 bytes are otherwise rare, and are the only ones that are coded in another width.
         let widths = [Width::Two, Width::Three, Width::Three, Width::Four, Width::Eight];
         self.draw(Misjudgement::FavouredWidth, 1).map(|bits| widths[bits as usize % widths.len()])
+    }
+
+    /// The `shift` of a base, or one that is a little off.
+    #[inline]
+    pub(crate) fn shift(self, shift: i64, salt: usize) -> i64 {
+        self.draw(Misjudgement::WrongShift, salt)
+            .map_or(shift, |bits| shift + i64::from(bits as i8 >> (bits >> 8 & 7)))
     }
 
     /// An estimated `size`, or one that is up to a third off.

@@ -24,6 +24,7 @@
 //! | code many short messages with one model | [`Model`] |
 //! | code `u16` symbols, each with its own model | [`wide`] |
 //! | compress integers and floats | [`numbers`] |
+//! | store a checkpoint as its difference from another | [`Encoder::compress_with_base`], `Base` |
 //! | study the paper | [`paper`], [`radix`], [`reference`](mod@reference) |
 //!
 //! # Features
@@ -47,6 +48,7 @@ extern crate std;
 
 mod access;
 pub mod bare;
+mod base;
 #[cfg(feature = "__bindings")]
 #[doc(hidden)]
 pub mod bindings;
@@ -100,7 +102,10 @@ pub use simd::Backend;
 #[doc(hidden)]
 pub use simd::columns::check::check_step;
 #[cfg(feature = "std")]
-pub use {access::seek::SeekReader, block::layout::Layout, stream::reader::Reader, stream::writer::Writer};
+pub use {
+    access::seek::SeekReader, base::shared::Base, block::layout::Layout, stream::copy::Tested,
+    stream::reader::Reader, stream::writer::Writer,
+};
 
 #[cfg(all(doctest, feature = "std"))]
 #[doc = include_str!("../README.md")]

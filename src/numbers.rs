@@ -77,7 +77,7 @@ pub fn compress<T: Number>(values: &[T]) -> Vec<u8> {
 /// As [`decompress`](crate::decompress), and [`Error::InvalidParameter`] if the content is not a
 /// whole number of values.
 pub fn decompress<T: Number>(input: &[u8]) -> Result<Vec<T>, Error> {
-    let mut values = with_decoder(|decoder| decoder.decompress_as(input))?;
+    let mut values = with_decoder(|decoder| decoder.decompress_as(None, input))?;
     little(&mut values);
     Ok(values)
 }

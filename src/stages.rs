@@ -70,10 +70,10 @@ pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Err
         encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block, &mut payload);
     };
     let decoding = move || {
-        _ = black_box(decoder.decode(kernels, Chain::new(Format::NEWEST, &body), Output::Fill(&mut out)))
+        _ = black_box(decoder.decode(kernels, Chain::new(Format::default(), &body), Output::Fill(&mut out)))
     };
     let counting =
-        move || _ = black_box(DirectStage::new(kernels, Chain::new(Format::NEWEST, &counted_body), len));
+        move || _ = black_box(DirectStage::new(kernels, Chain::new(Format::default(), &counted_body), len));
     Ok(vec![
         ("sample", len, Box::new(sampling)),
         ("choose", len, Box::new(choosing)),
@@ -196,7 +196,8 @@ pub fn column_stages(
     Differences { order, first, later }: Differences,
 ) -> Result<[Box<dyn FnMut() + Send + '_>; 2], Error> {
     let kernels = Kernels::new(backend)?;
-    let settings = Settings { kernels, format: Format::NEWEST, coder: Coder::Auto, effort: Effort::Default };
+    let settings =
+        Settings { kernels, format: Format::default(), coder: Coder::Auto, effort: Effort::Default };
     let mapping = Mapping { folded: true, ..Mapping::IDENTITY };
     let plan = IntegerPlan { lags: Lags { order, first, later }, mapping, ..IntegerPlan::PLAIN };
     let (mut step, mut sections) = (IntegerStep::default(), SectionEncoder::default());
@@ -230,7 +231,7 @@ pub fn search(options: EncodeOptions, data: &[u8]) -> Result<impl FnMut(), Error
     Ok(move || {
         payloads.start_from(&Detection::default());
         for (offset, bytes) in (0..).step_by(options.block_len()).zip(data.chunks(options.block_len())) {
-            payloads.search(options.recipe(kernels), Stretch { bytes, offset });
+            payloads.search(options.recipe(kernels, None), Stretch { bytes, offset });
         }
     })
 }

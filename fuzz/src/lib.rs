@@ -62,7 +62,9 @@ fn write_varint(mut value: usize, out: &mut Vec<u8>) {
 
 /// A frame of one block with this payload, so that a mutation need not mend the sizes around it.
 pub fn framed(kind: u8, len: usize, payload: &[u8]) -> Vec<u8> {
-    let mut file = vec![0xB3, b'E', b'M', b'R', 3, 0, 0, 0, 0, 0xE0 + kind];
+    // The kinds from 11 on are those of format 4.
+    let (version, first_tag) = if kind < 11 { (3, 0xE0) } else { (4, 0x80) };
+    let mut file = vec![0xB3, b'E', b'M', b'R', version, 0, 0, 0, 0, first_tag + kind];
     [0, len, payload.len()].into_iter().for_each(|field| write_varint(field, &mut file));
     file.extend([0; 4].iter().chain(payload));
     let position = file.len();

@@ -78,7 +78,7 @@ impl Block<'_> {
         self.located.range()
     }
 
-    /// The positions that need no decoding. A block of numbers, runs or order 1 has none.
+    /// The positions that need no decoding. A block of numbers, runs, order 1 or differences has none.
     pub fn direct(&self) -> Range<u64> {
         self.direct.clone()
     }
@@ -96,11 +96,11 @@ impl Block<'_> {
     }
 }
 
-/// The section that is a block's payload, unless the block holds numbers or pieces.
+/// The section that is a block's payload, unless the block holds numbers, pieces or a difference.
 fn section_of<'a>(header: &BlockHeader, payload: &'a [u8]) -> Result<Option<Section<'a>>, Damage> {
     match header.kind {
         Kind::Bytes(method) => Section::parse(header.format, method, payload).map(Some),
-        Kind::Numbers | Kind::Pieces => Ok(None),
+        _ => Ok(None),
     }
 }
 
@@ -165,7 +165,9 @@ impl<'a> Archive<'a> {
         let verified = check && self.decoder.verify(&header, payload).map_err(corrupt)?;
         let section = section_of(&header, payload).map_err(corrupt)?;
         let part = section
-            .map(|section| DirectPart::new(self.decoder.payloads.sections.kernels, &section, header.len))
+            .map(|section| {
+                DirectPart::new(self.decoder.payloads.plain.sections.kernels, &section, header.len)
+            })
             .transpose()
             .map_err(corrupt)?;
         let start = located.range().start;
@@ -214,6 +216,7 @@ impl<'a> Archive<'a> {
             return Ok(0);
         }
         let Self { bytes, directory, whole_blocks, .. } = self;
+        let base = whole_blocks.base.clone();
         let slots = whole_blocks.slots(threads::for_bytes(whole_blocks.options.threads, output.len()))?;
         let mut end = position;
         let mut next_job = || {
@@ -232,7 +235,9 @@ impl<'a> Archive<'a> {
             core::iter::from_fn(|| next_job().transpose()),
             |slot, (located, place)| {
                 let payload = source::part(bytes, located.payload, located.block.header.size);
-                decode_block(&mut slot.blocks, located.block, payload, || Ok(Output::Fill(place)))
+                decode_block(&mut slot.blocks, base.view(), located.block, payload, || {
+                    Ok(Output::Fill(place))
+                })
             },
         )?;
         Ok((end - position) as usize)
@@ -262,10 +267,16 @@ impl<'a> Archive<'a> {
             let len = section.as_ref().map_or(header.len, |section| section.least_output(end, header.len));
             let content = Output::Fill(self.content.take(len));
             match &section {
-                Some(section) => self.decoder.payloads.sections.decode(section, header.len, content),
-                None => self.decoder.decode(&header, block.payload, content),
+                Some(section) => self
+                    .decoder
+                    .payloads
+                    .plain
+                    .sections
+                    .decode(section, header.len, content)
+                    .map_err(Into::into),
+                None => self.decoder.decode(self.whole_blocks.base.view(), &header, block.payload, content),
             }
-            .map_err(corrupt)?;
+            .map_err(|failure| failure.in_block(block.located.block.number))?;
             *decoded = len;
         }
         output.copy_from_slice(&self.content.taken(end)[start..]);

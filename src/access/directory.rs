@@ -9,6 +9,7 @@ use crate::frame::progress::{ENTRY_SIZE, index_shape, index_size};
 use crate::frame::record::{self, End, Found, Record, START_SIZE};
 use crate::wire::checksum::checksums_agree;
 use crate::wire::cursor::uint;
+use crate::wire::format::Format;
 use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -16,6 +17,8 @@ use core::ops::Range;
 struct Frame {
     /// Where it starts in the source.
     position: u64,
+    #[cfg_attr(not(feature = "std"), expect(dead_code))]
+    format: Format,
     key: u32,
     end: End,
     /// The content and blocks of the frames before it.
@@ -55,12 +58,14 @@ fn frame_before<S: Source>(source: &mut S, end: u64) -> Result<Option<Frame>, S:
         return Ok(None);
     };
     let Some(position) = at.checked_sub(record.position) else { return Ok(None) };
-    let start = record::read_start(source.read(position, START_SIZE)?.iter().copied());
+    let Ok((format, stored)) = record::read_start(source.read(position, START_SIZE)?.iter().copied()) else {
+        return Ok(None);
+    };
     let sound = found as u64 == size
-        && start.is_ok_and(|(_, stored)| checksums_agree(stored, key))
+        && checksums_agree(stored, key)
         && record.blocks <= record.position
         && record.position >= START_SIZE as u64 + index_size(record.blocks);
-    Ok(sound.then_some(Frame { position, key, end: record, offset: 0, first_block: 0 }))
+    Ok(sound.then_some(Frame { position, format, key, end: record, offset: 0, first_block: 0 }))
 }
 
 impl Directory {
@@ -87,6 +92,23 @@ impl Directory {
             blocks += frame.end.blocks;
         }
         Ok(Self { frames, len })
+    }
+
+    /// Whether any block needs a base.
+    #[cfg(feature = "std")]
+    pub(super) fn needs_base<S: Source>(&self, source: &mut S) -> Result<bool, S::Error> {
+        for frame in self.frames.iter().filter(|frame| frame.format >= Format::Four) {
+            let mut previous = None;
+            let mut offset = frame.offset;
+            while offset < frame.offset + frame.end.len {
+                let located = *previous.insert(self.locate(source, offset, previous)?);
+                if located.block.header.kind.needs_base() {
+                    return Ok(true);
+                }
+                offset = located.range().end;
+            }
+        }
+        Ok(false)
     }
 
     /// Finds the block that holds `offset`. If it follows `previous`, the index is not needed.

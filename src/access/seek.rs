@@ -2,6 +2,7 @@
 
 use super::directory::{Directory, Located};
 use super::source::{File, Source};
+use crate::base::KeptBase;
 use crate::engine::decoder::{Decoder, decode_block};
 use crate::frame::block::BlockDecoder;
 use crate::wire::buffer::Output;
@@ -27,6 +28,7 @@ pub struct SeekReader<R> {
     file: File<R>,
     directory: Directory,
     decoder: BlockDecoder,
+    base: KeptBase,
     /// The block last read, and whether it is in `content`.
     last: Option<Located>,
     is_held: bool,
@@ -50,11 +52,11 @@ impl<R: Read + Seek> SeekReader<R> {
     pub fn with_decoder(inner: R, decoder: Decoder) -> io::Result<Self> {
         let mut file = File::new(inner)?;
         let directory = Directory::open(&mut file, decoder.options.stream_limit())?;
-        let decoder = decoder.block_decoder();
         Ok(Self {
             file,
             directory,
-            decoder,
+            decoder: decoder.block_decoder(),
+            base: decoder.base,
             last: None,
             is_held: false,
             content: Scratch::default(),
@@ -70,6 +72,14 @@ impl<R: Read + Seek> SeekReader<R> {
     /// Whether there is no content.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// Whether any block was compressed against a base. This reads only headers, and only those of frames that can have one.
+    ///
+    /// # Errors
+    /// Those of the stream, and damage to a header.
+    pub fn needs_base(&mut self) -> io::Result<bool> {
+        self.directory.needs_base(&mut self.file)
     }
 
     /// The stream beneath.
@@ -102,7 +112,7 @@ impl<R: Read + Seek> SeekReader<R> {
         let header = next.block.header;
         let payload = self.file.read(next.payload, header.size)?;
         self.is_held = !next.is_first_of(self.position, buffer.len());
-        decode_block(&mut self.decoder, next.block, payload, || {
+        decode_block(&mut self.decoder, self.base.view(), next.block, payload, || {
             Ok(Output::Fill(if self.is_held {
                 self.content.take(header.len)
             } else {

@@ -1,5 +1,6 @@
 //! Says what a payload holds.
 
+use super::difference::head::Column;
 use super::layout::Layout;
 use super::{Kind, numbers, pieces};
 use crate::error::Damage;
@@ -25,10 +26,14 @@ pub(crate) fn describe(
                 len,
             );
         }
-        Kind::Pieces => {
+        Kind::Difference => {
+            let width = Column::read(&mut Cursor(payload), len)?.shape.size();
+            add(Layout::Difference { width }, len);
+        }
+        Kind::Pieces | Kind::PairedPieces => {
             let mut input = Cursor(payload);
             while len != 0 {
-                let (own, kind, payload) = pieces::read(&mut input, len, false)?;
+                let (own, kind, payload) = pieces::read(&mut input, kind, len, false)?;
                 describe(format, kind, payload, own, add)?;
                 len -= own;
             }

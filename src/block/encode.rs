@@ -1,14 +1,18 @@
 //! Searches a block, and writes its payload.
 
-use super::recipe::{Content, Recipe};
+use super::Kind;
+use super::difference::encode::DifferenceEncoder;
+use super::paired::BlockParts;
+use super::recipe::Recipe;
 use super::section::Effort;
 use super::segment::SegmentEncoder;
-use super::smallest::{Smallest, if_below};
+use super::smallest::Smallest;
 use super::stretch::Stretch;
-use super::{Kind, pieces};
+use crate::base::pairing::Pair;
 use crate::search::segments::{Detection, Segments};
 use crate::wire::format::Format;
 use crate::wire::payload::{Payload, SPARE};
+use alloc::vec::Vec;
 
 /// One thread's reusable memory for encoding payloads.
 #[derive(Default)]
@@ -17,33 +21,14 @@ pub(crate) struct PayloadEncoder {
     /// The segments of a whole block, when size comes first.
     thorough: Segments,
     encoder: SegmentEncoder,
+    differences: DifferenceEncoder,
+    /// The bytes of the base that those of the next block are compared with.
+    pub(crate) pairs: Vec<Pair>,
 }
 
 /// What the default level does with the same options.
 fn by_default(recipe: Recipe<'_>) -> Recipe<'_> {
     if recipe.is_thorough() { Recipe { effort: Effort::Default, ..recipe } } else { recipe }
-}
-
-/// Encodes the `segments` of `block`, each as a piece if there are several.
-fn encode_segments(
-    encoder: &mut SegmentEncoder,
-    recipe: Recipe<'_>,
-    segments: &mut Segments,
-    block: Stretch<'_>,
-    out: &mut Payload,
-) -> Option<Kind> {
-    if let [only] = segments.list() {
-        return encoder.encode(recipe, only, block, out);
-    }
-    if_below(block.bytes.len(), out, |out| {
-        for segment in segments.list() {
-            let start = (segment.range.start - block.offset) as usize;
-            let end = (segment.range.end - block.offset) as usize;
-            let own = block.part(start..end);
-            pieces::write(own.bytes, out, |out| encoder.encode(recipe, segment, own, out));
-        }
-        Some(Kind::Pieces)
-    })
 }
 
 impl PayloadEncoder {
@@ -78,9 +63,9 @@ impl PayloadEncoder {
         }
         // The default's payload competes with that of a thorough search, so a higher level is never the larger.
         let mut smallest = Smallest::below(usize::MAX, out);
-        smallest.offer(|out| {
-            encode_segments(&mut self.encoder, by_default(recipe), &mut self.segments, block, out)
-        });
+        let Self { segments, encoder, differences, pairs, .. } = self;
+        let mut parts = BlockParts { encoder, differences, recipe: by_default(recipe), segments, block };
+        smallest.offer(|out| parts.encode(pairs, out));
         if recipe.is_thorough() {
             smallest.offer(|out| self.encode_thoroughly(recipe, block, out));
         }
@@ -104,12 +89,10 @@ impl PayloadEncoder {
         block: Stretch<'_>,
         out: &mut Payload,
     ) -> Option<Kind> {
-        if let Content::Bytes = recipe.content {
-            return self.encoder.encode_bytes(recipe, block.bytes, out);
-        }
+        let Self { thorough: segments, encoder, differences, pairs, .. } = self;
         let recipe = Recipe { default_block: block.bytes.len(), ..recipe };
-        self.thorough.latest.clear();
-        self.thorough.find(&mut self.encoder.search, recipe, block);
-        encode_segments(&mut self.encoder, recipe, &mut self.thorough, block, out)
+        segments.latest.clear();
+        segments.find(&mut encoder.search, recipe, block);
+        BlockParts { encoder, differences, recipe, segments, block }.encode(pairs, out)
     }
 }

@@ -34,6 +34,12 @@ pub enum Layout {
         /// The fields in a record.
         fields: usize,
     },
+    /// The differences of values from those of a base.
+    #[non_exhaustive]
+    Difference {
+        /// The bytes in a value.
+        width: usize,
+    },
 }
 
 impl fmt::Display for Layout {
@@ -41,6 +47,7 @@ impl fmt::Display for Layout {
         match *self {
             Self::Bytes => f.write_str("bytes"),
             Self::Records { size, fields } => write!(f, "records of {size} bytes, {fields} fields"),
+            Self::Difference { width } => write!(f, "{}-bit differences from a base", 8 * width),
             Self::Column { number: None, width, .. } => write!(f, "{}-bit numbers", 8 * width),
             Self::Column { number: Some(number), big_endian, row, channels, looks_back, .. } => {
                 f.write_str(&alloc::format!("{number:?}").to_lowercase())?;

@@ -6,15 +6,18 @@
 pub(crate) mod decode;
 #[cfg(feature = "std")]
 pub(crate) mod describe;
+mod difference;
 pub(crate) mod encode;
 #[cfg(feature = "std")]
 pub(crate) mod layout;
 pub(crate) mod numbers;
+mod paired;
 mod pieces;
 pub(crate) mod recipe;
 pub(crate) mod section;
 mod segment;
 mod smallest;
+pub(crate) mod sources;
 pub(crate) mod stretch;
 pub(crate) mod verify;
 
@@ -27,19 +30,32 @@ use section::Method;
 pub(crate) enum Kind {
     Bytes(Method),
     Numbers,
-    /// Parts of the other kinds, one after another.
+    /// Parts of the kinds above, one after another.
     Pieces,
+    /// The difference from some bytes of a base.
+    Difference,
+    /// Pieces, which may be differences too.
+    PairedPieces,
 }
 
 impl Kind {
     const NUMBERS: u8 = 4;
     const PIECES: u8 = 10;
+    const DIFFERENCE: u8 = 11;
+    const PAIRED_PIECES: u8 = 12;
+
+    /// Whether it cannot be decoded without a base.
+    pub(crate) fn needs_base(self) -> bool {
+        matches!(self, Self::Difference | Self::PairedPieces)
+    }
 
     /// The kind that `code` names in `format`.
     pub(crate) fn from_code(code: u8, format: Format) -> Result<Self, Damage> {
         match (code, format) {
             (Self::NUMBERS, _) => Ok(Self::Numbers),
-            (Self::PIECES, Format::Three) => Ok(Self::Pieces),
+            (Self::PIECES, Format::Three | Format::Four) => Ok(Self::Pieces),
+            (Self::DIFFERENCE, Format::Four) => Ok(Self::Difference),
+            (Self::PAIRED_PIECES, Format::Four) => Ok(Self::PairedPieces),
             _ => Method::from_code(code, format).map(Self::Bytes),
         }
     }
@@ -51,6 +67,8 @@ impl From<Kind> for u8 {
             Kind::Bytes(method) => method.into(),
             Kind::Numbers => Kind::NUMBERS,
             Kind::Pieces => Kind::PIECES,
+            Kind::Difference => Kind::DIFFERENCE,
+            Kind::PairedPieces => Kind::PAIRED_PIECES,
         }
     }
 }

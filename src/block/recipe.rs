@@ -3,6 +3,7 @@
 use super::numbers::shape::{MAX_RECORD, Shape, Width};
 use super::numbers::types::{Field, NumberType};
 use super::section::{Effort, Settings};
+use crate::base::view::BaseView;
 use crate::coder::choice::Coder;
 use crate::faults::Faults;
 use crate::search::is_clearly_smaller;
@@ -100,6 +101,7 @@ pub(crate) struct Recipe<'a> {
     pub(crate) coder: Coder,
     pub(crate) effort: Effort,
     pub(crate) content: Content<'a>,
+    pub(crate) base: Option<BaseView<'a>>,
     /// The values or records in a row, or 0.
     pub(crate) row: usize,
     /// The bytes in a block at the default level.

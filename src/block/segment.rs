@@ -2,8 +2,12 @@
 
 use super::Kind;
 use super::numbers::encode::NumberEncoder;
-use super::numbers::shape::MAX_RECORD;
+use super::numbers::plan::ColumnPlan;
+use super::numbers::shape::{MAX_RECORD, Shape, Width};
+use super::numbers::steps::fields::Column;
 use super::numbers::steps::planes::PlaneWriter;
+use super::numbers::types::Field;
+use super::numbers::values::Values;
 use super::recipe::{Content, Recipe};
 use super::section::Effort;
 use super::section::encode::SectionEncoder;
@@ -36,7 +40,7 @@ pub(super) struct SegmentEncoder {
 }
 
 /// Whether numbers of `size` bytes surely beat the section of `data`, which is estimated to take `as_bytes`.
-fn surely_beats_bytes(size: usize, as_bytes: usize, data: &[u8]) -> bool {
+pub(super) fn surely_beats_bytes(size: usize, as_bytes: usize, data: &[u8]) -> bool {
     // The estimate knows nothing of runs, which at best leave only the bytes that change.
     let repeats = Repeats::of(data);
     let least = if repeats.are_common() { repeats.share_of_changes(as_bytes) } else { as_bytes };
@@ -53,6 +57,24 @@ impl SegmentEncoder {
         out: &mut Payload,
     ) -> Option<Kind> {
         self.sections.encode(recipe.settings(), data, out).map(Kind::Bytes)
+    }
+
+    /// Encodes one or more `integers` by `plan`, or else by one that is searched for.
+    pub(super) fn encode_integers(
+        &mut self,
+        recipe: Recipe<'_>,
+        integers: Values<'_>,
+        plan: Option<ColumnPlan>,
+        out: &mut Payload,
+    ) -> Option<Kind> {
+        let shape = Shape::little_endian(Width::of(integers.width)?);
+        let column = Column::of(integers, Field::integers(shape));
+        let plan = plan.unwrap_or_else(|| self.search.plan_differences(recipe, column));
+        if_below(integers.bytes.len(), out, |out| {
+            let writer = &mut PlaneWriter { sections: &mut self.sections, settings: recipe.settings(), out };
+            self.numbers.encode(writer, (0, &[shape]), &[plan], integers.bytes, |_, _| None);
+            Some(Kind::Numbers)
+        })
     }
 
     /// Encodes `data`, which is not empty, in format 1.
@@ -74,7 +96,7 @@ impl SegmentEncoder {
         })
     }
 
-    /// Encodes `segment`, whose bytes are `own`. Numbers that the caller did not name must beat the section of the same
+    /// Encodes `own`, which is all or part of `segment`. Numbers that the caller did not name must beat the section of the same
     /// bytes.
     pub(super) fn encode(
         &mut self,
@@ -85,15 +107,12 @@ impl SegmentEncoder {
     ) -> Option<Kind> {
         let detection = &mut segment.detection;
         let data = own.bytes;
-        let most_fields = if recipe.format == Format::Three { MAX_RECORD } else { 1 };
+        let most_fields = if recipe.format >= Format::Three { MAX_RECORD } else { 1 };
         if !(1..=most_fields).contains(&detection.layout.shapes.len()) {
             return self.encode_bytes(recipe, data, out);
         }
         let is_named = matches!(recipe.content, Content::Named(_));
-        if !is_named {
-            let origin = detection.source.start + detection.layout.lead as u64;
-            detection.layout.lead = own.lead(origin, detection.layout.records().size);
-        }
+        detection.layout.lead = own.lead(segment.origin, detection.layout.records().size);
         if detection.layout.records().count(data.len()) == 0 {
             return self.encode_bytes(recipe, data, out);
         }

@@ -14,6 +14,13 @@ impl Stretch<'_> {
         Self { offset: self.offset + range.start as u64, bytes: &self.bytes[range] }
     }
 
+    /// What it has of a `range` of the content.
+    pub(crate) fn within(self, range: Range<u64>) -> Self {
+        let [start, end] =
+            [range.start, range.end].map(|offset| offset.clamp(self.offset, self.range().end) - self.offset);
+        self.part(start as usize..end.max(start) as usize)
+    }
+
     /// Where it lies in the content.
     pub(crate) fn range(self) -> Range<u64> {
         self.offset..self.offset + self.bytes.len() as u64

@@ -1,12 +1,14 @@
 //! The reusable decoder.
 
+use crate::base::KeptBase;
+use crate::base::view::BaseView;
 use crate::engine::decode_options::DecodeOptions;
 use crate::error::Error;
 use crate::frame::block::BlockDecoder;
 use crate::frame::parser::{Numbered, Parser};
 use crate::simd::{Backend, Kernels};
 use crate::threads;
-use crate::wire::buffer::{Output, try_grow};
+use crate::wire::buffer::{Output, Scratch, try_grow};
 use crate::wire::memory::{Grow, fallibly};
 use crate::wire::pages;
 use alloc::vec::Vec;
@@ -22,11 +24,11 @@ pub(crate) const NOT_WHOLE_VALUES: Error =
 /// The memory for one block in progress.
 pub(crate) struct Slot {
     pub(crate) blocks: BlockDecoder,
-    /// The block's payload and content, when it comes from a stream.
+    /// The block's payload, when it comes from a stream.
     #[cfg(feature = "std")]
-    pub(crate) payload: crate::wire::buffer::Scratch<u8>,
-    #[cfg(feature = "std")]
-    pub(crate) content: crate::wire::buffer::Scratch<u8>,
+    pub(crate) payload: Scratch<u8>,
+    /// Its content, when that has no place of its own yet.
+    pub(crate) content: Scratch<u8>,
 }
 
 /// Decompresses with chosen options, and keeps its working memory from call to call.
@@ -45,17 +47,19 @@ pub struct Decoder {
     kernels: Kernels,
     pub(crate) slots: Vec<Slot>,
     pub(crate) parser: Parser,
+    pub(crate) base: KeptBase,
 }
 
 /// Checks a block, and only then asks `output` for the memory to decode it into.
 pub(crate) fn decode_block<'a>(
     blocks: &mut BlockDecoder,
+    base: Option<BaseView<'_>>,
     Numbered { header, number }: Numbered,
     payload: &[u8],
     output: impl FnOnce() -> Result<Output<'a>, Error>,
 ) -> Result<(), Error> {
     blocks.verify(&header, payload).map_err(|damage| damage.in_block(number))?;
-    fallibly(|| blocks.decode(&header, payload, output()?).map_err(|damage| damage.in_block(number)))
+    fallibly(|| blocks.decode(base, &header, payload, output()?).map_err(|failure| failure.in_block(number)))
 }
 
 impl Decoder {
@@ -81,11 +85,19 @@ impl Decoder {
     ///
     /// # Errors
     /// Any damage to `input`, [`Error::LimitExceeded`] and [`Error::OutOfMemory`].
-    pub fn decompress(&mut self, mut input: &[u8]) -> Result<Vec<u8>, Error> {
+    pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
+        self.decompress_against(self.base.clone().view(), input)
+    }
+
+    pub(super) fn decompress_against(
+        &mut self,
+        base: Option<BaseView<'_>>,
+        mut input: &[u8],
+    ) -> Result<Vec<u8>, Error> {
         let total = self.measure(input, self.options.allocation_limit(input.len() as u64))?;
         let len = usize::try_from(total).map_err(|_| Error::OutOfMemory)?;
         if total / TRUSTED_RATIO > input.len() as u64 || threads::for_bytes(self.options.threads, len) > 1 {
-            return self.decompress_as(input);
+            return self.decompress_as(base, input);
         }
         // One thread can append block after block, so that no byte is cleared before it is written.
         let mut output = Vec::new();
@@ -95,7 +107,7 @@ impl Decoder {
         self.parser.reset(total);
         while let Some((block, payload)) = self.parser.next_in(&mut input)? {
             let end = Output::Append(&mut output, block.header.len);
-            decode_block(&mut self.slots[0].blocks, block, payload, || Ok(end))?;
+            decode_block(&mut self.slots[0].blocks, base, block, payload, || Ok(end))?;
         }
         Ok(output)
     }
@@ -103,6 +115,7 @@ impl Decoder {
     /// Decompresses into a vector of plain values, which the content must fill exactly.
     pub(crate) fn decompress_as<T: bytemuck::Pod + Default>(
         &mut self,
+        base: Option<BaseView<'_>>,
         mut input: &[u8],
     ) -> Result<Vec<T>, Error> {
         let total = self.measure(input, self.options.allocation_limit(input.len() as u64))?;
@@ -114,7 +127,9 @@ impl Decoder {
             let len = usize::try_from(total / size).map_err(|_| Error::OutOfMemory)?;
             let mut output = bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)?;
             pages::prefer_huge(&mut output);
-            return self.decompress_into(input, bytemuck::cast_slice_mut(&mut output)).map(|_| output);
+            return self
+                .decompress_into_against(base, input, bytemuck::cast_slice_mut(&mut output))
+                .map(|_| output);
         }
         let mut output = Vec::new();
         self.slots(1)?;
@@ -122,7 +137,7 @@ impl Decoder {
         while let Some((block, payload)) = self.parser.next_in(&mut input)? {
             let output = &mut output;
             let end = self.parser.total;
-            decode_block(&mut self.slots[0].blocks, block, payload, move || {
+            decode_block(&mut self.slots[0].blocks, base, block, payload, move || {
                 try_grow(output, end.div_ceil(size))?;
                 let bytes = bytemuck::cast_slice_mut(output);
                 Ok(Output::Fill(&mut bytes[end as usize - block.header.len..end as usize]))
@@ -136,7 +151,16 @@ impl Decoder {
     ///
     /// # Errors
     /// Any damage to `input`, [`Error::OutputTooSmall`], [`Error::LimitExceeded`] and [`Error::OutOfMemory`].
-    pub fn decompress_into(&mut self, mut input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
+    pub fn decompress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        self.decompress_into_against(self.base.clone().view(), input, output)
+    }
+
+    pub(super) fn decompress_into_against(
+        &mut self,
+        base: Option<BaseView<'_>>,
+        mut input: &[u8],
+        mut output: &mut [u8],
+    ) -> Result<usize, Error> {
         let count = self.slots(threads::for_bytes(self.options.threads, output.len()))?.len();
         let Self { options, slots, parser, .. } = self;
         parser.reset(options.stream_limit());
@@ -146,7 +170,7 @@ impl Decoder {
         };
         let jobs = core::iter::from_fn(|| next_job().transpose());
         threads::try_for_each(&mut slots[..count], jobs, |slot, (block, payload, output)| {
-            decode_block(&mut slot.blocks, block, payload, || Ok(Output::Fill(output)))
+            decode_block(&mut slot.blocks, base, block, payload, || Ok(Output::Fill(output)))
         })?;
         Ok(parser.total as usize)
     }
@@ -164,7 +188,6 @@ impl Decoder {
             blocks: self.options.block_decoder(self.kernels),
             #[cfg(feature = "std")]
             payload: Default::default(),
-            #[cfg(feature = "std")]
             content: Default::default(),
         };
         self.slots.try_reserve(count.saturating_sub(self.slots.len())).map_err(|_| Error::OutOfMemory)?;

@@ -1,5 +1,6 @@
 //! What a caller can choose for encoding.
 
+use crate::base::view::BaseView;
 use crate::block::numbers::shape::MAX_RECORD;
 use crate::block::numbers::types::{Field, NumberType};
 use crate::block::recipe::{Content, Named, NamedFields, Recipe};
@@ -42,13 +43,13 @@ pub struct EncodeOptions {
     channels: usize,
     record: usize,
     fields: NamedFields,
-    version: u8,
+    version: Option<u8>,
     faults: Faults,
 }
 
 impl EncodeOptions {
     /// The defaults: one thread, the best back end, level 3, blocks of 256 KiB with checksums,
-    /// [`Coder::Auto`], and the newest format.
+    /// [`Coder::Auto`], and format 3.
     pub const fn new() -> Self {
         Self {
             threads: 1,
@@ -64,7 +65,7 @@ impl EncodeOptions {
             channels: 0,
             record: 0,
             fields: NamedFields::NONE,
-            version: Format::NEWEST as u8,
+            version: None,
             faults: Faults::NONE,
         }
     }
@@ -216,7 +217,8 @@ impl EncodeOptions {
         self
     }
 
-    /// Writes this version of the format, from 1 to 3. The older ones are for readers that have not upgraded.
+    /// Writes this version of the format, from 1 to 4. The default is 3, or with a base 4, which bemr 0.3 cannot read.
+    /// The older ones are for readers that have not upgraded.
     ///
     /// Format 2, which bemr 0.2 reads, lacks groups and raw bits, and so is slower on skewed and on flat data. It also
     /// lacks records, and values that look back.
@@ -231,12 +233,21 @@ impl EncodeOptions {
     /// # Ok::<(), bemr::Error>(())
     /// ```
     pub const fn format(self, version: u8) -> Self {
-        Self { version, ..self }
+        Self { version: Some(version), ..self }
     }
 
     /// The format to write, once the options are resolved.
-    pub(crate) fn frame_format(&self) -> Format {
-        Format::from_version(self.version).unwrap_or(Format::NEWEST)
+    pub(crate) fn frame_format(&self, has_base: bool) -> Format {
+        let named = self.version.and_then(|version| Format::from_version(version).ok());
+        named.unwrap_or(if has_base { Format::Four } else { Format::default() })
+    }
+
+    /// Checks that the format to write has differences from a base.
+    pub(crate) fn allow_base(&self) -> Result<(), Error> {
+        match self.frame_format(true) {
+            Format::Four => Ok(()),
+            _ => Err(Error::InvalidParameter("a base needs format 4")),
+        }
     }
 
     fn effort(&self) -> Effort {
@@ -277,16 +288,17 @@ impl EncodeOptions {
     }
 
     /// The options that decide how a block is written.
-    pub(crate) fn recipe(&self, kernels: Kernels) -> Recipe<'_> {
-        let format = self.frame_format();
+    pub(crate) fn recipe<'a>(&'a self, kernels: Kernels, base: Option<BaseView<'a>>) -> Recipe<'a> {
+        let format = self.frame_format(base.is_some());
         // Only pieces can hold several of the default level's payloads, and a named coder has no levels.
-        let has_pieces = format == Format::Three && self.coder == Coder::Auto;
+        let has_pieces = format >= Format::Three && self.coder == Coder::Auto;
         Recipe {
             kernels,
             format,
             coder: self.coder,
             effort: self.effort(),
             content: self.content(),
+            base,
             row: self.channels,
             default_block: if has_pieces { self.default_block_len() } else { self.block_len() },
             checksum: self.checksum,
@@ -317,8 +329,8 @@ impl EncodeOptions {
         if self.fields.end() > self.record {
             return Err(Error::InvalidParameter("each field must lie inside the record"));
         }
-        match (Format::from_version(self.version), self.coder) {
-            (Err(_), _) => return Err(Error::InvalidParameter("the format must be from 1 to 3")),
+        match (self.version.map_or(Ok(Format::default()), Format::from_version), self.coder) {
+            (Err(_), _) => return Err(Error::InvalidParameter("the format must be from 1 to 4")),
             (Ok(Format::One | Format::Two), _) if self.record != 0 => {
                 return Err(Error::InvalidParameter("formats 1 and 2 lack records"));
             }

@@ -2,6 +2,9 @@
 
 use super::encode_options::EncodeOptions;
 use super::slot::Slot;
+use crate::base::KeptBase;
+use crate::base::pairing::Pairing;
+use crate::base::view::BaseView;
 use crate::block::stretch::Stretch;
 use crate::error::Error;
 use crate::frame::progress::{self, FrameProgress};
@@ -41,6 +44,8 @@ pub struct Encoder {
     pub(crate) progress: FrameProgress,
     /// What was last found in the open frame.
     pub(crate) detection: Detection,
+    pub(crate) pairing: Pairing,
+    pub(crate) base: KeptBase,
 }
 
 impl Encoder {
@@ -70,10 +75,17 @@ impl Encoder {
     /// ```
     ///
     /// # Errors
-    /// As [`with_options`](Self::with_options). The options are then as they were.
+    /// As [`with_options`](Self::with_options), and for a format that lacks this encoder's base. The options are then as
+    /// they were.
     pub fn set_options(&mut self, options: EncodeOptions) -> Result<(), Error> {
-        (self.options, self.kernels) = options.resolve()?;
+        (self.options, self.kernels) = self.resolve(options)?;
         Ok(())
+    }
+
+    /// `options` as they will be applied, and their kernels.
+    pub(crate) fn resolve(&self, options: EncodeOptions) -> Result<(EncodeOptions, Kernels), Error> {
+        let resolved = options.resolve()?;
+        self.base.view().map_or(Ok(()), |_| resolved.0.allow_base()).map(|()| resolved)
     }
 
     /// The back end in use.
@@ -95,13 +107,19 @@ impl Encoder {
 
     /// As [`compress`](crate::compress).
     pub fn compress(&mut self, input: &[u8]) -> Vec<u8> {
+        self.compress_against(self.base.clone().view(), input)
+    }
+
+    pub(super) fn compress_against(&mut self, base: Option<BaseView<'_>>, input: &[u8]) -> Vec<u8> {
         let mut output = Vec::new();
         if self.threads_for(input.len()) > 1 {
             // Zeroed pages cost nothing until a thread writes to them.
             output = zeroed(self.compress_bound(input.len()));
             pages::prefer_huge(&mut output);
             // The bound is enough, so only memory can be lacking.
-            let size = self.compress_into(input, &mut output).unwrap_or_else(|_| refuse::<u8>(input.len()));
+            let size = self
+                .compress_into_against(base, input, &mut output)
+                .unwrap_or_else(|_| refuse::<u8>(input.len()));
             output.truncate(size);
         } else {
             let blocks = input.len().div_ceil(self.options.block_len());
@@ -121,8 +139,8 @@ impl Encoder {
                 output.add_all(payload);
                 Ok::<_, Infallible>(())
             };
-            self.open_frame();
-            let Ok(()) = self.write_blocks(input, append);
+            self.open_frame(base);
+            let Ok(()) = self.write_blocks(base, input, append);
             let Ok(()) = self.progress.write_end(|bytes| {
                 output.add_all(bytes);
                 Ok::<_, Infallible>(())
@@ -139,10 +157,19 @@ impl Encoder {
     ///
     /// # Errors
     /// [`Error::OutputTooSmall`] and [`Error::OutOfMemory`].
-    pub fn compress_into(&mut self, input: &[u8], mut output: &mut [u8]) -> Result<usize, Error> {
+    pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
+        self.compress_into_against(self.base.clone().view(), input, output)
+    }
+
+    pub(super) fn compress_into_against(
+        &mut self,
+        base: Option<BaseView<'_>>,
+        input: &[u8],
+        mut output: &mut [u8],
+    ) -> Result<usize, Error> {
         let capacity = output.len();
-        self.open_frame();
-        fallibly(|| self.write_blocks_into(input, &mut output))?;
+        self.open_frame(base);
+        fallibly(|| self.write_blocks_into(base, input, &mut output))?;
         self.write_end_into(&mut output)?;
         Ok(capacity - output.len())
     }
@@ -158,28 +185,35 @@ impl Encoder {
         threads::for_bytes(self.options.threads, len).min(len.div_ceil(self.options.block_len()))
     }
 
-    pub(crate) fn open_frame(&mut self) {
-        self.progress.open(self.options.frame_format(), 0);
+    pub(crate) fn open_frame(&mut self, base: Option<BaseView<'_>>) {
+        self.progress.open(self.options.frame_format(base.is_some()), 0);
+        self.pairing.reset();
         self.detection.clear();
         self.slots.iter_mut().for_each(|slot| slot.encoder.failures = 0);
     }
 
     /// Adds `input` to the open frame, and moves the start of `output` past what that wrote.
-    pub(crate) fn write_blocks_into(&mut self, input: &[u8], output: &mut &mut [u8]) -> Result<(), Error> {
+    pub(crate) fn write_blocks_into(
+        &mut self,
+        base: Option<BaseView<'_>>,
+        input: &[u8],
+        output: &mut &mut [u8],
+    ) -> Result<(), Error> {
         #[cfg(feature = "rayon")]
         if let threads @ 2.. = self.threads_for(input.len()) {
             let count = self.slots(threads * super::parallel::SLOTS_A_THREAD).len();
-            let Self { options, kernels, slots, progress, detection } = self;
+            let Self { options, kernels, slots, progress, detection, pairing, .. } = self;
             return super::parallel::write_blocks(
                 &mut slots[..count],
-                *kernels,
-                options,
-                (progress, detection),
-                input,
+                options.recipe(*kernels, base),
+                (progress, detection, pairing),
+                input.chunks(options.block_len()),
                 output,
             );
         }
-        self.write_blocks(input, |header, payload| put(output, header).and_then(|()| put(output, payload)))
+        self.write_blocks(base, input, |header, payload| {
+            put(output, header).and_then(|()| put(output, payload))
+        })
     }
 
     /// Ends the open frame, and moves the start of `output` past what that wrote.
@@ -190,14 +224,16 @@ impl Encoder {
     /// Adds `input` to the open frame on the calling thread. `emit` gets each header and payload.
     fn write_blocks<E>(
         &mut self,
+        base: Option<BaseView<'_>>,
         input: &[u8],
         mut emit: impl FnMut(&[u8], &[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         self.slots(1);
         let slot = &mut self.slots[0];
-        let recipe = self.options.recipe(self.kernels);
+        let recipe = self.options.recipe(self.kernels, base);
         for data in input.chunks(self.options.block_len()) {
             let block = Stretch { bytes: data, offset: self.progress.end.len };
+            self.pairing.pair(recipe, block, &mut slot.encoder.payloads.pairs);
             slot.encoder.payloads.start_from(&self.detection);
             slot.encoder.payloads.search(recipe, block);
             self.detection.copy_from(slot.encoder.payloads.detection());

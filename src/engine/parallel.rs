@@ -4,15 +4,15 @@
 //! whichever thread finishes the block before it places both. So no thread waits for another's
 //! coding.
 
-use super::encode_options::EncodeOptions;
 use super::search_order::SearchOrder;
 use super::slot::Slot;
+use crate::base::pairing::Pairing;
+use crate::block::recipe::Recipe;
 use crate::block::stretch::Stretch;
 use crate::error::Error;
 use crate::frame::progress::FrameProgress;
 use crate::frame::record::BlockHeader;
 use crate::search::segments::Detection;
-use crate::simd::Kernels;
 use crate::threads::reorder::Reorder;
 use crate::threads::{self, lock};
 use crate::wire::buffer::{claim, put};
@@ -40,6 +40,7 @@ struct Shared<'a, 'out> {
     free: Vec<&'a mut Slot>,
     parked: Reorder<Encoded<'a>>,
     progress: &'a mut FrameProgress,
+    pairing: &'a mut Pairing,
     output: &'a mut &'out mut [u8],
     outcome: Result<(), Error>,
     /// Whether a thread has left for lack of a slot. The others then leave too, and all start anew.
@@ -68,13 +69,7 @@ impl<'a, 'out> Shared<'a, 'out> {
 }
 
 /// One thread's work: it places blocks whose turn has come, and else encodes another.
-fn work(
-    shared: &Mutex<Shared<'_, '_>>,
-    order: &SearchOrder<'_>,
-    kernels: Kernels,
-    options: &EncodeOptions,
-) -> Result<(), Error> {
-    let recipe = options.recipe(kernels);
+fn work(shared: &Mutex<Shared<'_, '_>>, order: &SearchOrder<'_>, recipe: Recipe<'_>) -> Result<(), Error> {
     let mut state = lock(shared);
     loop {
         if let Some(Encoded { data, slot, header }) = state.parked.pop() {
@@ -85,6 +80,7 @@ fn work(
             state = lock(shared);
             state.free.push(slot);
         } else if let Some((number, block, slot)) = state.take() {
+            state.pairing.pair(recipe, block, &mut slot.encoder.payloads.pairs);
             drop(state);
             order.search(&mut slot.encoder.payloads, recipe, block);
             let header = slot.encoder.encode(recipe, block, &mut slot.payload);
@@ -96,33 +92,33 @@ fn work(
     }
 }
 
-/// Adds `input` to the open frame of `progress`, on a thread for each [`SLOTS_A_THREAD`] slots, and moves
+/// Adds `blocks` to the open frame of `progress`, on a thread for each [`SLOTS_A_THREAD`] slots, and moves
 /// the start of `output` past what that wrote.
 pub(super) fn write_blocks(
     slots: &mut [Slot],
-    kernels: Kernels,
-    options: &EncodeOptions,
-    (progress, detection): (&mut FrameProgress, &mut Detection),
-    input: &[u8],
+    recipe: Recipe<'_>,
+    (progress, detection, pairing): (&mut FrameProgress, &mut Detection, &mut Pairing),
+    blocks: Chunks<'_, u8>,
     output: &mut &mut [u8],
 ) -> Result<(), Error> {
     let mut team = alloc::vec![(); slots.len() / SLOTS_A_THREAD];
     let order = SearchOrder::new(progress.end.len, detection);
     let shared = Mutex::new(Shared {
-        blocks: input.chunks(options.block_len()),
+        blocks,
         taken: 0,
         offset: progress.end.len,
         // The slot that was freed last is taken first, so that few are ever used.
         free: slots.iter_mut().rev().collect(),
         parked: Reorder::new(),
         progress,
+        pairing,
         output,
         outcome: Ok(()),
         short_of_slots: false,
     });
     loop {
         threads::for_each(&mut team, &|()| {
-            if let Err(error) = fallibly(|| work(&shared, &order, kernels, options)) {
+            if let Err(error) = fallibly(|| work(&shared, &order, recipe)) {
                 lock(&shared).outcome = Err(error);
             }
         });

@@ -72,7 +72,7 @@ impl BlockEncoder {
             return true;
         }
         let is_sound = match kind {
-            Some(kind) => self.verifier.gives_back(recipe.kernels, recipe.format, kind, payload, data),
+            Some(kind) => self.verifier.gives_back(recipe, kind, payload, data),
             None => payload.is_empty(),
         };
         assert!(is_sound || !must_pass, "a block of {} bytes does not decode as {kind:?}", data.len());

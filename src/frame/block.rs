@@ -1,9 +1,10 @@
 //! The header and checksum around a payload.
 
 use super::record::BlockHeader;
+use crate::base::view::BaseView;
 use crate::block::Kind;
 use crate::block::decode::PayloadDecoder;
-use crate::error::{Damage, ensure};
+use crate::error::{Damage, Failure, ensure};
 use crate::wire::buffer::Output;
 use crate::wire::checksum::{checksums_agree, crc32};
 use crate::wire::format::Format;
@@ -32,10 +33,11 @@ impl BlockDecoder {
     /// Decodes a payload into `out`, which is as long as the block, with no look at the checksum.
     pub(crate) fn decode(
         &mut self,
+        base: Option<BaseView<'_>>,
         header: &BlockHeader,
         payload: &[u8],
         out: Output<'_>,
-    ) -> Result<(), Damage> {
-        self.payloads.decode(header.format, header.kind, payload, out)
+    ) -> Result<(), Failure> {
+        self.payloads.decode(base, header.format, header.kind, payload, out)
     }
 }

@@ -162,12 +162,7 @@ impl Parser {
             *input = rest;
             size += piece.len();
             matched += found.len();
-            ensure(
-                found
-                    .iter()
-                    .zip(expected)
-                    .all(|(&found, &expected)| checksums_agree(found.into(), expected.into())),
-            )
+            ensure(found.iter().zip(expected).all(|(&found, &expected)| checksums_agree(found, expected)))
         })?;
         if matched < size {
             self.place = Place::InTrailer(matched);

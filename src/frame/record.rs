@@ -102,13 +102,15 @@ fn block_tags(format: Format) -> (u8, u8) {
         Format::One => (0xA0, 0x08),
         Format::Two => (0xC0, 0x10),
         Format::Three => (0xE0, 0x10),
+        Format::Four => (0x80, 0x10),
     }
 }
 
 /// The format and kind that a block's tag names, and whether it has a checksum.
 fn read_block_tag(tag: u8) -> Result<(Format, Kind, bool), Damage> {
-    let format = [Format::Three, Format::Two].into_iter().find(|&format| tag >= block_tags(format).0);
-    let format = format.unwrap_or(Format::One);
+    let format =
+        [Format::Three, Format::Two, Format::One].into_iter().find(|&format| tag >= block_tags(format).0);
+    let format = format.unwrap_or(Format::Four);
     let (first, has_checksum) = block_tags(format);
     let kind = Kind::from_code((tag & !has_checksum).wrapping_sub(first), format)?;
     Ok((format, kind, tag & has_checksum != 0))

@@ -190,11 +190,12 @@ impl PushDecoder {
         contents.lengthen(blocks.len(), Scratch::default);
         let len = blocks.iter().fold(0usize, |len, whole| len.saturating_add(whole.block.header.len));
         let count = threads::for_bytes(decoder.options.threads, len);
+        let base = decoder.base.clone();
         let jobs = blocks.iter().zip(contents).enumerate().map(Ok);
         let decoded =
             threads::try_for_each(decoder.slots(count)?, jobs, |slot, (index, (whole, content))| {
                 let payload = whole.payload.clone().map_or(&gathered[..], |place| &input[place]);
-                decode_block(&mut slot.blocks, whole.block, payload, || {
+                decode_block(&mut slot.blocks, base.view(), whole.block, payload, || {
                     Ok(Output::Fill(content.take(whole.block.header.len)))
                 })
                 .map_err(|error| (index, error))

@@ -108,8 +108,10 @@ impl PushEncoder {
     /// As [`Encoder::with_options`], and [`Error::InvalidParameter`] for another format than an open frame's. Nothing
     /// has changed then.
     pub fn set_options(&mut self, options: EncodeOptions) -> Result<(), Error> {
-        let (options, kernels) = options.resolve()?;
-        if self.in_frame && options.frame_format() != self.encoder.progress.format {
+        let (options, kernels) = self.encoder.resolve(options)?;
+        if self.in_frame
+            && options.frame_format(self.encoder.base.view().is_some()) != self.encoder.progress.format
+        {
             return Err(Error::InvalidParameter("the format cannot change within a frame"));
         }
         self.flush();
@@ -150,7 +152,7 @@ impl PushEncoder {
     /// frame shows even after whole ones.
     pub(crate) fn open(&mut self) {
         if !core::mem::replace(&mut self.in_frame, true) {
-            self.encoder.open_frame();
+            self.encoder.open_frame(self.encoder.base.clone().view());
             let signature = signature(self.encoder.progress.format);
             self.room(signature.len()).copy_from_slice(&signature);
             self.ready.end += signature.len();
@@ -159,7 +161,9 @@ impl PushEncoder {
 
     fn encode(&mut self, input: &[u8]) {
         let size = self.encoder.compress_bound(input.len());
-        self.append(size, |encoder, output| encoder.write_blocks_into(input, output));
+        self.append(size, |encoder, output| {
+            encoder.write_blocks_into(encoder.base.clone().view(), input, output)
+        });
     }
 
     /// The `size` bytes after those that are ready.

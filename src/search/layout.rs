@@ -12,6 +12,7 @@ use crate::block::numbers::plan::ColumnPlan;
 use crate::block::numbers::shape::{Records, Shape, Width, with_offsets};
 use crate::block::numbers::steps::fields::Column;
 use crate::block::numbers::types::Field;
+use crate::block::recipe::Recipe;
 use crate::block::stretch::Stretch;
 use crate::faults::Misjudgement;
 use crate::simd::Kernels;
@@ -63,6 +64,13 @@ impl LayoutSearch {
         self.try_short_dictionaries(kernels, data, hints, layout);
     }
 
+    /// Plans for a `column` of differences from a base. They have no rows, and seldom gain by recurring.
+    pub(crate) fn plan_differences(&mut self, recipe: Recipe<'_>, column: Column<'_>) -> ColumnPlan {
+        let hints =
+            Hints { row: 0, is_type_known: true, may_recur: recipe.is_thorough(), ..Hints::of(recipe) };
+        self.columns.plan(recipe.kernels, column, hints).plan
+    }
+
     /// Plans anew for field `index` of `data`, which has the `layout` of other bytes.
     pub(crate) fn plan_again(
         &mut self,
@@ -88,7 +96,7 @@ impl LayoutSearch {
     ) {
         let data = stretch.bytes;
         let count = data.len() / stride.size;
-        let has_records = hints.format == Format::Three;
+        let has_records = hints.format >= Format::Three;
         let labels =
             stride.origin.map(|origin| PlainColumn::words(stride.size, stretch.lead(origin, stride.size)));
         layout.clear();
@@ -192,7 +200,7 @@ impl LayoutSearch {
         };
         let is_wide = layout.size() > data.len() / 2;
         let may_be_labels = is_wide && plan.integers.lags.order == 0 && !plan.integers.dictionary;
-        if hints.format != Format::Three || !may_be_labels || plan.family.is_float() {
+        if hints.format < Format::Three || !may_be_labels || plan.family.is_float() {
             return;
         }
         let hints = Hints { row: 0, is_type_known: true, ..hints };

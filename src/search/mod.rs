@@ -23,7 +23,7 @@ mod plain;
 mod plan;
 mod rows;
 mod runs;
-mod sampling;
+pub(crate) mod sampling;
 pub(crate) mod segments;
 mod signature;
 mod stride;

@@ -4,7 +4,7 @@ use core::ops::Range;
 
 /// `count` places in `range`, which is not empty: one in each equal part, and off the grid so that
 /// no stride lines up with them.
-pub(super) fn scattered(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Clone {
+pub(crate) fn scattered(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Clone {
     let part = ((range.len() as u64) << 16) / count as u64;
     (0..count as u64).map(move |i| {
         let jitter = (i + 1).wrapping_mul(i + 7).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48;

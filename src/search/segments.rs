@@ -86,7 +86,7 @@ impl Detection {
 /// The part of `stretch` that has `signature`. It is cut only where the format and the caller leave that open.
 fn span(recipe: Recipe<'_>, signature: &Signature, stretch: Stretch<'_>) -> Range<usize> {
     match (recipe.format, recipe.content) {
-        (Format::Three, Content::Unknown { .. }) => signature.span(recipe.kernels, stretch),
+        (Format::Three | Format::Four, Content::Unknown { .. }) => signature.span(recipe.kernels, stretch),
         _ => 0..stretch.bytes.len(),
     }
 }
@@ -111,6 +111,8 @@ fn text_header(bytes: &[u8]) -> usize {
 pub(crate) struct Segment {
     /// Where it lies in the frame's content.
     pub(crate) range: Range<u64>,
+    /// A place in the content where one of its records starts.
+    pub(crate) origin: u64,
     pub(crate) detection: Detection,
 }
 
@@ -137,6 +139,18 @@ impl Segments {
             let block = block.part(start..len.min(start + recipe.default_block));
             BlockSearch { segments: self, search, recipe, block, searches: 0 }.run();
         }
+    }
+
+    /// Appends a segment with the latest detection. Named records start where it does.
+    fn push_detected(&mut self, range: Range<u64>, content: Content<'_>) -> &mut Segment {
+        let index = self.push(range);
+        let segment = &mut self.list[index];
+        segment.detection.copy_from(&self.latest);
+        segment.origin = match content {
+            Content::Named(_) => segment.range.start,
+            _ => self.latest.source.start + self.latest.layout.lead as u64,
+        };
+        segment
     }
 
     /// Appends a segment with no detection.
@@ -169,7 +183,7 @@ impl BlockSearch<'_> {
         latest.clear();
         match recipe.content {
             Content::Unknown { record_size } => {
-                let header = if block.offset == 0 && recipe.format == Format::Three {
+                let header = if block.offset == 0 && recipe.format >= Format::Three {
                     text_header(block.bytes)
                 } else {
                     0
@@ -248,10 +262,7 @@ impl BlockSearch<'_> {
         match edge.bytes.len() {
             SHORTEST_EDGE.. => self.add_unknown(edge, None),
             SHORTEST.. if self.segments.latest.layout.plans.len() == 1 => {
-                let index = self.segments.push(edge.range());
-                let detection = &mut self.segments.list[index].detection;
-                detection.copy_from(&self.segments.latest);
-                detection.as_bytes = None;
+                self.segments.push_detected(edge.range(), self.recipe.content).detection.as_bytes = None;
             }
             _ => self.add_bytes(edge),
         }
@@ -292,8 +303,8 @@ impl BlockSearch<'_> {
         let parts = layout.longest_segment.map_or(1, |longest| len.div_ceil(longest));
         let step = len.div_ceil(parts).next_multiple_of(layout.records().size);
         for start in (0..len).step_by(step) {
-            let index = self.segments.push(stretch.part(start..len.min(start + step)).range());
-            self.segments.list[index].detection.copy_from(&self.segments.latest);
+            self.segments
+                .push_detected(stretch.part(start..len.min(start + step)).range(), self.recipe.content);
         }
     }
 

@@ -22,6 +22,16 @@ use std::vec::Vec;
 /// The buffer that serves the headers. It is small, so that payloads bypass it.
 const HEADER_BUFFER: usize = 1024;
 
+/// What [`Decoder::test_stream`] found in sound input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tested {
+    /// The bytes of content.
+    pub len: u64,
+    /// Those in blocks that were not decoded, since they need a base.
+    pub not_decoded: u64,
+}
+
 /// Reads `wanted` bytes, or all that are left, into the start of `buffer`, and returns how many.
 ///
 /// The buffer starts on a cache line. On some AMD CPUs, Linux copies a file to one that starts 16 bytes into a page, as
@@ -81,11 +91,11 @@ impl Encoder {
         mut reader: impl Read + Send,
         mut writer: impl Write + Send,
     ) -> io::Result<u64> {
-        self.open_frame();
+        self.open_frame(self.base.clone().view());
         let count = SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX);
         fallibly(|| Ok::<_, Error>(self.slots(count)))?;
-        let Self { options, kernels, slots, progress, detection } = self;
-        let recipe = options.recipe(*kernels);
+        let Self { options, kernels, slots, progress, detection, pairing, base } = self;
+        let recipe = options.recipe(*kernels, base.view());
         let order = SearchOrder::new(0, detection);
         let mut end = 0;
         let mut more = true;
@@ -95,6 +105,10 @@ impl Encoder {
             read: &mut |slot| {
                 let len = if more { fill(&mut reader, &mut slot.input, options.block_len())? } else { 0 };
                 more = len == options.block_len();
+                if len != 0 {
+                    let block = Stretch { bytes: slot.input.taken(len), offset: end };
+                    pairing.pair(recipe, block, &mut slot.encoder.payloads.pairs);
+                }
                 end += len as u64;
                 Ok((len != 0).then_some((end - len as u64, len)))
             },
@@ -133,26 +147,62 @@ impl Decoder {
     pub fn decompress_stream(
         &mut self,
         reader: impl Read + Send,
+        writer: impl Write + Send,
+    ) -> io::Result<u64> {
+        self.decode_stream(reader, writer, None)
+    }
+
+    /// Checks all of `reader` as [`decompress_stream`](Self::decompress_stream) does, and writes nothing. If blocks need a
+    /// base and this decoder has none, only their headers and checksums are checked.
+    ///
+    /// ```
+    /// let old: Vec<u8> = (0..1000u32).map(|i| (i * i / 7) as u8).collect();
+    /// let packed = bemr::Encoder::new().compress_with_base(&old, &old)?;
+    /// let tested = bemr::Decoder::new().test_stream(&packed[..])?;
+    /// assert_eq!((tested.len, tested.not_decoded), (1000, 1000));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `reader`, and any damage to the input or a wrong base as a wrapped [`Error`].
+    pub fn test_stream(&mut self, reader: impl Read + Send) -> io::Result<Tested> {
+        let mut not_decoded = 0;
+        let len = self.decode_stream(reader, io::sink(), Some(&mut not_decoded))?;
+        Ok(Tested { len, not_decoded })
+    }
+
+    /// Decompresses a stream. If `not_decoded` is given, a block that lacks its base is counted there, and is no error.
+    fn decode_stream(
+        &mut self,
+        reader: impl Read + Send,
         mut writer: impl Write + Send,
+        mut not_decoded: Option<&mut u64>,
     ) -> io::Result<u64> {
         let count = self.slots(SLOTS_A_THREAD * threads::for_jobs(self.options.threads, usize::MAX))?.len();
-        let Self { options, slots, parser, .. } = self;
+        let Self { options, slots, parser, base, .. } = self;
+        let base = base.view();
         let mut reader = BufReader::with_capacity(HEADER_BUFFER, reader);
         parser.reset(options.stream_limit());
         let steps = Steps::<DecodeSlot, _, _> {
             // Checking a block as it is read ends the call before any thread waits for more input.
             read: &mut |slot| {
-                let Some(block) = read_block(&mut reader, parser, &mut slot.payload)? else {
-                    return Ok(None);
-                };
-                let checked = slot.blocks.verify(&block.header, slot.payload.taken(block.header.size));
-                checked.map_err(|damage| damage.in_block(block.number))?;
-                Ok(Some(block))
+                while let Some(block) = read_block(&mut reader, parser, &mut slot.payload)? {
+                    let checked = slot.blocks.verify(&block.header, slot.payload.taken(block.header.size));
+                    checked.map_err(|damage| damage.in_block(block.number))?;
+                    match not_decoded
+                        .as_deref_mut()
+                        .filter(|_| block.header.kind.needs_base() && base.is_none())
+                    {
+                        Some(len) => *len += block.header.len as u64,
+                        None => return Ok(Some(block)),
+                    }
+                }
+                Ok(None)
             },
             code: &|slot, Numbered { header, number }| {
                 let content = Output::Fill(slot.content.take(header.len));
-                let decoded = slot.blocks.decode(&header, slot.payload.taken(header.size), content);
-                decoded.map_err(|damage| damage.in_block(number))?;
+                let decoded = slot.blocks.decode(base, &header, slot.payload.taken(header.size), content);
+                decoded.map_err(|failure| failure.in_block(number))?;
                 Ok(header.len)
             },
             write: &mut |slot, len| writer.write_all(slot.content.taken(len)),

@@ -1,6 +1,6 @@
 //! Frames over `Read` and `Write`, in bounded memory.
 
-mod copy;
+pub(crate) mod copy;
 pub(crate) mod reader;
 mod relay;
 pub(crate) mod writer;

@@ -6,8 +6,13 @@ use alloc::vec::Vec;
 use bytemuck::Zeroable;
 
 /// A buffer that only grows, and whose slices start on a cache line.
-#[derive(Default)]
 pub(crate) struct Scratch<T>(Vec<T>);
+
+impl<T> Default for Scratch<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
 
 impl<T: Copy + Zeroable> Scratch<T> {
     const SPARE: usize = 64 / size_of::<T>();

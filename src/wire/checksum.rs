@@ -1,4 +1,4 @@
-//! The CRC-32 of zlib.
+//! The CRC-32 of zlib, and the digest of a base.
 //!
 //! WebAssembly has no carry-less product, and `crc32fast` then takes 16 KiB of tables and a third of the time to decode.
 //! So there the input is first folded to a few hundred bytes, which one small table finishes.
@@ -8,10 +8,16 @@ pub(crate) use crc32fast::hash as crc32;
 #[cfg(all(bemr_simd128, target_arch = "wasm32"))]
 pub(crate) use folding::crc32;
 
+/// What vouches for the bytes of a base. Those are often nearly right, and are many more than a payload's. So it is wider
+/// than a checksum, and twice as fast.
+pub(crate) fn digest(bytes: &[u8]) -> u64 {
+    twox_hash::XxHash3_64::oneshot(bytes)
+}
+
 /// Whether a stored checksum equals a computed one. Under a fuzzer they all do, so that
 /// mutations reach the code behind the check.
 #[inline]
-pub(crate) fn checksums_agree(stored: u32, computed: u32) -> bool {
+pub(crate) fn checksums_agree<T: PartialEq>(stored: T, computed: T) -> bool {
     stored == computed || cfg!(fuzzing)
 }
 

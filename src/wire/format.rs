@@ -3,7 +3,7 @@
 use crate::error::Error;
 
 /// A version that this release reads and writes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Format {
     One = 1,
     /// Adds the byte coder.
@@ -11,11 +11,11 @@ pub(crate) enum Format {
     /// Adds groups, raw bits and tiers in any order to the byte coder.
     #[default]
     Three = 3,
+    /// Adds differences from a base.
+    Four = 4,
 }
 
 impl Format {
-    pub(crate) const NEWEST: Self = Self::Three;
-
     /// The format that the byte after a magic number names.
     pub(crate) fn from_version(version: u8) -> Result<Self, Error> {
         match version {
@@ -23,6 +23,7 @@ impl Format {
             1 => Ok(Self::One),
             2 => Ok(Self::Two),
             3 => Ok(Self::Three),
+            4 => Ok(Self::Four),
             _ => Err(Error::NewerVersion { version }),
         }
     }

@@ -74,7 +74,11 @@ impl Payload {
     }
 
     pub(crate) fn push_varint(&mut self, value: usize) {
-        varint(value as u64).for_each(|byte| self.push(byte));
+        self.push_long_varint(value as u64);
+    }
+
+    pub(crate) fn push_long_varint(&mut self, value: u64) {
+        varint(value).for_each(|byte| self.push(byte));
     }
 
     #[inline]

@@ -159,6 +159,25 @@ impl Input {
         Self { bytes, block_size, shapes }
     }
 
+    /// Something like an earlier version: a few or most of its bytes differ, and its parts may lie elsewhere.
+    pub fn any_base(&self, rng: &mut Rng) -> Vec<u8> {
+        let header = rng.usize(..2) * rng.usize(..100);
+        let mut base = text(rng, header);
+        let skipped = rng.usize(..2) * rng.usize(..100);
+        let (period, part_len) = (pick(rng, &[1, 2, 3, 4, 8]), rng.usize(100..2 * self.block_size));
+        for part in self.bytes[skipped..].chunks(part_len) {
+            let (rate, reach) = (pick(rng, &[0, 1, 1, 20, 100, 255]), pick(rng, &[1, 7, 255]));
+            for (index, byte) in part.iter().enumerate() {
+                let changes = index % period == 0 && rng.u8(..) < rate;
+                base.push(byte.wrapping_add(if changes { rng.u8(..=reach) } else { 0 }));
+            }
+            if rng.u8(..16) == 0 {
+                base.truncate(rng.usize(..base.len()));
+            }
+        }
+        base
+    }
+
     /// Options of this `format` that an encoder takes. What they name is as often wrong as right.
     pub fn any_options(&self, rng: &mut Rng, format: u8) -> EncodeOptions {
         let backends = Vec::from_iter(Backend::supported());

@@ -80,7 +80,7 @@ fn errors_tell_their_causes_apart() {
     let changed =
         |at: usize, byte: u8| bemr::decompress(&[&packed[..at], &[byte], &packed[at + 1..]].concat());
     assert_eq!(changed(0, b'P'), Err(Error::NotBemr));
-    assert!(matches!(changed(4, 4), Err(Error::NewerVersion { version: 4, .. })));
+    assert!(matches!(changed(4, 5), Err(Error::NewerVersion { version: 5, .. })));
     assert!(matches!(changed(4, 1), Err(Error::Corrupt { block: Some(0), .. })));
     assert!(matches!(changed(packed.len() - 1, 0), Err(Error::Corrupt { block: None, .. })));
     assert_eq!(bemr::decompress(&[]), Err(Error::Truncated));
@@ -112,7 +112,7 @@ fn impossible_options_are_refused() {
         ));
     }
     let plain = EncodeOptions::new;
-    for options in [plain().format(0), plain().format(4), plain().format(1).coder(Coder::Bytes)] {
+    for options in [plain().format(0), plain().format(5), plain().format(1).coder(Coder::Bytes)] {
         assert!(matches!(Encoder::with_options(options), Err(Error::InvalidParameter(_))));
     }
     // No CPU has both NEON and AVX2.

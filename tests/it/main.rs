@@ -2,6 +2,7 @@
 
 mod access;
 mod bare;
+mod base;
 mod changing;
 mod columns;
 mod corpus;
@@ -14,6 +15,7 @@ mod levels;
 mod models;
 mod numbers;
 mod oracle;
+mod pairs;
 mod push;
 mod radix;
 mod read_back;

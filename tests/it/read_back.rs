@@ -3,13 +3,13 @@
 
 use crate::changing::Input;
 use crate::inputs::{encoder, stride};
-use bemr::{EncodeOptions, Encoder, Faults, NumberType, PushEncoder};
+use bemr::{Decoder, EncodeOptions, Encoder, Faults, NumberType, PushEncoder};
 use fastrand::Rng;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// The cases with a search that misjudges, unless `BEMR_CASES` names another number. A sound search finds fewer
 /// faults in the same time, and gets a quarter as many.
-const CASES: u64 = 2400;
+const CASES: u64 = 3000;
 
 /// Feeds `input` in pieces, with flushes and other options between them.
 fn push(rng: &mut Rng, input: &[u8], mut options: impl FnMut(&mut Rng) -> EncodeOptions) -> Vec<u8> {
@@ -34,12 +34,14 @@ fn push(rng: &mut Rng, input: &[u8], mut options: impl FnMut(&mut Rng) -> Encode
 fn run_case(seed: u64, misjudges: bool, reused: &mut Encoder) {
     let rng = &mut Rng::with_seed(seed);
     let input = Input::any(rng);
-    let format = [1, 2, 3, 3, 3, 3, 3, 3][rng.usize(..8)];
+    let format = [1, 2, 3, 3, 3, 3, 3, 3, 4, 4][rng.usize(..10)];
     let faults = Faults { misjudging: rng.u32(1..) * u32::from(misjudges), spoiled_attempts: 0 };
     let options = |rng: &mut Rng| input.any_options(rng, format).faults(faults);
     let own = options(rng);
     reused.set_options(own.clone()).unwrap();
+    let base = if format == 4 { input.any_base(rng) } else { Vec::new() };
     let packed = match rng.u8(..4) {
+        1.. if format == 4 => reused.compress_with_base(&input.bytes, &base).unwrap(),
         0 => push(rng, &input.bytes, options),
         #[cfg(feature = "std")]
         1 => {
@@ -50,7 +52,7 @@ fn run_case(seed: u64, misjudges: bool, reused: &mut Encoder) {
         }
         _ => reused.compress(&input.bytes),
     };
-    assert!(bemr::decompress(&packed).unwrap() == input.bytes);
+    assert!(Decoder::new().decompress_with_base(&packed, &base).unwrap() == input.bytes);
 }
 
 fn run_cases(misjudges: bool) {

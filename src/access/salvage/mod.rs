@@ -13,7 +13,7 @@ use report::SalvageReport;
 /// Decompresses what it can of damaged or cut input, and reports on every range of the result.
 ///
 /// Each sound block comes back at its right offset. A damaged block yields the symbols that its
-/// stored digits still name, and the rest is zeros.
+/// stored digits still name, and the rest is zeros. So is a difference that is damaged, or whose base is missing or wrong.
 ///
 /// ```
 /// use bemr::Status;

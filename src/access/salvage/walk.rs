@@ -3,10 +3,11 @@
 use super::report::{SalvageReport, Status};
 use super::search::{Clue, Expected, Search};
 use crate::access::source::Source;
+use crate::base::KeptBase;
 use crate::block::Kind;
 use crate::block::section::Method;
 use crate::engine::decoder::Decoder;
-use crate::error::{Damage, Error};
+use crate::error::{Damage, Error, Failure};
 use crate::frame::block::BlockDecoder;
 use crate::frame::progress::index_size;
 use crate::frame::record::{BlockHeader, Bytes, End, Found, Record, START_SIZE};
@@ -31,6 +32,7 @@ struct Frame {
 struct Walk<S, F> {
     search: Search<S>,
     decoder: BlockDecoder,
+    base: KeptBase,
     content: Scratch<u8>,
     write: F,
     report: SalvageReport,
@@ -60,6 +62,7 @@ pub(super) fn run<S: Source>(
         report: SalvageReport { ranges: Vec::new(), damage: source.diagnose()?, complete: true },
         search: Search::new(source),
         decoder: decoder.block_decoder(),
+        base: decoder.base.clone(),
         content: Scratch::default(),
         write,
         limit,
@@ -198,12 +201,12 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
         let content = self.content.take(header.len);
         let checked =
             if payload.len() == header.size { self.decoder.verify(&header, payload) } else { Err(Damage) };
-        let sound = checked.and_then(|verified| {
-            self.decoder.decode(&header, payload, Output::Fill(content)).map(|()| verified)
+        let sound = checked.map_err(Failure::from).and_then(|verified| {
+            self.decoder.decode(self.base.view(), &header, payload, Output::Fill(content)).map(|()| verified)
         });
         let known = match sound {
             Ok(_) => header.len,
-            Err(Damage) => {
+            Err(_) => {
                 self.decoder.payloads.recover(header.format, header.kind, payload, content).unwrap_or(0)
             }
         };
@@ -215,12 +218,11 @@ impl<S: Source, F: FnMut(&[u8]) -> Result<(), S::Error>> Walk<S, F> {
         self.advance(at + header.size as u64);
         if let Some(frame) = &mut self.frame {
             frame.blocks += 1;
-            if sound.is_err() {
-                self.report.damage.get_or_insert(Damage.in_block(self.blocks));
+            if let Err(failure) = sound {
+                self.report.damage.get_or_insert(failure.in_block(self.blocks));
                 // Bytes may be missing from the payload, so that the next record starts within it.
                 if self.search.own(self.position, frame.expected)?.is_none() {
-                    let verbatim =
-                        matches!(header.kind, Kind::Bytes(Method::Stored) | Kind::Numbers | Kind::Pieces);
+                    let verbatim = !matches!(header.kind, Kind::Bytes(method) if method != Method::Stored);
                     self.resume = (at, if verbatim { self.position } else { at });
                 }
             }

@@ -20,7 +20,7 @@ fn number(format: Format, head: &ColumnHead, integers: &IntegerPlan) -> Option<N
         _ if head.scale.is_some() || integers.mapping == Mapping::sign_last(width) => Family::Float,
         _ => Family::Signed,
     };
-    head.number().filter(|_| format == Format::Three).or(NumberType::of(family, head.shape.width))
+    head.number().filter(|_| format >= Format::Three).or(NumberType::of(family, head.shape.width))
 }
 
 /// The row, if any, and the channels that `lags` follow.

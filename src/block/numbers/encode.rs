@@ -56,7 +56,7 @@ impl Steps {
         let unfilled = unfilled.filter(|unfilled| unfilled.suits(format));
         let values = unfilled.map_or(values, |unfilled| unfilled.others);
 
-        let may_look_back = format == Format::Three && values.width >= 4 && values.count() != 0;
+        let may_look_back = format >= Format::Three && values.width >= 4 && values.count() != 0;
         let distances = plan.look_back.filter(|_| may_look_back);
         let looked_back = distances.map(|distances| (self.look_back.apply(kernels, values), distances));
         let values = looked_back.map_or(values, |(looked_back, _)| looked_back.new);

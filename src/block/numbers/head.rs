@@ -36,7 +36,7 @@ impl RecordsHead {
 
     /// Reads it, if the payload of a block of `len` bytes starts with one.
     pub(super) fn read(input: &mut Cursor<'_>, format: Format, len: usize) -> Result<Option<Self>, Damage> {
-        if format != Format::Three || input.0.first() != Some(&RECORDS) {
+        if format < Format::Three || input.0.first() != Some(&RECORDS) {
             return Ok(None);
         }
         input.byte()?;
@@ -65,7 +65,7 @@ impl ColumnHead {
         let width = self.shape.size();
         out.push((width - 1) as u8 | (self.lead as u8) << 3 | (u8::from(self.shape.big_endian) * BIG_ENDIAN));
         // Format 2 has no families, and no head may name a type that does not exist.
-        let has_family = format == Format::Three && self.number().is_some();
+        let has_family = format >= Format::Three && self.number().is_some();
         let family = if has_family { self.family } else { Family::Signed } as u8;
         let flags =
             [(self.filler.is_some(), FILLED), (self.scale.is_some(), SCALED), (self.looks_back, LOOKS_BACK)];
@@ -86,7 +86,7 @@ impl ColumnHead {
     pub(super) fn read(input: &mut Cursor<'_>, format: Format) -> Result<Self, Damage> {
         let first = input.byte()?;
         let flags = input.byte()?;
-        ensure(first < RECORDS && (format == Format::Three || flags <= FILLED | SCALED))?;
+        ensure(first < RECORDS && (format >= Format::Three || flags <= FILLED | SCALED))?;
         let width = usize::from(first & 7) + 1;
         let mut head = Self {
             shape: Shape { width: Width::of(width).ok_or(Damage)?, big_endian: first & BIG_ENDIAN != 0 },

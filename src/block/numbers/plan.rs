@@ -27,6 +27,13 @@ impl ColumnPlan {
     pub(crate) fn plain(family: Family) -> Self {
         Self { family, filler: None, look_back: None, scale: None, integers: IntegerPlan::PLAIN }
     }
+
+    /// Suits any values that are mostly small.
+    pub(crate) fn in_bins(are_signed: bool) -> Self {
+        let mapping = Mapping { folded: are_signed, ..Mapping::IDENTITY };
+        let integers = IntegerPlan { mapping, bins: Some(Bins { precision: 2 }), ..IntegerPlan::PLAIN };
+        Self { integers, ..Self::plain(Family::Signed) }
+    }
 }
 
 /// What is done to whole numbers.

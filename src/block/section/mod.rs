@@ -75,11 +75,11 @@ impl Method {
             (1, _) => Ok(Self::Run),
             (2, _) => Ok(Self::Lanes),
             (3, _) => Ok(Self::Paper),
-            (5, Format::Two | Format::Three) => Ok(Self::Chain),
-            (6, Format::Two | Format::Three) => Ok(Self::Runs),
-            (7, Format::Two | Format::Three) => Ok(Self::Sparse),
-            (8, Format::Two | Format::Three) => Ok(Self::Contexts),
-            (9, Format::Two | Format::Three) => Ok(Self::Parts),
+            (5, Format::Two | Format::Three | Format::Four) => Ok(Self::Chain),
+            (6, Format::Two | Format::Three | Format::Four) => Ok(Self::Runs),
+            (7, Format::Two | Format::Three | Format::Four) => Ok(Self::Sparse),
+            (8, Format::Two | Format::Three | Format::Four) => Ok(Self::Contexts),
+            (9, Format::Two | Format::Three | Format::Four) => Ok(Self::Parts),
             _ => Err(Damage),
         }
     }

@@ -51,7 +51,7 @@ pub(crate) enum Forms {
 impl Forms {
     /// All that `format` has.
     pub(crate) fn of(format: Format) -> Self {
-        if format == Format::Three { Self::All } else { Self::SortedTiers }
+        if format >= Format::Three { Self::All } else { Self::SortedTiers }
     }
 }
 

@@ -124,7 +124,7 @@ impl<'a> Chain<'a> {
             _ => return Err(Damage),
         };
         let is_of_format_2 = (5..=7).contains(&lead) || lead == STORED && !is_first;
-        ensure(is_of_format_2 || self.format == Format::Three)?;
+        ensure(is_of_format_2 || self.format >= Format::Three)?;
         ensure(self.done < max_stages(self.format) || lead == STORED)?;
         let payload = match head.payload_size(len) {
             _ if is_first => None,

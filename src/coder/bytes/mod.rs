@@ -27,7 +27,7 @@ const GROUPING_STAGES: usize = 2;
 /// The most stages in a chain that code their symbols. That bounds a decoder's work. Four tiers of 64 ranks
 /// hold nearly every byte value, and in format 3 tiers are often smaller.
 fn max_stages(format: Format) -> usize {
-    if format == Format::Three { 6 } else { 4 }
+    if format >= Format::Three { 6 } else { 4 }
 }
 
 /// Where the encoder's states start, and where the decoder's must end.

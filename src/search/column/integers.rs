@@ -61,6 +61,7 @@ pub(super) struct IntegerSearch {
     planes: Scratch<u8>,
     dictionary: Dictionary,
     pub(super) faults: Faults,
+    pub(super) may_recur: bool,
 }
 
 impl IntegerSearch {
@@ -74,7 +75,7 @@ impl IntegerSearch {
         let binned = (meaning != Meaning::Floats).then(|| self.in_bins(sample, none));
         let (raw, varied_planes) = self.plan_at(sample, meaning, none, binned);
         let best = best.filter(|best| weighed(best) < raw.size).unwrap_or(raw);
-        match (varied_planes > 1)
+        match (self.may_recur && varied_planes > 1)
             .then(|| self.size_of_dictionary(sample, meaning, raw.size, best.size))
             .flatten()
         {

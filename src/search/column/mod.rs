@@ -49,6 +49,8 @@ pub(crate) struct Hints {
     pub(crate) format: Format,
     /// Whether its type is known, and not guessed.
     pub(crate) is_type_known: bool,
+    /// Whether values that recur are looked for, which takes longer than the rest of a plan.
+    pub(crate) may_recur: bool,
     /// The values in a row, or 0.
     pub(crate) row: usize,
     pub(crate) faults: Faults,
@@ -58,7 +60,7 @@ impl Hints {
     /// What the caller's options say.
     pub(crate) fn of(recipe: Recipe<'_>) -> Self {
         let is_type_known = matches!(recipe.content, Content::Named(_));
-        Self { format: recipe.format, is_type_known, row: recipe.row, faults: recipe.faults }
+        Self { format: recipe.format, is_type_known, may_recur: true, row: recipe.row, faults: recipe.faults }
     }
 }
 
@@ -108,6 +110,7 @@ impl ColumnSearch {
         hints: Hints,
     ) -> Estimate<ColumnPlan> {
         self.unfilled.new.integers.faults = hints.faults;
+        self.unfilled.new.integers.may_recur = hints.may_recur;
         let mut estimate = self.plan_steps(kernels, column, hints);
         let Field { shape, family } = column.field;
         if estimate.plan.shows_floats(shape) && !family.is_float() {
@@ -167,7 +170,7 @@ impl UnfilledSearch {
         hints: Hints,
     ) -> Estimate<ColumnPlan> {
         let direct = self.new.plan(kernels, column.field, sample, hints);
-        let may_look_back = hints.format == Format::Three && sample.runs.values.width >= 4;
+        let may_look_back = hints.may_recur && hints.format >= Format::Three && sample.runs.values.width >= 4;
         let Some(count) = may_look_back.then(|| self.values_to_try(kernels, sample, &direct)).flatten()
         else {
             return direct;

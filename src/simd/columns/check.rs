@@ -1,6 +1,7 @@
 //! Holds every back end's kernels against the [`plain`] loops, for the tests and the fuzzer.
 
 use super::bins::{self, Bins, RawReader, RawWriter, SPARE};
+use super::changes::{self, IN_A_WORD};
 use super::closeness::{self, MOST_IN_A_SUM, SCANNED, WINDOW, of_bytes};
 use super::dictionary::{self, MAX_ENTRIES, Ranked};
 use super::differences::{self, Lags, MAX_ORDER, RUN, Residuals};
@@ -334,6 +335,34 @@ fn closenesses(kernels: Kernels, choices: &mut Choices<'_>) {
     assert_eq!(closeness::window_closeness(kernels, &bytes, starts, distance), expected);
 }
 
+fn changed_values<const W: usize>(kernels: Kernels, choices: &mut Choices<'_>) {
+    let count = 5 * choices.count();
+    let base = &choices.values::<W>(count);
+    let rarity = choices.one_of(&[1, 2, 10, 30, 1000]);
+    let mut values = choices.values::<W>(count);
+    for (own, other) in
+        values.chunks_mut(W).zip(base.chunks(W)).filter(|_| !choices.noise().is_multiple_of(rarity))
+    {
+        own.copy_from_slice(other);
+    }
+    let [mut mask, mut expected] = [0; 2].map(|_| vec![1; count.div_ceil(IN_A_WORD)]);
+    let changed = changes::mark_changes(kernels, W, &values, base, &mut mask);
+    assert!(changed == plain::mark_changes::<W>(&values, base, &mut expected) && mask == expected);
+
+    let [mut own, mut expected] = [0; 2].map(|_| vec![0; count * W]);
+    let mut gaps = vec![[0; 4]; changed];
+    changes::take_changes(kernels, W, &mask, [&values, base], &mut gaps, &mut own);
+    let mut restored = base.clone();
+    assert!(changes::add_changes(W, &gaps, &own, &mut restored));
+    assert!(restored == values);
+
+    changes::subtract(kernels, W, &values, base, &mut own);
+    plain::subtract::<W>(&values, base, &mut expected);
+    let mut restored = base.clone();
+    changes::add(kernels, W, &own, &mut restored);
+    assert!(own == expected && restored == values);
+}
+
 /// Runs one step on every back end. `input` chooses the step, its settings and its values.
 ///
 /// # Panics
@@ -343,7 +372,7 @@ pub fn check_step(input: &[u8]) {
         let choices = &mut Choices { bytes: input, state: 0 };
         let width = 1usize << choices.below(4);
         let wide = if width <= 2 { 4usize } else { 8 };
-        match choices.below(11) {
+        match choices.below(12) {
             0 => for_width!(width, [1, 2, 4, 8], differences_and_planes(kernels, choices)),
             1 => for_width!(width, [1, 2, 4, 8], merged_planes(kernels, choices)),
             2 => for_width!(width, [1, 2, 4, 8], running_sums(kernels, choices)),
@@ -354,6 +383,7 @@ pub fn check_step(input: &[u8]) {
             7 => for_width!(width, [1, 2, 4, 8], ranks(kernels, choices)),
             8 => for_width!(width, [1, 2, 4, 8], byte_orders(kernels, choices)),
             9 => records(kernels, choices),
+            10 => for_width!(width, [1, 2, 4, 8], changed_values(kernels, choices)),
             _ => closenesses(kernels, choices),
         }
     }

@@ -4,6 +4,7 @@
 //! take what is too short for a vector.
 
 pub(crate) mod bins;
+pub(crate) mod changes;
 #[cfg(any(test, feature = "__faults"))]
 pub(crate) mod check;
 pub(crate) mod closeness;

@@ -1,6 +1,7 @@
 //! Each step as a plain loop over single values. These define what the kernels of the same names must give.
 
 use super::bins::{Bins, LONGEST_FIELD, RawReader, RawWriter, WHOLE};
+use super::changes::IN_A_WORD;
 use super::dictionary::{MAX_ENTRIES, Ranked};
 use super::differences::{MAX_ORDER, Residuals};
 use super::fields::{Bundle, Place};
@@ -401,4 +402,27 @@ pub(super) fn sum_magnitudes<const W: usize>(values: &[u8], centre: u64) -> u32 
         ((size + 0.5).to_bits() - 0.5f32.to_bits()) >> FINER
     };
     values.as_chunks().0.iter().map(logarithm).sum()
+}
+
+pub(super) fn mark_changes<const W: usize>(values: &[u8], base: &[u8], mask: &mut [u64]) -> usize {
+    mask.fill(0);
+    let mut count = 0;
+    for (index, (own, other)) in values.as_chunks::<W>().0.iter().zip(base.as_chunks::<W>().0).enumerate() {
+        mask[index / IN_A_WORD] |= u64::from(own != other) << (index % IN_A_WORD);
+        count += usize::from(own != other);
+    }
+    count
+}
+
+pub(super) fn subtract<const W: usize>(values: &[u8], base: &[u8], out: &mut [u8]) {
+    let pairs = values.as_chunks::<W>().0.iter().zip(base.as_chunks::<W>().0);
+    for ((&own, &other), out) in pairs.zip(out.as_chunks_mut::<W>().0) {
+        *out = to_bytes(from_bytes(own).wrapping_sub(from_bytes(other)));
+    }
+}
+
+pub(super) fn add<const W: usize>(differences: &[u8], values: &mut [u8]) {
+    for (own, &difference) in values.as_chunks_mut::<W>().0.iter_mut().zip(differences.as_chunks::<W>().0) {
+        *own = to_bytes(from_bytes(*own).wrapping_add(from_bytes(difference)));
+    }
 }

@@ -39,7 +39,7 @@ impl Decoded {
     /// The head of a stage of `len` symbols, and how many it hands on.
     fn head(&mut self, input: &mut Input<'_>, len: usize, is_first: bool) -> (Stage, usize) {
         let lead = input.bits(8);
-        assert!(self.version == 3 || (5..=7).contains(&lead) || lead == 0 && !is_first);
+        assert!(self.version >= 3 || (5..=7).contains(&lead) || lead == 0 && !is_first);
         self.meet([
             (lead == 1, "run stage"),
             ((13..=15).contains(&lead), "listed tier"),

@@ -2,6 +2,7 @@
 //! anything that the page rules out.
 
 mod chains;
+mod difference;
 mod numbers;
 mod sections;
 
@@ -135,7 +136,7 @@ pub struct Decoded {
     pub blocks: Vec<(u64, [usize; 3])>,
     /// Each coded section's frequencies, stream and bytes.
     pub coded: Vec<(Vec<u32>, Stream, Vec<u8>)>,
-    /// The methods and steps of formats 2 and 3 that were met, by name.
+    /// The methods and steps of the formats after the first that were met, by name.
     pub met: BTreeSet<&'static str>,
     /// The first byte of each numeric block of format 1.
     pub transforms: Vec<u8>,
@@ -143,6 +144,7 @@ pub struct Decoded {
     pub tiers: Vec<TierFacts>,
     /// The version of the frame being read.
     version: u8,
+    base: Vec<u8>,
 }
 
 #[derive(Clone, Copy)]
@@ -179,11 +181,22 @@ impl Decoded {
         bytes
     }
 
+    fn payload(&mut self, kind: u64, payload: &[u8], len: usize) -> Vec<u8> {
+        match (kind, self.version) {
+            (4, 1) => self.numbers_of_format_1(payload, len as u64),
+            (4, _) => self.numbers(payload, len),
+            (10, 3..) | (12, 4) => self.pieces(payload, len, kind == 12),
+            (11, 4) => self.difference(payload, len),
+            (method, _) => self.section(method, payload, len),
+        }
+    }
+
     fn frame(&mut self, input: &mut Input<'_>) {
         let (start, base, mut entries) = (input.position(), self.content.len(), Vec::new());
         assert_eq!(input.bytes(4), [0xB3, 0x45, 0x4D, 0x52]);
         self.version = input.bits(8) as u8;
-        let (first_tag, kinds) = [(0xA0, 8), (0xC0, 16), (0xE0, 16)][usize::from(self.version) - 1];
+        let (first_tag, kinds) =
+            [(0xA0, 8), (0xC0, 16), (0xE0, 16), (0x80, 16)][usize::from(self.version) - 1];
         let key = input.bits(32);
         while (first_tag..first_tag + 2 * kinds).contains(&input.0[input.position()].into()) {
             let (at, tag) = (input.position(), input.bits(8) - first_tag);
@@ -196,12 +209,7 @@ impl Decoded {
             self.blocks.push((tag % kinds, [at, input.position(), input.position() + size as usize]));
             let payload = input.bytes(size);
             assert!(checksum.is_none_or(|checksum| checksum == crc(payload).into()));
-            let content = match (tag % kinds, self.version) {
-                (4, 1) => self.numbers_of_format_1(payload, len),
-                (4, _) => self.numbers(payload, len as usize),
-                (10, 3) => self.pieces(payload, len as usize),
-                (method, _) => self.section(method, payload, len as usize),
-            };
+            let content = self.payload(tag % kinds, payload, len as usize);
             self.content.extend(content);
             entries.push([offset, (at - start) as u64]);
         }
@@ -227,7 +235,11 @@ impl Decoded {
 }
 
 pub fn file(bytes: &[u8]) -> Decoded {
-    let (mut input, mut decoded) = (Input(bytes, 0), Decoded::default());
+    file_with_base(bytes, &[])
+}
+
+pub fn file_with_base(bytes: &[u8], base: &[u8]) -> Decoded {
+    let (mut input, mut decoded) = (Input(bytes, 0), Decoded { base: base.to_vec(), ..Decoded::default() });
     decoded.frame(&mut input);
     while input.bits_left() != 0 {
         decoded.frame(&mut input);

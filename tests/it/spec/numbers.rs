@@ -195,7 +195,7 @@ impl Decoded {
         let (flags, family, v) = (input.bits(3), input.bits(5), w.next_power_of_two());
         let widths: [&[u64]; 4] = [&[1, 2, 3, 4, 8], &[1, 2, 3, 4, 8], &[2, 4, 8], &[2]];
         assert!(widths[family as usize].contains(&w) && lead < w && big_endian <= 1);
-        assert!(self.version == 3 || flags <= 3 && family == 0);
+        assert!(self.version >= 3 || flags <= 3 && family == 0);
         let filler = (flags & 1 != 0).then(|| input.bits(8 * v));
         let scale = (flags & 2 != 0).then(|| (input.bits(8 * v), input.bits(16) as i16));
         let looks_back = flags & 4 != 0;
@@ -214,7 +214,7 @@ impl Decoded {
     fn column_body(&mut self, input: &mut Input<'_>, column: &Column, count: usize) -> Vec<Vec<u8>> {
         let (w, v) = (column.w as usize, column.w.next_power_of_two());
         let kept = if column.filler.is_some() { input.varint() as usize } else { count };
-        assert!(count >= 1 && (kept >= 1 || self.version == 3));
+        assert!(count >= 1 && (kept >= 1 || self.version >= 3));
         self.meet([(kept == 0, "all filler")]);
         let mask = match column.filler {
             Some(_) if kept != 0 => self.plane(input, count),
@@ -233,7 +233,7 @@ impl Decoded {
 
     pub(super) fn numbers(&mut self, payload: &[u8], len: usize) -> Vec<u8> {
         let input = &mut Input(payload, 0);
-        let has_fields = self.version == 3 && payload[0] == 0x80;
+        let has_fields = self.version >= 3 && payload[0] == 0x80;
         let (only, [size, lead, fields]) = if has_fields {
             input.bits(8);
             (None, [(); 3].map(|()| input.varint()))
@@ -256,17 +256,13 @@ impl Decoded {
         [edges[0], &records.concat(), edges[1]].concat()
     }
 
-    pub(super) fn pieces(&mut self, payload: &[u8], len: usize) -> Vec<u8> {
+    pub(super) fn pieces(&mut self, payload: &[u8], len: usize, are_paired: bool) -> Vec<u8> {
         let (mut input, mut content) = (Input(payload, 0), Vec::new());
         while content.len() < len {
             let (own, kind, size) = (input.varint(), input.bits(8), input.varint());
             assert!((1..=own).contains(&size));
-            let payload = input.bytes(size);
-            content.extend(if kind == 4 {
-                self.numbers(payload, own as usize)
-            } else {
-                self.section(kind, payload, own as usize)
-            });
+            assert!(kind <= 9 || kind == 11 && are_paired);
+            content.extend(self.payload(kind, input.bytes(size), own as usize));
         }
         assert!(content.len() == len && input.bits_left() == 0);
         self.meet([(true, "pieces")]);

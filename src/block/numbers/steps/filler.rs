@@ -26,7 +26,7 @@ pub(crate) struct Unfilled<'a> {
 impl Unfilled<'_> {
     /// Whether `format` can say so. Only the newest has columns that are all filler.
     pub(crate) fn suits(self, format: Format) -> bool {
-        format == Format::Three || self.others.count() != 0
+        format >= Format::Three || self.others.count() != 0
     }
 
     /// About how many bytes the mask takes.
@@ -67,7 +67,7 @@ impl FillerStep {
         let kernels = reader.sections.kernels;
         let count = values.len() / width;
         let kept = reader.input.size()?;
-        if kept == 0 && reader.format == Format::Three {
+        if kept == 0 && reader.format >= Format::Three {
             filler::fill(kernels, width, filler, values);
             return Ok(count);
         }

@@ -1,0 +1,76 @@
+//! Differences from a base: any payload is safe to decode, and any pair comes back.
+
+#![no_main]
+
+use bemr::{Backend, EncodeOptions, Encoder, Error};
+use bemr_fuzz::{TYPES, damage, decoder, framed, steer, stretched};
+
+/// The kinds of a difference, and of pieces that may be differences.
+const KINDS: [u8; 2] = [11, 12];
+
+/// Decompresses on every back end and in place, and checks that they agree.
+fn decompress(file: &[u8], base: &[u8]) -> Result<Vec<u8>, Error> {
+    let result = decoder(Backend::Portable).decompress_with_base(file, base);
+    assert!(Backend::supported().all(|backend| decoder(backend).decompress_with_base(file, base) == result));
+    let mut place = base.to_vec();
+    match decoder(Backend::best()).decompress_in_place(file, &mut place) {
+        Ok(()) => assert!(result.as_ref() == Ok(&place)),
+        Err(_) => assert!(place == base && !result.as_ref().is_ok_and(|content| content.len() == base.len())),
+    }
+    result
+}
+
+/// A safetensors file of `json`, which may be anything, and `data`.
+fn with_header(json: &[u8], data: &[u8]) -> Vec<u8> {
+    [&(json.len() as u64 + 1).to_le_bytes()[..], b"{", json, data].concat()
+}
+
+/// What follows the first brace of a header with two tensors, which have `len` bytes and meet at `middle`.
+fn two_tensors([first, second]: [&str; 2], middle: usize, len: usize) -> Vec<u8> {
+    let entry = |name, start, end| format!(r#""{name}":{{"dtype":"BF16","data_offsets":[{start},{end}]}}"#);
+    format!("{},{}}}", entry(first, 0, middle), entry(second, middle, len)).into_bytes()
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let ([flags, number, size, rate, shift], rest) = steer(data);
+    let (changes, seed) = steer(rest);
+    let len = seed.len() + usize::from(size) * 100;
+    let mut old = Vec::from_iter(stretched(seed).take(len));
+    let _ = decompress(&framed(KINDS[usize::from(flags & 1)], usize::from(size) * 9, seed), &old);
+
+    let (number, width) = TYPES[usize::from(number) % TYPES.len()];
+    let mut new = old.clone();
+    for (value, step) in new.chunks_mut(width).zip(stretched(seed).skip(1)).filter(|pair| pair.1 < rate) {
+        // Small values take larger steps, which is what classes are for.
+        value[0] = value[0].wrapping_add(step >> (value[value.len() - 1] >> 4 & 7));
+    }
+    if flags & 2 != 0 {
+        let mut json = two_tensors(["b", "a"], usize::from(shift).min(len), len);
+        old = with_header(&two_tensors(["a", "b"], len.saturating_sub(shift.into()), len), &old);
+        if flags & 4 != 0 {
+            damage(&mut json, changes);
+        }
+        new.rotate_right(usize::from(shift).min(old.len().min(new.len())));
+        new = with_header(&json, &new);
+    } else {
+        new.splice(..0, seed.iter().copied().take(shift.into()));
+    }
+    let options = EncodeOptions::new().level(if flags & 8 == 0 { 3 } else { 9 });
+    let options = if flags & 16 == 0 { options } else { options.block_size(3000) };
+    let options = match flags & 32 {
+        0 => options.numbers(number).big_endian(flags & 64 != 0),
+        _ => options.detect_numbers(true),
+    };
+    let compress = |backend| {
+        Encoder::with_options(options.clone().backend(backend))
+            .unwrap()
+            .compress_with_base(&new, &old)
+            .unwrap()
+    };
+    let mut file = compress(Backend::Portable);
+    assert!(Backend::supported().all(|backend| compress(backend) == file));
+    assert!(decompress(&file, &old).unwrap() == new);
+    damage(&mut file, changes);
+    let _ = decompress(&file, &old);
+    let _ = decompress(&file, &new);
+});
