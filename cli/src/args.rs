@@ -89,6 +89,10 @@ pub struct Args {
     #[arg(short, long, overrides_with = "quiet")]
     pub verbose: bool,
 
+    /// Compress as the difference from this earlier version, which may be compressed itself; -d and -t need it too
+    #[arg(long, visible_alias = "patch-from", value_name = "OLD")]
+    pub base: Option<PathBuf>,
+
     /// Use up to N threads; 0 is one for each core
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     pub threads: usize,
@@ -125,8 +129,8 @@ pub struct Args {
     #[arg(long, value_name = "n,v,T", value_parser = params, help_heading = "Compression")]
     pub params: Option<Params>,
 
-    /// Write this version of the format; 1 and 2 are for readers that have not upgraded [default: 3]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=3), help_heading = "Compression")]
+    /// Write this version of the format; 1 and 2 are for readers that have not upgraded [default: 3, or 4 with --base]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=4), help_heading = "Compression")]
     pub format: Option<u8>,
 
     /// Bytes in a block, from 256 to 4M [default: 256K, or 1M from -7]
@@ -189,6 +193,9 @@ impl Args {
             Some("--params is for the paper's coder")
         } else if let Err(Error::InvalidParameter(rule)) = Encoder::with_options(self.encode_options()) {
             Some(rule)
+        } else if self.base.is_some() && !self.reads_frames() && self.format.is_some_and(|format| format < 4)
+        {
+            Some("--base needs format 4")
         } else if self.channels.is_some() && self.input_type() == InputType::Bytes {
             Some("--channels is for numbers; add --type auto, or name their type")
         } else if self.record.is_some() && self.input_type() == InputType::Bytes {
@@ -206,7 +213,7 @@ impl Args {
 
     fn input_type(&self) -> InputType {
         let names_a_coder = self.params.is_some() || self.coder.is_some_and(|coder| coder != Coder::Auto);
-        let is_fastest = matches!(self.level.0, Some(1 | 2));
+        let is_fastest = matches!(self.level.0, Some(1 | 2)) && self.base.is_none();
         self.input_type.unwrap_or(
             if (names_a_coder || is_fastest || self.format == Some(1)) && self.record.is_none() {
                 InputType::Bytes

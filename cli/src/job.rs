@@ -3,31 +3,45 @@
 use crate::input::Input;
 use crate::output::Output;
 use crate::{Context, files, mixed, partial, say};
+use bemr::Tested;
 use std::fs;
 use std::io;
 
-pub fn run(Context { args, encoder, decoder }: &mut Context<'_>, input: &mut Input<'_>) -> io::Result<()> {
+pub fn run(
+    Context { args, base, encoder, decoder }: &mut Context<'_>,
+    input: &mut Input<'_>,
+) -> io::Result<()> {
     if args.test {
-        let len = decoder.decompress_stream(&mut *input, io::sink())?;
+        let Tested { len, not_decoded, .. } = decoder.test_stream(&mut *input)?;
         input.hide_progress();
-        if args.verbose {
+        if not_decoded != 0 && !args.quiet {
+            say(format_args!(
+                "{}: its headers and any checksums are sound, but {not_decoded} of its {len} bytes need a base, and were \
+                 not decoded; name that with --base",
+                input.name()
+            ));
+        } else if args.verbose {
             say(format_args!("{}: sound, {len} bytes", input.name()));
         }
         return Ok(());
     }
 
-    let mut output = Output::create(args, input)?;
+    if args.rm && input.regular().is_some_and(|metadata| base.is(metadata)) {
+        return Err(io::Error::other("it is the base, which --rm would delete"));
+    }
+    let mut output = Output::create(args, base, input)?;
     if args.salvage {
         let report = partial::salvage(decoder, input, &mut output)?;
         output.commit(args, input)?;
         return partial::explain(&report, &input.name(), args.quiet);
     }
     let written = match args.range {
-        Some(range) => partial::range(args, range, input, &mut output)?,
-        None if args.passes_plain_files() => mixed::decompress_or_copy(args, &mut *input, &mut output)?,
-        None if args.decompress => decoder.decompress_stream(&mut *input, &mut output)?,
-        None => encoder.compress_stream(&mut *input, &mut output)?,
+        Some(range) => partial::range(args, base, range, input, &mut output),
+        None if args.passes_plain_files() => mixed::decompress_or_copy(args, base, &mut *input, &mut output),
+        None if args.decompress => decoder.decompress_stream(&mut *input, &mut output),
+        None => encoder.compress_stream(&mut *input, &mut output),
     };
+    let written = base.explain(written)?;
     input.hide_progress();
     if let blocks @ 1.. = encoder.verify_failures() {
         say(format_args!(

@@ -1,6 +1,7 @@
 //! The `bemr` command.
 
 mod args;
+mod base;
 mod benchmark;
 mod files;
 mod input;
@@ -18,6 +19,7 @@ mod values;
 mod walk;
 
 use args::Args;
+use base::BaseFile;
 use bemr::{Backend, Decoder, Encoder, Error};
 use clap::{CommandFactory, Parser};
 use output::blame;
@@ -29,6 +31,7 @@ use std::process::ExitCode;
 /// The arguments, and the coders that they chose.
 struct Context<'a> {
     args: &'a Args,
+    base: BaseFile,
     encoder: Encoder,
     decoder: Decoder,
 }
@@ -46,8 +49,10 @@ fn context(args: &Args) -> Result<Context<'_>, String> {
         }
         (error, _) => error.to_string(),
     };
-    let encoder = Encoder::with_options(args.encode_options()).map_err(explain)?;
-    let decoder = Decoder::with_options(args.decode_options()).map_err(explain)?;
+    let base = BaseFile::open(args).map_err(|error| error.to_string())?;
+    let mut encoder = Encoder::with_options(args.encode_options()).map_err(explain)?;
+    encoder.set_base(base.content.clone().filter(|_| !args.reads_frames())).map_err(explain)?;
+    let decoder = base.decoder(args.decode_options()).map_err(explain)?;
     if args.verbose || args.benchmark && !args.quiet {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if args.threads == 0 { cores } else { args.threads.min(cores) };
@@ -62,7 +67,7 @@ fn context(args: &Args) -> Result<Context<'_>, String> {
             if threads == 1 { "" } else { "s" }
         ));
     }
-    Ok(Context { args, encoder, decoder })
+    Ok(Context { args, base, encoder, decoder })
 }
 
 fn generate(what: &str) -> io::Result<()> {
@@ -115,6 +120,7 @@ fn main() -> ExitCode {
     let mut first = true;
     for (path, found) in args.files.iter().flat_map(|path| walk::inputs(&args, path)) {
         let result = found.and_then(|()| run(&mut context, &path, first));
+        let result = context.base.explain(result);
         first &= result.is_err();
         worst = worst.max(status(result, input::name(&path)));
     }

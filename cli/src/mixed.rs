@@ -1,12 +1,10 @@
 //! `-dcf`: decompresses the frames at the start of an input, and passes the rest through.
 
 use crate::args::Args;
+use crate::base::{BaseFile, MAGIC_SIZE, starts_a_frame};
 use crate::partial::{copy, too_long};
-use bemr::{Decoder, Error, PushDecoder};
+use bemr::PushDecoder;
 use std::io::{self, BufRead, BufReader, Read, Write};
-
-/// The bytes that tell a frame from anything else.
-const MAGIC_SIZE: usize = 4;
 
 /// One read brings enough blocks for several threads.
 const BUFFER_SIZE: usize = 2 << 20;
@@ -38,15 +36,20 @@ fn decompress_frame(
 }
 
 /// Returns the bytes written. As in gzip, all that follows the first plain byte is plain.
-pub fn decompress_or_copy(args: &Args, input: impl Read, output: &mut impl Write) -> io::Result<u64> {
-    let mut decoder = PushDecoder::with_decoder(Decoder::with_options(args.decode_options())?);
+pub fn decompress_or_copy(
+    args: &Args,
+    base: &BaseFile,
+    input: impl Read,
+    output: &mut impl Write,
+) -> io::Result<u64> {
+    let mut decoder = PushDecoder::with_decoder(base.decoder(args.decode_options())?);
     let mut reader = BufReader::with_capacity(BUFFER_SIZE, input);
     let mut written = 0;
     let mut start = Vec::new();
     loop {
         start.clear();
         reader.by_ref().take(MAGIC_SIZE as u64).read_to_end(&mut start)?;
-        if start.len() < MAGIC_SIZE || bemr::decompressed_size(&start) == Err(Error::NotBemr) {
+        if !starts_a_frame(&start) {
             break;
         }
         written += decompress_frame(&mut decoder, &mut start.chain(&mut reader), output)?;

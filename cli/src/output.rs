@@ -1,6 +1,7 @@
 //! Where the result goes. A file gets its name only once it is whole.
 
 use crate::args::Args;
+use crate::base::BaseFile;
 use crate::input::Input;
 use crate::{files, interrupt, names};
 use std::fs::{self, File, Metadata};
@@ -39,10 +40,10 @@ pub fn blame(name: &str, error: io::Error) -> io::Error {
 }
 
 impl Output {
-    pub fn create(args: &Args, input: &mut Input<'_>) -> io::Result<Self> {
+    pub fn create(args: &Args, base: &BaseFile, input: &mut Input<'_>) -> io::Result<Self> {
         let path = destination(args, input.path)?;
         let name = path.as_ref().map_or("standard output".into(), |path| path.display().to_string());
-        let (file, rename) = Self::open(path, args.force, input).map_err(|error| blame(&name, error))?;
+        let (file, rename) = Self::open(path, args, base, input).map_err(|error| blame(&name, error))?;
         if file.is_terminal() {
             if !args.decompress {
                 return Err(io::Error::other(
@@ -56,9 +57,11 @@ impl Output {
 
     fn open(
         path: Option<PathBuf>,
-        force: bool,
+        args: &Args,
+        base: &BaseFile,
         input: &Input<'_>,
     ) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+        let force = args.force;
         let stdout = files::as_file(io::stdout())?;
         let stdout_is = files::describe(&stdout).ok().flatten();
         let existing = path.as_ref().map_or(stdout_is.clone(), |path| fs::metadata(path).ok());
@@ -67,6 +70,13 @@ impl Output {
         // One terminal or socket may well be both standard streams.
         if input.metadata.as_ref().is_some_and(is) && (input.regular().is_some() || input.path.is_some()) {
             return Err(io::Error::other("it is the input"));
+        }
+        // Only the whole of a newer version may take the place of its base.
+        let is_update = path.is_some() && args.decompress && args.range.is_none() && !args.salvage;
+        if existing.as_ref().is_some_and(|existing| base.is(existing))
+            && (!is_update || stdout_is.as_ref().is_some_and(is))
+        {
+            return Err(io::Error::other("it is the base"));
         }
         // /dev/stdout is a link, which must be followed and not replaced.
         let Some(path) = path.filter(|path| !(path.is_symlink() && stdout_is.as_ref().is_some_and(is)))

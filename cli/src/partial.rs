@@ -1,6 +1,7 @@
 //! Decompressing part of an input: a range, or what is left of it.
 
 use crate::args::Args;
+use crate::base::BaseFile;
 use crate::input::Input;
 use crate::say;
 use crate::values::ByteRange;
@@ -48,6 +49,7 @@ fn copy_within(
 /// The limit is held against the range, and not against the whole content.
 pub fn range(
     args: &Args,
+    base: &BaseFile,
     range: ByteRange,
     input: &mut Input<'_>,
     output: &mut impl Write,
@@ -62,7 +64,7 @@ pub fn range(
     let allowed =
         |len: u64| args.limit.filter(|&limit| len > limit).map_or(Ok(()), |limit| Err(too_long(limit)));
     allowed(end.unwrap_or(start) - start)?;
-    let decoder = Decoder::with_options(args.decode_options().output_limit(u64::MAX))?;
+    let decoder = base.decoder(args.decode_options().output_limit(u64::MAX))?;
     let wanted = end.unwrap_or(u64::MAX) - start;
     if input.is_seekable() {
         let mut reader = SeekReader::with_decoder(&input.file, decoder)?;

@@ -351,7 +351,8 @@ fn bad_usage_is_refused_before_any_work() {
         "-S '' a",
         "-S x/y a",
         "-r -o x a",
-        "--format 4 a",
+        "--format 5 a",
+        "--format 3 --base a a",
         "--format 1 --coder bytes a",
         "--coder bytes --params 8,1,8 a",
     ];
