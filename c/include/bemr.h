@@ -50,7 +50,8 @@
 // The numbers in a row: interleaved channels, or a grid. Most are found without it. The default is 0.
 #define BEMR_OPTION_CHANNELS 7
 
-// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded.
+// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded. A base needs 4,
+// which is then the default.
 #define BEMR_OPTION_FORMAT 8
 
 // The most content that a decoder accepts in one call, or between two resets. There is none by default.
@@ -225,6 +226,12 @@ typedef struct bemr_input {
 // An internal error, which is a bug in bemr.
 #define BEMR_ERROR_INTERNAL 15
 
+// The data was compressed against a base, and none was given.
+#define BEMR_ERROR_MISSING_BASE 16
+
+// The base is not the one that the data was compressed against.
+#define BEMR_ERROR_WRONG_BASE 17
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -233,6 +240,13 @@ extern "C" {
 bemr_status bemr_archive_open(struct bemr_archive **archive,
                               const void *src,
                               size_t len);
+
+// As `bemr_archive_open`, for frames that were compressed against `base`, which must stay too.
+bemr_status bemr_archive_open_with_base(struct bemr_archive **archive,
+                                        const void *src,
+                                        size_t len,
+                                        const void *base,
+                                        size_t base_len);
 
 // Frees an archive, but not the bytes that it was opened on.
 void bemr_archive_free(struct bemr_archive *archive);
@@ -295,6 +309,20 @@ void bemr_decoder_free(struct bemr_decoder *decoder);
 // Sets a `BEMR_OPTION_` for all later frames. After an error, the options are as they were.
 bemr_status bemr_decoder_set(struct bemr_decoder *decoder, int option, uint64_t value);
 
+// Gives the `len` bytes of `base` to all later frames that need one, or for null and 0 gives none. They must stay,
+// unchanged, until another base is set or the decoder is freed.
+bemr_status bemr_decoder_set_base(struct bemr_decoder *decoder,
+                                  const void *base,
+                                  size_t len);
+
+// Replaces the `base_len` bytes of `base` with the content of `src`, which was compressed against them and is as long.
+// If the base is wrong or `src` damaged, they are left as they were. They cannot be those of `bemr_decoder_set_base`.
+bemr_status bemr_decoder_decompress_in_place(struct bemr_decoder *decoder,
+                                             void *base,
+                                             size_t base_len,
+                                             const void *src,
+                                             size_t len);
+
 // Forgets all that was pushed, and any error in it, and keeps the options.
 bemr_status bemr_decoder_reset(struct bemr_decoder *decoder);
 
@@ -314,6 +342,13 @@ void bemr_encoder_free(struct bemr_encoder *encoder);
 
 // Sets a `BEMR_OPTION_` for all later frames. After an error, the options are as they were.
 bemr_status bemr_encoder_set(struct bemr_encoder *encoder, int option, uint64_t value);
+
+// Compresses all later frames against the `len` bytes of `base`, or for null and 0 against none. They must stay,
+// unchanged, until another base is set or the encoder is freed. Differences are taken between numbers, so set
+// `BEMR_OPTION_TYPE` too, unless the input is a safetensors file.
+bemr_status bemr_encoder_set_base(struct bemr_encoder *encoder,
+                                  const void *base,
+                                  size_t len);
 
 // Drops a pushed frame that is still open, and keeps the options.
 bemr_status bemr_encoder_reset(struct bemr_encoder *encoder);

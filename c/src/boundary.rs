@@ -37,22 +37,32 @@ pub(crate) unsafe fn items<'a, T>(start: *const T, len: usize) -> Result<&'a [T]
     checked(start, len).map(|start| unsafe { std::slice::from_raw_parts(start, len) })
 }
 
+/// Checks that the `len` bytes at `start` are none of `other`.
+pub(crate) fn apart(start: *const c_void, len: usize, other: &[u8]) -> Result {
+    let other = other.as_ptr_range();
+    let end = start.addr().saturating_add(len);
+    if start.addr().max(other.start.addr()) < end.min(other.end.addr()) { Err(INVALID) } else { Ok(()) }
+}
+
 /// An output buffer that lies apart from `input`. C need not have written it.
 ///
 /// # Safety
 /// `start` is null, or has `len` bytes that nothing but `input` uses during `'a`.
 pub(crate) unsafe fn output<'a>(start: *mut c_void, len: usize, input: &[u8]) -> Result<&'a mut [u8]> {
     let start = checked(start.cast::<u8>(), len)?;
-    let other = input.as_ptr_range();
-    if len != 0
-        && !input.is_empty()
-        && start.cast_const() < other.end
-        && other.start < start.wrapping_add(len)
-    {
-        return Err(INVALID);
-    }
+    apart(start.cast(), len, input)?;
     // SAFETY: as in `items`, and the input has been seen to lie elsewhere.
     Ok(unsafe { bindings::output(start, len) })
+}
+
+/// A buffer that is both read and written, and lies apart from `input`.
+///
+/// # Safety
+/// As [`output`], and its bytes have been written.
+pub(crate) unsafe fn updated<'a>(start: *mut c_void, len: usize, input: &[u8]) -> Result<&'a mut [u8]> {
+    apart(start, len, input)?;
+    // SAFETY: as in `output`.
+    checked(start.cast::<u8>(), len).map(|start| unsafe { std::slice::from_raw_parts_mut(start, len) })
 }
 
 /// # Safety

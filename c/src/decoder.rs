@@ -1,6 +1,7 @@
 //! The decoder and its options.
 
-use crate::boundary::{INVALID, Result, convert, free, give, guard, object};
+use crate::base::LentBase;
+use crate::boundary::{INVALID, Result, apart, convert, free, give, guard, items, object, updated};
 use crate::encoder::{BEMR_OPTION_CHECKSUM, BEMR_OPTION_OUTPUT_LIMIT, BEMR_OPTION_THREADS, flag, narrow};
 use crate::status::{BEMR_ERROR_MID_FRAME, Failure, bemr_status};
 use bemr::{DecodeOptions, Decoder, PushDecoder};
@@ -10,6 +11,7 @@ use std::ffi::{c_int, c_void};
 #[derive(Default)]
 pub struct bemr_decoder {
     options: DecodeOptions,
+    base: LentBase,
     decoder: Decoder,
     pub(crate) pusher: PushDecoder,
     /// Whether a pushed frame has begun, and has not all been handed out.
@@ -17,10 +19,12 @@ pub struct bemr_decoder {
 }
 
 impl bemr_decoder {
+    fn check_between_frames(&self) -> Result {
+        if self.is_mid_frame { Err(Failure(BEMR_ERROR_MID_FRAME)) } else { Ok(()) }
+    }
+
     fn set(&mut self, option: c_int, value: u64) -> Result {
-        if self.is_mid_frame {
-            return Err(Failure(BEMR_ERROR_MID_FRAME));
-        }
+        self.check_between_frames()?;
         let old = self.options.clone();
         let options = match option {
             BEMR_OPTION_THREADS => old.threads(narrow(value)?),
@@ -28,9 +32,14 @@ impl bemr_decoder {
             BEMR_OPTION_OUTPUT_LIMIT => old.output_limit(value),
             _ => return Err(INVALID),
         };
-        self.decoder = Decoder::with_options(options.clone())?;
-        self.pusher = PushDecoder::with_decoder(Decoder::with_options(options.clone())?);
+        self.rebuild(options, self.base.clone())
+    }
+
+    fn rebuild(&mut self, options: DecodeOptions, base: LentBase) -> Result {
+        self.decoder = base.decoder(options.clone())?;
+        self.pusher = PushDecoder::with_decoder(base.decoder(options.clone())?);
         self.options = options;
+        self.base = base;
         Ok(())
     }
 }
@@ -59,6 +68,41 @@ pub unsafe extern "C" fn bemr_decoder_set(
     guard(|| unsafe { object(decoder) }?.set(option, value))
 }
 
+/// Gives the `len` bytes of `base` to all later frames that need one, or for null and 0 gives none. They must stay,
+/// unchanged, until another base is set or the decoder is freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bemr_decoder_set_base(
+    decoder: *mut bemr_decoder,
+    base: *const c_void,
+    len: usize,
+) -> bemr_status {
+    guard(|| {
+        // SAFETY: the header binds the caller to pass valid pointers or null, and to keep `base`.
+        let (decoder, base) = unsafe { (object(decoder)?, LentBase::new(base, len)?) };
+        decoder.check_between_frames()?;
+        decoder.rebuild(decoder.options.clone(), base)
+    })
+}
+
+/// Replaces the `base_len` bytes of `base` with the content of `src`, which was compressed against them and is as long.
+/// If the base is wrong or `src` damaged, they are left as they were. They cannot be those of `bemr_decoder_set_base`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bemr_decoder_decompress_in_place(
+    decoder: *mut bemr_decoder,
+    base: *mut c_void,
+    base_len: usize,
+    src: *const c_void,
+    len: usize,
+) -> bemr_status {
+    guard(|| {
+        // SAFETY: the header binds the caller to pass valid pointers or null.
+        let (decoder, input) = unsafe { (object(decoder)?, items(src.cast(), len)?) };
+        apart(base, base_len, decoder.base.bytes)?;
+        // SAFETY: as above, and nothing else here holds those bytes.
+        Ok(decoder.decoder.decompress_in_place(input, unsafe { updated(base, base_len, input) }?)?)
+    })
+}
+
 /// Forgets all that was pushed, and any error in it, and keeps the options.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bemr_decoder_reset(decoder: *mut bemr_decoder) -> bemr_status {
@@ -84,7 +128,9 @@ pub unsafe extern "C" fn bemr_decoder_decompress(
     // SAFETY: the header binds the caller to pass valid pointers or null.
     unsafe {
         convert((dst, capacity), written, (src, len), |input, output| {
-            Ok(object(decoder)?.decoder.decompress_into(input, output)?)
+            let decoder = object(decoder)?;
+            apart(dst, capacity, decoder.base.bytes)?;
+            Ok(decoder.decoder.decompress_into(input, output)?)
         })
     }
 }

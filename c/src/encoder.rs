@@ -1,6 +1,7 @@
 //! The encoder and its options.
 
-use crate::boundary::{INVALID, Result, convert, free, give, guard, object, result, shared};
+use crate::base::LentBase;
+use crate::boundary::{INVALID, Result, apart, convert, free, give, guard, object, result, shared};
 use crate::status::{BEMR_ERROR_MID_FRAME, Failure, bemr_status};
 use bemr::{EncodeOptions, Encoder, NumberType, PushEncoder};
 use std::ffi::{c_int, c_void};
@@ -19,7 +20,8 @@ pub const BEMR_OPTION_TYPE: c_int = 5;
 pub const BEMR_OPTION_BIG_ENDIAN: c_int = 6;
 /// The numbers in a row: interleaved channels, or a grid. Most are found without it. The default is 0.
 pub const BEMR_OPTION_CHANNELS: c_int = 7;
-/// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded.
+/// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded. A base needs 4,
+/// which is then the default.
 pub const BEMR_OPTION_FORMAT: c_int = 8;
 /// The most content that a decoder accepts in one call, or between two resets. There is none by default.
 pub const BEMR_OPTION_OUTPUT_LIMIT: c_int = 9;
@@ -69,6 +71,7 @@ pub struct bemr_encoder {
     /// All options but the type, which cannot be taken back from these.
     options: EncodeOptions,
     number_type: u64,
+    base: LentBase,
     encoder: Encoder,
     /// It is made for the first push after the options change.
     pusher: Option<PushEncoder>,
@@ -119,10 +122,12 @@ fn with_type(options: EncodeOptions, number_type: u64) -> Result<EncodeOptions> 
 }
 
 impl bemr_encoder {
+    fn check_between_frames(&self) -> Result {
+        if self.frame == Frame::Closed { Ok(()) } else { Err(Failure(BEMR_ERROR_MID_FRAME)) }
+    }
+
     fn set(&mut self, option: c_int, value: u64) -> Result {
-        if self.frame != Frame::Closed {
-            return Err(Failure(BEMR_ERROR_MID_FRAME));
-        }
+        self.check_between_frames()?;
         let old = self.options.clone();
         let options = match option {
             BEMR_OPTION_THREADS => old.threads(narrow(value)?),
@@ -148,10 +153,11 @@ impl bemr_encoder {
     pub(crate) fn pusher(&mut self) -> Result<&mut PushEncoder> {
         let pusher = match self.pusher.take() {
             Some(pusher) => pusher,
-            None => PushEncoder::with_encoder(Encoder::with_options(with_type(
-                self.options.clone(),
-                self.number_type,
-            )?)?),
+            None => {
+                let mut encoder = Encoder::with_options(with_type(self.options.clone(), self.number_type)?)?;
+                encoder.set_base(self.base.base.clone())?;
+                PushEncoder::with_encoder(encoder)
+            }
         };
         Ok(self.pusher.insert(pusher))
     }
@@ -179,6 +185,26 @@ pub unsafe extern "C" fn bemr_encoder_set(
 ) -> bemr_status {
     // SAFETY: the header binds the caller to pass valid pointers or null.
     guard(|| unsafe { object(encoder) }?.set(option, value))
+}
+
+/// Compresses all later frames against the `len` bytes of `base`, or for null and 0 against none. They must stay,
+/// unchanged, until another base is set or the encoder is freed. Differences are taken between numbers, so set
+/// `BEMR_OPTION_TYPE` too, unless the input is a safetensors file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bemr_encoder_set_base(
+    encoder: *mut bemr_encoder,
+    base: *const c_void,
+    len: usize,
+) -> bemr_status {
+    guard(|| {
+        // SAFETY: the header binds the caller to pass valid pointers or null, and to keep `base`.
+        let (encoder, base) = unsafe { (object(encoder)?, LentBase::new(base, len)?) };
+        encoder.check_between_frames()?;
+        encoder.encoder.set_base(base.base.clone())?;
+        encoder.base = base;
+        encoder.pusher = None;
+        Ok(())
+    })
 }
 
 /// Drops a pushed frame that is still open, and keeps the options.
@@ -221,7 +247,9 @@ pub unsafe extern "C" fn bemr_encoder_compress(
     // SAFETY: the header binds the caller to pass valid pointers or null.
     unsafe {
         convert((dst, capacity), written, (src, len), |input, output| {
-            Ok(object(encoder)?.encoder.compress_into(input, output)?)
+            let encoder = object(encoder)?;
+            apart(dst, capacity, encoder.base.bytes)?;
+            Ok(encoder.encoder.compress_into(input, output)?)
         })
     }
 }

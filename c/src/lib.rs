@@ -6,6 +6,7 @@
 
 mod archive;
 mod bare;
+mod base;
 mod boundary;
 mod decoder;
 mod encoder;

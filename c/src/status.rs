@@ -38,6 +38,10 @@ pub const BEMR_ERROR_UNKNOWN_SYMBOL: bemr_status = 13;
 pub const BEMR_ERROR_MID_FRAME: bemr_status = 14;
 /// An internal error, which is a bug in bemr.
 pub const BEMR_ERROR_INTERNAL: bemr_status = 15;
+/// The data was compressed against a base, and none was given.
+pub const BEMR_ERROR_MISSING_BASE: bemr_status = 16;
+/// The base is not the one that the data was compressed against.
+pub const BEMR_ERROR_WRONG_BASE: bemr_status = 17;
 
 /// An error code, on its way out.
 pub(crate) struct Failure(pub(crate) bemr_status);
@@ -57,6 +61,8 @@ impl From<Error> for Failure {
             Error::InvalidModel(_) => BEMR_ERROR_INVALID_MODEL,
             Error::UnknownSymbol { .. } => BEMR_ERROR_UNKNOWN_SYMBOL,
             Error::OutOfRange { .. } => BEMR_ERROR_OUT_OF_RANGE,
+            Error::MissingBase => BEMR_ERROR_MISSING_BASE,
+            Error::WrongBase { .. } => BEMR_ERROR_WRONG_BASE,
             _ => BEMR_ERROR_INTERNAL,
         })
     }
@@ -82,6 +88,8 @@ pub extern "C" fn bemr_status_message(status: bemr_status) -> *const c_char {
         BEMR_ERROR_UNKNOWN_SYMBOL => c"a symbol is not in the model",
         BEMR_ERROR_MID_FRAME => c"a pushed frame is still open",
         BEMR_ERROR_INTERNAL => c"an internal error, which is a bug in bemr",
+        BEMR_ERROR_MISSING_BASE => c"the data was compressed against a base, and none was given",
+        BEMR_ERROR_WRONG_BASE => c"the base is not the one that the data was compressed against",
         _ => c"unknown status",
     };
     message.as_ptr()

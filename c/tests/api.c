@@ -275,6 +275,43 @@ static void ranges(void) {
     free(part);
 }
 
+static void bases(void) {
+    bemr_encoder *encoder = bemr_encoder_new();
+    bemr_decoder *decoder = bemr_decoder_new();
+    bemr_archive *archive;
+    unsigned char *old = room(LEN), *back = room(LEN), *patch = room(1000);
+    size_t patch_size, written;
+    memcpy(old, data, LEN);
+    old[5000]++;
+    OK(bemr_encoder_set_base(encoder, old, LEN));
+    CHECK(bemr_encoder_compress(encoder, old, LEN, &written, data, LEN) == BEMR_ERROR_INVALID_ARGUMENT);
+    OK(bemr_encoder_compress(encoder, patch, 1000, &patch_size, data, LEN));
+    OK(bemr_encoder_set_base(encoder, NULL, 0));
+    CHECK(bemr_encoder_compress(encoder, back, 1000, &written, data, LEN) == BEMR_ERROR_OUTPUT_TOO_SMALL);
+
+    CHECK(bemr_decompress(back, LEN, &written, patch, patch_size) == BEMR_ERROR_MISSING_BASE);
+    OK(bemr_decoder_set_base(decoder, data, LEN));
+    CHECK(bemr_decoder_decompress(decoder, back, LEN, &written, patch, patch_size) == BEMR_ERROR_WRONG_BASE);
+    OK(bemr_decoder_set_base(decoder, old, LEN));
+    OK(bemr_decoder_decompress(decoder, back, LEN, &written, patch, patch_size));
+    CHECK(written == LEN && memcmp(back, data, LEN) == 0);
+    OK(bemr_archive_open_with_base(&archive, patch, patch_size, old, LEN));
+    OK(bemr_archive_read(archive, back, 99, 4990));
+    CHECK(memcmp(back, data + 4990, 99) == 0);
+    bemr_archive_free(archive);
+
+    CHECK(bemr_decoder_decompress_in_place(decoder, old, LEN, patch, patch_size) == BEMR_ERROR_INVALID_ARGUMENT);
+    OK(bemr_decoder_set_base(decoder, NULL, 0));
+    OK(bemr_decoder_decompress_in_place(decoder, old, LEN, patch, patch_size));
+    CHECK(bemr_decoder_decompress_in_place(decoder, old, LEN, patch, patch_size) == BEMR_ERROR_WRONG_BASE);
+    CHECK(memcmp(old, data, LEN) == 0);
+    bemr_encoder_free(encoder);
+    bemr_decoder_free(decoder);
+    free(old);
+    free(back);
+    free(patch);
+}
+
 static void *messages(void *shared) {
     const bemr_model *model = (const bemr_model *)shared;
     for (size_t len = 1; len <= LEN; len *= 3) {
@@ -330,7 +367,7 @@ int main(int argc, char **argv) {
     OK(bemr_compress(packed, bemr_compress_bound(LEN), &size, data, LEN, 0));
 
     CHECK(argc == 2 && strcmp(bemr_version(), argv[1]) == 0 && strcmp(BEMR_VERSION_STRING, argv[1]) == 0);
-    for (bemr_status status = BEMR_OK; status <= BEMR_ERROR_INTERNAL; status++) {
+    for (bemr_status status = BEMR_OK; status <= BEMR_ERROR_WRONG_BASE; status++) {
         CHECK(strcmp(bemr_status_message(status), bemr_status_message(-1)) != 0);
     }
     one_call();
@@ -339,6 +376,7 @@ int main(int argc, char **argv) {
     options();
     streams();
     ranges();
+    bases();
     models();
     free(data);
     free(packed);
