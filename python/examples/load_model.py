@@ -1,4 +1,4 @@
-"""Loads a language model from its compressed file into transformers, and shows that its logits are the same.
+"""Loads a language model from a folder whose weights are compressed, and shows that its logits are the same.
 
 It needs torch and transformers, and downloads 270 MB.
 """
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import torch
 from huggingface_hub import hf_hub_download
-from transformers import AutoConfig, AutoTokenizer, LlamaForCausalLM
+from transformers import AutoModelForCausalLM, AutoTokenizer
 
 import bemr.safetensors
 
@@ -18,16 +18,15 @@ MODEL = "HuggingFaceTB/SmolLM2-135M-Instruct"
 
 plain = Path(hf_hub_download(MODEL, "model.safetensors"))
 with tempfile.TemporaryDirectory() as folder:
+    shutil.copy(hf_hub_download(MODEL, "config.json"), folder)
     # This is what `bemr model.safetensors` does.
     packed = Path(folder, "model.safetensors.bemr")
     with plain.open("rb") as source, bemr.open(packed, "wb") as sink:
         shutil.copyfileobj(source, sink)
     print(f"{plain.stat().st_size / 1e6:.0f} MB became {packed.stat().st_size / 1e6:.0f} MB")
-    weights = bemr.safetensors.load_file(packed, "pt")
+    model = bemr.safetensors.from_pretrained(AutoModelForCausalLM, folder, dtype=torch.bfloat16)
 
-config = AutoConfig.from_pretrained(MODEL)
-model = LlamaForCausalLM.from_pretrained(None, config=config, state_dict=weights, dtype=torch.bfloat16)
-original = LlamaForCausalLM.from_pretrained(MODEL, dtype=torch.bfloat16)
+original = AutoModelForCausalLM.from_pretrained(MODEL, dtype=torch.bfloat16)
 
 tokenizer = AutoTokenizer.from_pretrained(MODEL)
 prompt = tokenizer("The largest planet is called", return_tensors="pt")

@@ -14,22 +14,25 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::ops::Range;
 
-/// An object's contiguous memory, in C or Fortran order.
-pub(crate) struct Buffer<'py> {
+/// An object's contiguous memory, in C or Fortran order. Any thread may hold it.
+pub(crate) struct Buffer {
     /// It is boxed because an exporter may point into it.
     view: Box<ffi::Py_buffer>,
-    /// The view is released on this thread, with the GIL.
-    _attached: Python<'py>,
 }
 
-impl<'py> Buffer<'py> {
-    pub(crate) fn of(object: &Bound<'py, PyAny>) -> PyResult<Self> {
+// SAFETY: the view is only read, and is released with the GIL.
+unsafe impl Send for Buffer {}
+// SAFETY: as above.
+unsafe impl Sync for Buffer {}
+
+impl Buffer {
+    pub(crate) fn of(object: &Bound<'_, PyAny>) -> PyResult<Self> {
         let mut view = Box::new(ffi::Py_buffer::new());
         // SAFETY: the object is alive, the thread is attached, and the view is there to be filled.
         if unsafe { ffi::PyObject_GetBuffer(object.as_ptr(), &mut *view, ffi::PyBUF_ANY_CONTIGUOUS) } != 0 {
             return Err(PyErr::fetch(object.py()));
         }
-        Ok(Self { view, _attached: object.py() })
+        Ok(Self { view })
     }
 
     /// Its first byte, or a pointer that suits an empty slice of any type.
@@ -37,7 +40,7 @@ impl<'py> Buffer<'py> {
         if self.view.len == 0 { std::ptr::dangling_mut::<u64>().cast() } else { self.view.buf.cast() }
     }
 
-    fn addresses(&self) -> Range<usize> {
+    pub(crate) fn addresses(&self) -> Range<usize> {
         self.start().addr()..self.start().addr() + self.view.len as usize
     }
 
@@ -50,8 +53,8 @@ impl<'py> Buffer<'py> {
         bytemuck::try_cast_slice(self.bytes()).map_err(|_| PyValueError::new_err("the array is not aligned"))
     }
 
-    /// Its bytes to write to, which must lie apart from every other buffer in use: those in `others`.
-    pub(crate) fn bytes_mut(&mut self, others: &[&Buffer<'_>]) -> PyResult<&mut [u8]> {
+    /// Checks that it may be written to, and lies apart from every other buffer in use: those in `others`.
+    fn check_writable(&self, others: &[&Self]) -> PyResult<()> {
         let own = self.addresses();
         if self.view.readonly != 0 {
             return Err(PyValueError::new_err("the output buffer is read-only"));
@@ -63,9 +66,22 @@ impl<'py> Buffer<'py> {
         {
             return Err(PyValueError::new_err("the output buffer overlaps the input"));
         }
+        Ok(())
+    }
+
+    /// Its bytes to write to, which must lie apart from `others`. What they held may be lost.
+    pub(crate) fn bytes_mut(&mut self, others: &[&Self]) -> PyResult<&mut [u8]> {
+        self.check_writable(others)?;
         // SAFETY: as in `bytes`. The exporter allows writes, and no other slice here holds these bytes. They
         // may be uninitialised, as those of `np.empty` are.
-        Ok(unsafe { bemr::bindings::output(self.start(), own.len()) })
+        Ok(unsafe { bemr::bindings::output(self.start(), self.view.len as usize) })
+    }
+
+    /// Its bytes to read and write, which must lie apart from `others`.
+    pub(crate) fn bytes_to_update(&mut self, others: &[&Self]) -> PyResult<&mut [u8]> {
+        self.check_writable(others)?;
+        // SAFETY: as in `bytes`. The exporter allows writes, and no other slice here holds these bytes.
+        Ok(unsafe { std::slice::from_raw_parts_mut(self.start(), self.view.len as usize) })
     }
 
     /// The bytes of each of `buffers` to write to. They are all that are in use, and must lie apart.
@@ -80,10 +96,16 @@ impl<'py> Buffer<'py> {
     }
 }
 
-impl Drop for Buffer<'_> {
+impl AsRef<[u8]> for Buffer {
+    fn as_ref(&self) -> &[u8] {
+        self.bytes()
+    }
+}
+
+impl Drop for Buffer {
     fn drop(&mut self) {
         // SAFETY: the view was filled, and the thread is attached.
-        unsafe { ffi::PyBuffer_Release(&mut *self.view) };
+        Python::try_attach(|_| unsafe { ffi::PyBuffer_Release(&mut *self.view) });
     }
 }
 

@@ -1,10 +1,11 @@
 //! Whole frames in memory.
 
+use crate::base;
 use crate::buffer::{Buffer, copy_bytes, new_bytes};
 use crate::long_frame;
 use crate::settings::Settings;
 use crate::work::{Error, Failure, STRETCH, append, lengthen, run, warn_of_failures};
-use bemr::{Archive, DecodeOptions, Decoder, Encoder};
+use bemr::{Archive, Base, DecodeOptions, Decoder, Encoder};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -12,6 +13,9 @@ use std::cell::Cell;
 use std::io::{self, Cursor, Write};
 
 type Bytes<'py> = Bound<'py, PyBytes>;
+
+/// A buffer that is the base of a call, if it has one.
+type BaseBuffer<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
 
 /// Decoding is the faster, so it goes further between signals.
 const DECODED_STRETCH: usize = 4 * STRETCH;
@@ -33,19 +37,28 @@ fn allowed(input: &[u8], limit: Option<u64>) -> u64 {
 }
 
 #[pyfunction]
-pub(crate) fn compress<'py>(data: &Bound<'py, PyAny>, settings: Settings) -> PyResult<Bytes<'py>> {
+#[pyo3(signature = (data, settings, base = None))]
+pub(crate) fn compress<'py>(
+    data: &Bound<'py, PyAny>,
+    settings: Settings,
+    base: BaseBuffer<'_, 'py>,
+) -> PyResult<Bytes<'py>> {
     let py = data.py();
     let buffer = Buffer::of(data)?;
     let input = buffer.bytes();
     if input.len() > STRETCH {
-        return long_frame::compress(py, settings.options().map_err(Failure::from)?, &[], input);
+        return long_frame::compress(py, &settings, base::of_buffer(base)?, &[], input);
     }
+    let base = base.map(Buffer::of).transpose()?;
     let mut kept = KEPT.take().unwrap_or_default();
     let Kept { encoder, room } = &mut *kept;
     let size = run(py, || {
         encoder.set_options(settings.options()?)?;
         lengthen(room, encoder.compress_bound(input.len()))?;
-        Ok(encoder.compress_into(input, room)?)
+        Ok(match &base {
+            Some(base) => encoder.compress_into_with_base(input, base.bytes(), room)?,
+            None => encoder.compress_into(input, room)?,
+        })
     })?;
     let frame = copy_bytes(py, &room[..size]);
     let failures = encoder.verify_failures();
@@ -59,9 +72,9 @@ pub(crate) fn compress_after<'py>(
     head: &[u8],
     data: &Bound<'py, PyAny>,
     settings: Settings,
+    base: BaseBuffer<'_, 'py>,
 ) -> PyResult<Bytes<'py>> {
-    let options = settings.options().map_err(Failure::from)?;
-    long_frame::compress(data.py(), options, head, Buffer::of(data)?.bytes())
+    long_frame::compress(data.py(), &settings, base::of_buffer(base)?, head, Buffer::of(data)?.bytes())
 }
 
 #[pyfunction]
@@ -90,17 +103,15 @@ fn content_size(py: Python<'_>, input: &[u8], limit: u64) -> PyResult<u64> {
 }
 
 /// Fills `out`, which is as long as the content.
-fn fill(py: Python<'_>, input: &[u8], out: &mut [u8], threads: usize) -> PyResult<()> {
-    let decoder = || Decoder::with_options(DecodeOptions::new().threads(threads));
+fn fill(py: Python<'_>, input: &[u8], base: Option<Base>, out: &mut [u8], threads: usize) -> PyResult<()> {
+    let is_plain = threads == 1 && base.is_none();
+    let decoder = || base::decoder(DecodeOptions::new().threads(threads), base);
     if out.len() > DECODED_STRETCH {
         return fill_from(py, &mut run(py, || Ok(Archive::with_decoder(input, decoder()?)?))?, 0, out);
     }
     run(py, || {
-        let len = if threads == 1 {
-            bemr::decompress_into(input, out)
-        } else {
-            decoder()?.decompress_into(input, out)
-        };
+        let len =
+            if is_plain { bemr::decompress_into(input, out) } else { decoder()?.decompress_into(input, out) };
         if len? == out.len() { Ok(()) } else { Err(bemr::Error::Truncated.into()) }
     })
 }
@@ -112,27 +123,37 @@ fn fill_from(py: Python<'_>, archive: &mut Archive<'_>, start: u64, out: &mut [u
 }
 
 #[pyfunction]
+#[pyo3(signature = (data, threads, limit, base = None))]
 pub(crate) fn decompress<'py>(
     data: &Bound<'py, PyAny>,
     threads: usize,
     limit: Option<u64>,
+    base: BaseBuffer<'_, 'py>,
 ) -> PyResult<Bytes<'py>> {
     let py = data.py();
     let buffer = Buffer::of(data)?;
     let input = buffer.bytes();
-    new_bytes(py, content_size(py, input, allowed(input, limit))?, |out| fill(py, input, out, threads))
+    new_bytes(py, content_size(py, input, allowed(input, limit))?, |out| {
+        fill(py, input, base::of_buffer(base)?, out, threads)
+    })
 }
 
+/// If `base` is the memory of `out`, that is updated in place, and no signal is heard meanwhile.
 #[pyfunction]
+#[pyo3(signature = (data, out, threads, limit, base = None))]
 pub(crate) fn decompress_into(
     data: &Bound<'_, PyAny>,
     out: &Bound<'_, PyAny>,
     threads: usize,
     limit: Option<u64>,
+    base: BaseBuffer<'_, '_>,
 ) -> PyResult<()> {
     let input = Buffer::of(data)?;
     let mut out = Buffer::of(out)?;
-    let out = out.bytes_mut(&[&input])?;
+    let base_buffer = base.map(Buffer::of).transpose()?;
+    let is_in_place = base_buffer.as_ref().is_some_and(|base| base.addresses() == out.addresses());
+    let others = Vec::from_iter(base_buffer.iter().filter(|_| !is_in_place).chain([&input]));
+    let out = if is_in_place { out.bytes_to_update(&others) } else { out.bytes_mut(&others) }?;
     let size = content_size(data.py(), input.bytes(), limit.unwrap_or(u64::MAX))?;
     if size != out.len() as u64 {
         return Err(PyValueError::new_err(format!(
@@ -140,7 +161,13 @@ pub(crate) fn decompress_into(
             out.len()
         )));
     }
-    fill(data.py(), input.bytes(), out, threads)
+    if is_in_place {
+        let options = DecodeOptions::new().threads(threads);
+        return run(data.py(), || {
+            Ok(Decoder::with_options(options)?.decompress_in_place(input.bytes(), out)?)
+        });
+    }
+    fill(data.py(), input.bytes(), base::of_buffer(base)?, out, threads)
 }
 
 #[pyfunction]
@@ -148,11 +175,14 @@ pub(crate) fn decompress_range<'py>(
     data: &Bound<'py, PyAny>,
     start: u64,
     stop: Option<u64>,
+    base: BaseBuffer<'_, 'py>,
 ) -> PyResult<Bytes<'py>> {
     let py = data.py();
     let buffer = Buffer::of(data)?;
     let input = buffer.bytes();
-    let mut archive = run(py, || Ok(Archive::new(input)?))?;
+    let base = base::of_buffer(base)?;
+    let mut archive =
+        run(py, || Ok(Archive::with_decoder(input, base::decoder(DecodeOptions::new(), base)?)?))?;
     let stop = stop.unwrap_or(archive.len());
     if start > stop || stop > archive.len() {
         return Err(PyValueError::new_err(format!(
@@ -194,13 +224,18 @@ impl Write for Collector {
 type Salvaged<'py> = (Bytes<'py>, Vec<(u64, u64, String)>, Option<String>, bool);
 
 #[pyfunction]
-pub(crate) fn salvage<'py>(data: &Bound<'py, PyAny>, limit: Option<u64>) -> PyResult<Salvaged<'py>> {
+pub(crate) fn salvage<'py>(
+    data: &Bound<'py, PyAny>,
+    limit: Option<u64>,
+    base: BaseBuffer<'_, 'py>,
+) -> PyResult<Salvaged<'py>> {
+    let base = base::of_buffer(base)?;
     let buffer = Buffer::of(data)?;
     let input = buffer.bytes();
     let mut collector = Collector { content: Vec::new(), limit: allowed(input, limit) };
     let report = run(data.py(), || {
-        let mut decoder =
-            Decoder::with_options(limit.into_iter().fold(DecodeOptions::new(), DecodeOptions::output_limit))?;
+        let options = limit.into_iter().fold(DecodeOptions::new(), DecodeOptions::output_limit);
+        let mut decoder = base::decoder(options, base)?;
         decoder.salvage_stream(Cursor::new(input), &mut collector).map_err(Failure::from)
     })?;
     let ranges = report.ranges().iter().map(|(range, status)| (range.start, range.end, status.to_string()));

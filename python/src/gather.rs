@@ -1,13 +1,13 @@
 //! Reads parts of a file's content into buffers, on several threads. Each thread fetches its own blocks.
 
+use crate::base::{self, Base};
 use crate::buffer::Buffer;
+use crate::content::{Content, Stored};
 use crate::pages;
 use crate::selection::Selection;
-use crate::shared_file::SharedFile;
 use crate::work::{Failure, STRETCH, run};
 use pyo3::prelude::*;
-use std::fs::File;
-use std::path::PathBuf;
+use std::io::SeekFrom;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{iter, thread};
 
@@ -20,7 +20,7 @@ const FEW_THREADS: u64 = 4;
 /// Pages are got for so many bytes at a time, which are still in the cache when they are written.
 const POPULATED: usize = 1 << 20;
 
-type Reader = Box<bemr::SeekReader<SharedFile>>;
+type Reader = Box<dyn Content>;
 
 /// Some bytes of a selection, from its `offset` on.
 struct Piece<'a> {
@@ -92,10 +92,11 @@ fn read_all(readers: &mut [Reader], pieces: Vec<Piece<'_>>, share: u64) -> Resul
     })
 }
 
-/// The content of a file of frames. Threads may share it.
+/// The content of a file, compressed or not. Threads may share it.
 #[pyclass(module = "bemr._native", frozen)]
 pub(crate) struct Gatherer {
-    file: SharedFile,
+    stored: Stored,
+    base: Option<bemr::Base>,
     threads: u64,
     /// Readers that no call is using. Each holds the block that it last read a part of.
     idle: Mutex<Vec<Reader>>,
@@ -106,14 +107,17 @@ pub(crate) struct Gatherer {
 
 #[pymethods]
 impl Gatherer {
+    /// `origin` is a path, or a list of buffers.
     #[new]
-    fn new(py: Python<'_>, path: PathBuf, threads: u64) -> PyResult<Self> {
-        run(py, || {
-            let file = SharedFile::new(File::open(path)?)?;
-            let reader = Reader::new(bemr::SeekReader::new(file.clone())?);
+    fn new(origin: &Bound<'_, PyAny>, threads: u64, base: Option<&Base>) -> PyResult<Self> {
+        let stored = Stored::open(origin)?;
+        let base = base.map(|base| base.content.clone());
+        run(origin.py(), || {
+            let mut reader = stored.content(base.clone())?;
+            let size = reader.seek(SeekFrom::End(0))?;
             let cores = thread::available_parallelism().map_or(1, usize::from) as u64;
             let threads = if threads == 0 { cores } else { threads.min(cores) };
-            Ok(Self { file, threads, size: reader.len(), idle: Mutex::new(vec![reader]) })
+            Ok(Self { stored, base, threads, size, idle: Mutex::new(vec![reader]) })
         })
     }
 
@@ -134,11 +138,11 @@ impl Gatherer {
         let mut readers: Vec<_> = iter::from_fn(|| lock(&self.idle).pop()).take(threads as usize).collect();
         let outcome = run(py, || {
             while readers.len() < threads as usize {
-                readers.push(bemr::SeekReader::new(self.file.clone())?.into());
+                readers.push(self.stored.content(self.base.clone())?);
             }
             read_all(&mut readers, pieces, share)
         });
         lock(&self.idle).extend(readers.into_iter().rev());
-        outcome
+        base::check(self.base.as_ref()).and(outcome)
     }
 }

@@ -1,6 +1,8 @@
 //! `bemr._native`: the calls beneath the Python package, which checks and documents their arguments.
 
+mod base;
 mod buffer;
+mod content;
 mod frames;
 mod gather;
 mod long_frame;
@@ -9,7 +11,6 @@ mod pages;
 mod reader;
 mod selection;
 mod settings;
-mod shared_file;
 mod work;
 mod writer;
 
@@ -17,6 +18,8 @@ use pyo3::pymodule;
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::base::Base;
     #[pymodule_export]
     use super::buffer::prefer_huge_pages;
     #[pymodule_export]
@@ -42,6 +45,7 @@ mod _native {
 // Python aligns its objects to no more than a pointer or two.
 const _: () = {
     type Classes = (
+        base::Base,
         gather::Gatherer,
         writer::Writer,
         reader::Decompressor,

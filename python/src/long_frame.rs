@@ -1,8 +1,9 @@
 //! Compresses a long input straight into the `bytes` that is returned, and hears signals meanwhile.
 
 use crate::buffer::{copy_bytes, new_bytes};
+use crate::settings::Settings;
 use crate::work::{Failure, STRETCH, lengthen, run, warn_of_failures};
-use bemr::{EncodeOptions, Encoder, PushEncoder};
+use bemr::{Base, Encoder, PushEncoder};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -62,9 +63,9 @@ impl Frame<'_> {
     }
 }
 
-/// About the most that `body` takes.
-fn estimate(py: Python<'_>, options: EncodeOptions, body: &[u8]) -> PyResult<usize> {
-    let mut encoder = run(py, || Ok(Encoder::with_options(options.verify(false))?))?;
+/// About the most that `body` takes. With a base it may take far less, but pages that are not written cost nothing.
+fn estimate(py: Python<'_>, settings: &Settings, body: &[u8]) -> PyResult<usize> {
+    let mut encoder = run(py, || Ok(Encoder::with_options(settings.options()?.verify(false))?))?;
     let mut size = 0;
     for part in body.chunks(PROBED) {
         let probe = &part[..part.len().min(PROBE)];
@@ -76,11 +77,12 @@ fn estimate(py: Python<'_>, options: EncodeOptions, body: &[u8]) -> PyResult<usi
 /// One frame of `head` and then `body`, which starts a block.
 pub(crate) fn compress<'py>(
     py: Python<'py>,
-    options: EncodeOptions,
+    settings: &Settings,
+    base: Option<Base>,
     head: &[u8],
     body: &[u8],
 ) -> PyResult<Bound<'py, PyBytes>> {
-    let encoder = run(py, || Ok(Encoder::with_options(options.clone())?))?;
+    let encoder = run(py, || Ok(settings.encoder(base)?))?;
     let bound = encoder.compress_bound(head.len()) + encoder.compress_bound(body.len());
     let mut frame = Frame { encoder: PushEncoder::with_encoder(encoder), head, body, is_finished: false };
     let mut piece = Vec::new();
@@ -91,7 +93,7 @@ pub(crate) fn compress<'py>(
         return copy_bytes(py, &piece[..size]);
     }
 
-    let capacity = bound.min(size + estimate(py, options, frame.body)? + frame.encoder.ready().len());
+    let capacity = bound.min(size + estimate(py, settings, frame.body)? + frame.encoder.ready().len());
     let bytes = new_bytes(py, capacity as u64, |out| {
         out[..size].copy_from_slice(&piece[..size]);
         size += frame.read(py, &mut out[size..])?;

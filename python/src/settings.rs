@@ -1,6 +1,6 @@
 //! The options of a compression, as the package passes them.
 
-use bemr::{EncodeOptions, Error, NumberType};
+use bemr::{Base, EncodeOptions, Encoder, Error, NumberType};
 use pyo3::prelude::*;
 
 /// The fields of `bemr._settings.Settings`, in order.
@@ -40,6 +40,12 @@ fn ordered_type(name: &str) -> Result<(NumberType, bool), Error> {
 }
 
 impl Settings {
+    /// An encoder with these options, and with `base`.
+    pub(crate) fn encoder(&self, base: Option<Base>) -> Result<Encoder, Error> {
+        let mut encoder = Encoder::with_options(self.options()?)?;
+        encoder.set_base(base).map(|()| encoder)
+    }
+
     pub(crate) fn options(&self) -> Result<EncodeOptions, Error> {
         let Self(
             level,

@@ -3,10 +3,11 @@
 //! Python may raise KeyboardInterrupt between any two of its instructions, but here only where a
 //! signal is asked for or a file is called. So every byte is accounted for when one comes.
 
+use crate::base::Base;
 use crate::buffer::{Buffer, copy_bytes};
 use crate::settings::Settings;
 use crate::work::{Failure, append, run, run_deaf, warn_of_failures};
-use bemr::{Encoder, PushEncoder};
+use bemr::PushEncoder;
 use pyo3::exceptions::{PyBlockingIOError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -144,8 +145,9 @@ impl Writer {
 #[pymethods]
 impl Writer {
     #[new]
-    fn new(py: Python<'_>, settings: Settings, lock: Py<PyAny>) -> PyResult<Self> {
-        let encoder = run(py, || Ok(Encoder::with_options(settings.options()?)?))?;
+    #[pyo3(signature = (settings, lock, base = None))]
+    fn new(py: Python<'_>, settings: Settings, lock: Py<PyAny>, base: Option<&Base>) -> PyResult<Self> {
+        let encoder = run(py, || Ok(settings.encoder(base.map(|base| base.content.clone()))?))?;
         let encoder = PushEncoder::with_encoder(encoder).into();
         let state = State { encoder, unsent: Vec::new(), sink: None, position: 0, is_broken: false };
         Ok(Self { lock, state: Mutex::new(state) })

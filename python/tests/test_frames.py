@@ -172,5 +172,5 @@ def test_every_format_can_be_written(version, tmp_path):
     with bemr.open(tmp_path / "file", "wb", format=version) as file:
         file.write(b"abc")
     assert (tmp_path / "file").read_bytes()[4] == version
-    with pytest.raises(ValueError, match="format must be from 1 to 3"):
-        bemr.compress(b"", format=4)
+    with pytest.raises(ValueError, match="format must be from 1 to 4"):
+        bemr.compress(b"", format=5)

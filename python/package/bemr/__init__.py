@@ -1,8 +1,8 @@
 """A SIMD entropy coder for arrays, model weights and codecs.
 
 `compress_array` and `decompress_array` work on NumPy's arrays, `compress` and `decompress` on any buffer, and
-`open` on files. `bemr.models` codes bare messages, and `bemr.numcodecs` and `bemr.zarr` hold the codecs that
-those libraries find by the name "bemr".
+`open` on files. `bemr.safetensors` stores models, and `bemr.models` codes bare messages. `bemr.numcodecs` and
+`bemr.zarr` hold the codecs that those libraries find by the name "bemr".
 """
 
 from ._arrays import compress_array, decompress_array

@@ -55,6 +55,10 @@ class Hint(NamedTuple):
     channels: int = 0
     record: Record = Record()
 
+    def for_differences(self) -> Hint:
+        """Itself, or else a search for numbers at any level, since differences are taken between those."""
+        return self if self.type or self.record.size else self._replace(type="auto")
+
 
 def _long_row(shape: Sequence[int]) -> int:
     """The items in the shortest run of last axes that is too long for a short lag, or 0."""
@@ -178,6 +182,11 @@ def readable(data: Buffer, order: Order | None = None) -> tuple[Buffer, Hint]:
         is_bf16 = _torch.is_tensor(data) and _torch.dtype_name(data) == "bfloat16"
         return flat, hint._replace(type=hint.type.replace("u", "bf")) if is_bf16 and hint.type else hint
     return _flat_view(memoryview(data), order, copy=True)  # type: ignore[arg-type]
+
+
+def readable_base(base: Buffer | None, order: Order | None = None) -> Buffer | None:
+    """The bytes of `base`, if there is one. They are taken as those of the content are."""
+    return None if base is None else readable(base, order or "A")[0]
 
 
 def writable(out: Buffer, order: Order | None = None) -> memoryview:

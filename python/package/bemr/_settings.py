@@ -6,7 +6,9 @@ from typing import NamedTuple
 from ._buffers import Hint, Record
 
 DEFAULT_LEVEL = 3
-NEWEST_FORMAT = 3
+NEWEST_FORMAT = 4
+# The codecs for Zarr and HDF5 have no base, and their other implementations write no newer format.
+NEWEST_CODEC_FORMAT = 3
 NO_LIMIT = 2**63 - 1
 
 _TYPES_OF_FORMAT_1 = ("i16", "u16", "i32", "u32", "i64", "u64", "f16", "bf16", "f32", "f64")
@@ -42,9 +44,9 @@ def checked_level(level: int) -> int:
     return whole("level", level, 1, 9)
 
 
-def checked_format(format: int | None) -> int | None:
-    """`format`, if it is a version of the format or None."""
-    return None if format is None else whole("format", format, 1, NEWEST_FORMAT)
+def checked_format(format: int | None, newest: int = NEWEST_CODEC_FORMAT) -> int | None:
+    """`format`, if it is a version of the format up to `newest`, or None."""
+    return None if format is None else whole("format", format, 1, newest)
 
 
 def checked_threads(threads: int) -> int:
@@ -66,7 +68,7 @@ def settings(
 ) -> Settings:
     """The caller's options, and for those that are None, what `hint` says."""
     level = checked_level(level)
-    format = checked_format(format)
+    format = checked_format(format, NEWEST_FORMAT)
     if format == 1:
         hint = Hint(hint.type if hint.type in _TYPES_OF_FORMAT_1 else "bytes")
     if hint.record.size and (format == 2 or type is not None):

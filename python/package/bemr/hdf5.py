@@ -30,7 +30,7 @@ class Bemr(Mapping[str, Any]):
 
     Args:
         level: 1 is the fastest, and 9 the smallest.
-        format: The version of the frames. The default is the newest.
+        format: The version of the frames. The default is 3.
     """
 
     filter_id = FILTER_ID

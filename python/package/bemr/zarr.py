@@ -91,7 +91,7 @@ class BemrCodec(BytesBytesCodec):
 
     Args:
         level: 1 is the fastest, and 9 the smallest.
-        format: 2, for readers of bemr 0.2. The array remembers it. The default is the newest.
+        format: 2, for readers of bemr 0.2. The array remembers it. The default is 3.
     """
 
     is_fixed_size = False

@@ -2,10 +2,11 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ._native import Error
+from .._native import Error, Gatherer
+from ._slices import Selection
 
 
 class Dtype(NamedTuple):
@@ -112,17 +113,25 @@ def _entry(name: str, fields: Any, base: int) -> Entry:
     return Entry(dtype, shape, base + offsets[0], base + offsets[1])
 
 
-def _read_json(fetch: Callable[[int, int], bytearray], size: int) -> tuple[dict[str, Any], int]:
+def fetch(content: Gatherer, start: int, length: int) -> bytearray:
+    """Some bytes of `content`."""
+    out = bytearray(length)
+    content.fill([Selection(start, length)], [out])
+    return out
+
+
+def _read_json(content: Gatherer) -> tuple[dict[str, Any], int]:
     """The header's fields, and where it ends."""
+    size = content.size
     if size < _LENGTH:
         raise Error("the content is too short for a safetensors file")
-    length = int.from_bytes(fetch(0, _LENGTH), "little")
+    length = int.from_bytes(fetch(content, 0, _LENGTH), "little")
     if length > min(_LONGEST, size - _LENGTH):
         raise Error(f"the content is no safetensors file: its header would have {length} bytes")
     end = _LENGTH + length
     text = bytearray()
     for start in range(_LENGTH, end, _STEP):
-        text += fetch(start, min(_STEP, end - start))
+        text += fetch(content, start, min(_STEP, end - start))
         if text.find(0, start - _LENGTH) >= 0:
             raise Error("the safetensors header is no JSON: it holds a zero byte")
     try:
@@ -134,9 +143,9 @@ def _read_json(fetch: Callable[[int, int], bytearray], size: int) -> tuple[dict[
     return fields, end
 
 
-def read(fetch: Callable[[int, int], bytearray], size: int) -> Header:
-    """The header of `size` bytes, of which `fetch(start, length)` gives some. Its tensors fill the rest."""
-    fields, end = _read_json(fetch, size)
+def read(content: Gatherer) -> Header:
+    """The header of `content`. Its tensors fill the rest."""
+    fields, end = _read_json(content)
     metadata = fields.pop(METADATA, None)
     if metadata is not None and not is_text_map(metadata):
         raise Error("the header's metadata does not map strings to strings")
@@ -146,8 +155,8 @@ def read(fetch: Callable[[int, int], bytearray], size: int) -> Header:
         if entry.start != end:
             raise Error(f"the offsets of tensor {name!r} overlap another's, or leave a gap")
         end = entry.stop
-    if end != size:
-        raise Error(f"the header's tensors end at byte {end}, but the content at {size}")
+    if end != content.size:
+        raise Error(f"the header's tensors end at byte {end}, but the content at {content.size}")
     return Header(dict(entries), metadata)
 
 

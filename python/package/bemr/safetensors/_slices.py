@@ -5,6 +5,8 @@ import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ._errors import SliceIndexError
+
 
 class Selection(NamedTuple):
     """Evenly spaced runs of bytes, as the native module takes them."""
@@ -38,9 +40,9 @@ def _spelled_out(index: Any, dimensions: int) -> list[Any]:
     missing = dimensions - sum(part is not None and part is not ... for part in parts)
     ellipses = [place for place, part in enumerate(parts) if part is ...]
     if missing < 0:
-        raise IndexError(f"too many indices for a tensor of {dimensions} dimensions")
+        raise SliceIndexError(f"too many indices for a tensor of {dimensions} dimensions")
     if len(ellipses) > 1:
-        raise IndexError("an index can have only one ellipsis")
+        raise SliceIndexError("an index can have only one ellipsis")
     place = ellipses[0] if ellipses else len(parts)
     parts[place : place + 1] = [slice(None)] * missing
     return parts
@@ -55,7 +57,7 @@ def _taken(part: Any, length: int) -> range:
         return taken
     place = operator.index(part)
     if not -length <= place < length:
-        raise IndexError(f"index {place} is out of bounds for a dimension of size {length}")
+        raise SliceIndexError(f"index {place} is out of bounds for a dimension of size {length}")
     return range(place % length, place % length + 1)
 
 

@@ -6,9 +6,9 @@ import importlib
 import sys
 from typing import Any
 
-from . import _torch
-from ._buffers import Buffer, as_array, readable
-from ._tensor_header import DTYPES
+from .. import _torch
+from .._buffers import Buffer, as_array, readable
+from ._header import DTYPES
 
 _MODULES = {"numpy": "numpy", "np": "numpy", "pt": "torch", "torch": "torch", "pytorch": "torch"}
 _DTYPES_BY_NAME = {dtype.name: name for name, dtype in DTYPES.items()}
