@@ -34,8 +34,11 @@ impl Comparison {
         self.rows.push(figures);
     }
 
-    /// Prints it, with the median and the geometric mean of each column.
+    /// Prints it, with the median and the geometric mean of each column, unless it has no rows.
     pub fn print(mut self) {
+        if self.rows.is_empty() {
+            return;
+        }
         let column = |index: usize| self.rows.iter().map(move |row| row[index]);
         let medians = std::array::from_fn(|index| spread(column(index))[1]);
         let means = std::array::from_fn(|index| {

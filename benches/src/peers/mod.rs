@@ -3,6 +3,7 @@
 mod blosc;
 mod bytes;
 mod c;
+mod checkpoints;
 mod comparison;
 mod decimals;
 mod images;
@@ -45,6 +46,8 @@ pub enum Part {
     Decimals,
     /// Images beside JPEG-LS
     Images,
+    /// Pairs of checkpoints, beside XOR, byte planes and zstd
+    Checkpoints,
 }
 
 /// What to run.
@@ -74,6 +77,7 @@ pub fn run(inputs: &[Input], options: &Options) -> Result {
             Part::Layouts => layouts::run(inputs)?,
             Part::Decimals => decimals::run(inputs),
             Part::Images => images::run(inputs),
+            Part::Checkpoints => checkpoints::run(inputs),
             Part::Smallest => levels::smallest(inputs),
             Part::Runs => levels::runs(inputs),
         }
