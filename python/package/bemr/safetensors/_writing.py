@@ -44,7 +44,8 @@ def _write(
     kinds = {name: kind_of(name, tensor) for name, tensor in tensors.items()}
     head, names = _header.write(kinds, metadata)
     own_base = native_base(base)
-    writer = _native.Writer(options("bytes"), threading.RLock(), own_base)
+    # The header is searched too, since the entries of many like tensors are records.
+    writer = _native.Writer(options("auto"), threading.RLock(), own_base)
     with opening as file:
         writer.start(file)
         writer.write(head)
