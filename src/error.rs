@@ -149,6 +149,7 @@ pub(crate) enum Failure {
     Damage,
     MissingBase,
     WrongBase,
+    #[cfg(feature = "std")]
     UnreadableBase,
 }
 
@@ -158,6 +159,7 @@ impl Failure {
             Self::Damage => Damage.in_block(block),
             Self::MissingBase => Error::MissingBase,
             Self::WrongBase => Error::WrongBase { block },
+            #[cfg(feature = "std")]
             Self::UnreadableBase => Error::UnreadableBase,
         }
     }

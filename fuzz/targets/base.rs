@@ -36,6 +36,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (changes, seed) = steer(rest);
     let len = seed.len() + usize::from(size) * 100;
     let mut old = Vec::from_iter(stretched(seed).take(len));
+    let len = old.len();
     let _ = decompress(&framed(KINDS[usize::from(flags & 1)], usize::from(size) * 9, seed), &old);
 
     let (number, width) = TYPES[usize::from(number) % TYPES.len()];
@@ -50,7 +51,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         if flags & 4 != 0 {
             damage(&mut json, changes);
         }
-        new.rotate_right(usize::from(shift).min(old.len().min(new.len())));
+        new.rotate_right(usize::from(shift).min(len));
         new = with_header(&json, &new);
     } else {
         new.splice(..0, seed.iter().copied().take(shift.into()));
