@@ -11,6 +11,20 @@ const TURN: Duration = Duration::from_millis(1);
 /// Something to time.
 pub type Run<'a> = Box<dyn FnMut() + Send + 'a>;
 
+/// How an input is cut into pieces that are coded apart.
+pub enum Pieces {
+    /// Each but the last has this many bytes.
+    Even(usize),
+    /// They have these lengths.
+    Listed(Vec<usize>),
+}
+
+impl From<usize> for Pieces {
+    fn from(piece: usize) -> Self {
+        Self::Even(piece)
+    }
+}
+
 /// A coder that has shown it gives its input back.
 pub struct Entrant<'a> {
     /// Its name in tables.
@@ -46,27 +60,36 @@ impl<'a> Entrant<'a> {
         }
     }
 
-    /// A coder from buffer to buffer, given `data` in separate pieces of this many bytes.
+    /// A coder from buffer to buffer, given `data` in separate `pieces`.
     pub fn in_pieces(
         name: impl Into<String>,
         data: &'a [u8],
-        piece: usize,
+        pieces: impl Into<Pieces>,
         mut encode: impl FnMut(&[u8], &mut [u8]) -> usize + Send + 'a,
         mut decode: impl FnMut(&[u8], &mut [u8]) + Send + 'a,
     ) -> Self {
-        let encode_all = move |data: &[u8], (bytes, ends): &mut (Vec<u8>, Vec<usize>)| {
+        let lengths = match pieces.into() {
+            Pieces::Even(piece) => data.chunks(piece).map(<[u8]>::len).collect(),
+            Pieces::Listed(lengths) => lengths,
+        };
+        let own_lengths = lengths.clone();
+        let encode_all = move |mut data: &[u8], (bytes, ends): &mut (Vec<u8>, Vec<usize>)| {
             bytes.resize(data.len() + data.len() / 4 + (256 << 10), 0);
             ends.clear();
             ends.push(0);
-            data.chunks(piece).fold(0, |start, data| {
-                ends.push(start + encode(data, &mut bytes[start..]));
+            own_lengths.iter().fold(0, |start, &len| {
+                let piece = data.split_off(..len).expect("the pieces make up the data");
+                ends.push(start + encode(piece, &mut bytes[start..]));
                 ends[ends.len() - 1]
             })
         };
-        Self::new(name, data, encode_all, move |(bytes, ends), out| {
-            out.chunks_mut(piece)
-                .zip(ends.windows(2))
-                .for_each(|(out, span)| decode(&bytes[span[0]..span[1]], out));
+        Self::new(name, data, encode_all, move |(bytes, ends), mut out| {
+            for (&len, span) in lengths.iter().zip(ends.windows(2)) {
+                decode(
+                    &bytes[span[0]..span[1]],
+                    out.split_off_mut(..len).expect("the pieces make up the data"),
+                );
+            }
         })
     }
 }

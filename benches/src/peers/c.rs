@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::race::Entrant;
+use crate::race::{Entrant, Pieces};
 use std::ffi::{CStr, c_char, c_int, c_uint};
 
 #[link(name = "htscodecs")]
@@ -21,6 +21,13 @@ unsafe extern "C" {
 
 // These are inside zstd-sys's static library, though its bindings leave them out.
 unsafe extern "C" {
+    fn ZSTD_generateSequences(
+        context: *mut zstd_sys::ZSTD_CCtx,
+        out: *mut Sequence,
+        capacity: usize,
+        input: *const u8,
+        len: usize,
+    ) -> usize;
     fn HUF_compress4X_repeat(
         out: *mut u8,
         capacity: usize,
@@ -95,6 +102,9 @@ unsafe extern "C" {
     ) -> usize;
 }
 
+/// An offset, a count of literals, a match's length, and which recent offset it repeats. A block ends with a length of 0.
+pub type Sequence = [c_uint; 4];
+
 /// Huff0's largest block.
 const BLOCK: usize = 128 << 10;
 
@@ -148,6 +158,29 @@ pub fn zstd(data: &[u8]) -> Entrant<'_> {
     })
 }
 
+/// What zstd finds in `data` at level 3, in blocks of this size.
+pub fn sequences(data: &[u8], block: usize) -> Vec<Sequence> {
+    use zstd_sys::ZSTD_cParameter::ZSTD_c_experimentalParam18 as MAX_BLOCK_SIZE;
+    let mut sequences = vec![[0; 4]; data.len() / 2 + 2];
+    // SAFETY: each pointer comes with its slice's length, and the context lives until it is freed here.
+    let count = unsafe {
+        let context = zstd_sys::ZSTD_createCCtx();
+        checked(zstd_sys::ZSTD_CCtx_setParameter(context, MAX_BLOCK_SIZE, block as c_int));
+        let count = ZSTD_generateSequences(
+            context,
+            sequences.as_mut_ptr(),
+            sequences.len(),
+            data.as_ptr(),
+            data.len(),
+        );
+        zstd_sys::ZSTD_freeCCtx(context);
+        count
+    };
+    assert!(count <= sequences.len(), "zstd reports error {}", count.wrapping_neg());
+    sequences.truncate(count);
+    sequences
+}
+
 /// htscodecs' rANS in a `mode`, on the instruction sets that `cpu` allows.
 pub fn htscodecs<'a>(name: &str, data: &'a [u8], piece: usize, mode: c_int, cpu: c_int) -> Entrant<'a> {
     let size = |bytes: &[u8]| c_uint::try_from(bytes.len()).unwrap_or(c_uint::MAX);
@@ -174,7 +207,7 @@ pub fn htscodecs<'a>(name: &str, data: &'a [u8], piece: usize, mode: c_int, cpu:
 fn with_fallbacks<'a>(
     name: &str,
     data: &'a [u8],
-    piece: usize,
+    pieces: Pieces,
     mut encode: impl FnMut(&[u8], &mut [u8]) -> usize + Send + 'a,
     mut decode: impl FnMut(&[u8], &mut [u8]) -> usize + Send + 'a,
 ) -> Entrant<'a> {
@@ -185,14 +218,18 @@ fn with_fallbacks<'a>(
             data.len()
         }
     };
-    Entrant::in_pieces(name, data, piece.min(BLOCK), encode, move |packed, out| match packed {
+    let pieces = match pieces {
+        Pieces::Even(piece) => Pieces::Even(piece.min(BLOCK)),
+        listed @ Pieces::Listed(_) => listed,
+    };
+    Entrant::in_pieces(name, data, pieces, encode, move |packed, out| match packed {
         _ if packed.len() == out.len() => out.copy_from_slice(packed),
         [byte] => out.fill(*byte),
         _ => _ = checked(decode(packed, out)),
     })
 }
 
-pub fn huff0(data: &[u8], piece: usize) -> Entrant<'_> {
+pub fn huff0(data: &[u8], pieces: impl Into<Pieces>) -> Entrant<'_> {
     let mut work = workspace();
     let mut table = workspace();
     let flags = bmi2();
@@ -216,7 +253,7 @@ pub fn huff0(data: &[u8], piece: usize) -> Entrant<'_> {
     };
     let mut work = workspace();
     let mut table = vec![0u32; WORK / 4];
-    with_fallbacks("Huff0", data, piece, encode, move |packed, out| {
+    with_fallbacks("Huff0", data, pieces.into(), encode, move |packed, out| {
         // The table's first word gives its capacity: 12 bits.
         table[0] = 12 * 0x0100_0001;
         let work = work.as_mut_ptr();
@@ -237,7 +274,7 @@ pub fn huff0(data: &[u8], piece: usize) -> Entrant<'_> {
     })
 }
 
-pub fn fse(data: &[u8], piece: usize) -> Entrant<'_> {
+pub fn fse(data: &[u8], pieces: impl Into<Pieces>) -> Entrant<'_> {
     let mut work = workspace();
     let mut table = workspace();
     let flags = bmi2();
@@ -272,7 +309,7 @@ pub fn fse(data: &[u8], piece: usize) -> Entrant<'_> {
     };
     let mut work = workspace();
     // SAFETY: each pointer comes with its slice's length.
-    with_fallbacks("FSE", data, piece, encode, move |packed, out| unsafe {
+    with_fallbacks("FSE", data, pieces.into(), encode, move |packed, out| unsafe {
         FSE_decompress_wksp_bmi2(
             out.as_mut_ptr(),
             out.len(),

@@ -9,6 +9,7 @@ mod decimals;
 mod images;
 mod layouts;
 mod levels;
+mod lz_streams;
 mod numeric;
 mod openzl;
 mod rival;
@@ -28,6 +29,8 @@ pub enum Part {
     Rival,
     /// Bare sections and frames of 1 to 64 KiB
     Small,
+    /// The streams of an LZ codec as bare sections, beside Huff0 and FSE
+    Streams,
     /// `compress` and `decompress` beside their `_into` forms
     Allocating,
     /// Sizes beside htscodecs
@@ -70,6 +73,7 @@ pub fn run(inputs: &[Input], options: &Options) -> Result {
             Part::Speed => bytes::speed(inputs, options.svg.as_deref())?,
             Part::Rival => rival::run(inputs),
             Part::Small => small::run(inputs),
+            Part::Streams => lz_streams::run(inputs)?,
             Part::Allocating => bytes::allocating(inputs),
             Part::Size => bytes::size(inputs),
             Part::Wide => wide::run()?,

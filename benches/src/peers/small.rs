@@ -4,20 +4,20 @@ use super::c::huff0;
 use super::openzl::pivco;
 use crate::entrants::{frames, options};
 use crate::inputs::{Input, SPEED_SET, named};
-use crate::race::{Entrant, Score, race, spread};
+use crate::race::{Entrant, Pieces, Score, race, spread};
 use crate::sheet::{Sheet, fixed};
 use bemr::{Backend, bare};
 
 /// The bytes of each file that are cut into pieces: so many that no branch predictor learns them.
 const SPAN: usize = 512 << 10;
 
-fn sections(data: &[u8], piece: usize, backend: Backend) -> Entrant<'_> {
+pub fn sections(data: &[u8], pieces: impl Into<Pieces>, backend: Backend) -> Entrant<'_> {
     let mut encoder = bare::Encoder::with_backend(backend).expect("the CPU has the back end");
     let mut decoder = bare::Decoder::with_backend(backend).expect("the CPU has the back end");
     Entrant::in_pieces(
         "bare",
         data,
-        piece,
+        pieces,
         move |data, out| encoder.compress_into(data, out).expect("the buffer is large enough"),
         move |section, out| decoder.decompress_into(section, out).expect("the section is sound"),
     )
