@@ -261,7 +261,7 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
         let options = EncodeOptions::new().backend(backend).threads(0);
         written.extend(encoder(options.clone()).compress(&wide));
         written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
-        assert_eq!(spec::crc(&written), 3_822_006_051, "{backend}");
+        assert_eq!(spec::crc(&written), 342_322_262, "{backend}");
     }
 }
 

@@ -123,7 +123,7 @@ fn fit(kernels: Kernels, sample: &Sample, symbols: &[u8]) -> Fit {
     // costs more than another tier would. So there, rarer symbols are kept, and most if their counts are sure.
     let least_share = match symbols.len() {
         SHORT.. => 192,
-        _ if sample.exact => 64,
+        _ if sample.exact => 32,
         _ => 96,
     };
     with_cpu_features!(kernels, || {
