@@ -43,6 +43,17 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
                 );
             }
         }
+        2 if which & 4 != 0 => {
+            let cdfs = [0, n.into(), 256 + i32::from(v), 1 << (t % 18)];
+            let Ok(models) = Models::from_cdfs(&cdfs, &[4], &[i32::from(alphabet) << (skew % 25)]) else {
+                return;
+            };
+            let _ = models.decode_signed(input, &vec![0; len]);
+            let symbols = Vec::from_iter(input.as_chunks().0.iter().copied().map(i32::from_le_bytes));
+            let indexes = vec![0; symbols.len()];
+            let packed = models.encode_signed(&symbols, &indexes).unwrap();
+            assert_eq!(models.decode_signed(&packed, &indexes).unwrap(), symbols);
+        }
         2 => {
             let models = Models::new(&[model(16).unwrap(), model(9).unwrap()]).unwrap();
             let indexes = Vec::from_iter((0..len).map(|i| u16::from(n >> (i % 8) & 1)));

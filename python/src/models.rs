@@ -3,7 +3,6 @@
 use crate::buffer::{Buffer, copy_bytes};
 use crate::work::run;
 use bemr::{Frequencies, wide};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::sync::Arc;
@@ -76,6 +75,28 @@ impl Models {
         })
     }
 
+    #[staticmethod]
+    fn from_cdfs(
+        cdfs: &Bound<'_, PyAny>,
+        lengths: &Bound<'_, PyAny>,
+        offsets: &Bound<'_, PyAny>,
+    ) -> PyResult<Self> {
+        let buffers = [Buffer::of(cdfs)?, Buffer::of(lengths)?, Buffer::of(offsets)?];
+        let [rows, lengths, offsets] = [buffers[0].items()?, buffers[1].items()?, buffers[2].items()?];
+        run(cdfs.py(), || Ok(Self(Arc::new(wide::Models::from_cdfs(rows, lengths, offsets)?))))
+    }
+
+    fn encode_signed<'py>(
+        &self,
+        symbols: &Bound<'py, PyAny>,
+        indexes: &Bound<'py, PyAny>,
+    ) -> PyResult<Bytes<'py>> {
+        let py = symbols.py();
+        let buffers = [Buffer::of(symbols)?, Buffer::of(indexes)?];
+        let (symbols, indexes) = (buffers[0].items()?, buffers[1].items()?);
+        copy_bytes(py, &run(py, || Ok(self.0.encode_signed(symbols, indexes)?))?)
+    }
+
     fn encode<'py>(&self, symbols: &Bound<'py, PyAny>, indexes: &Bound<'py, PyAny>) -> PyResult<Bytes<'py>> {
         let py = symbols.py();
         let buffers = [Buffer::of(symbols)?, Buffer::of(indexes)?];
@@ -83,16 +104,53 @@ impl Models {
         copy_bytes(py, &run(py, || Ok(self.0.encode(symbols, indexes)?))?)
     }
 
-    fn decoder(&self, data: &Bound<'_, PyAny>) -> PyResult<MessageDecoder> {
+    fn decoder(&self, data: &Bound<'_, PyAny>, is_signed: bool) -> PyResult<MessageDecoder> {
         let buffer = Buffer::of(data)?;
         let input = buffer.bytes();
-        let open = || Ok(OwnedDecoder::try_new(self.0.clone(), |models| models.decoder(input).map(Some))?);
+        let open = || {
+            Ok(OwnedDecoder::try_new(self.0.clone(), |models| match is_signed {
+                true => models.signed_decoder(input).map(OpenDecoder::Signed),
+                false => models.decoder(input).map(OpenDecoder::Unsigned),
+            })?)
+        };
         run(data.py(), open).map(MessageDecoder)
     }
 }
 
-/// It is gone once the message is finished.
-type OpenDecoder<'a> = Option<wide::Decoder<'a>>;
+enum OpenDecoder<'a> {
+    Unsigned(wide::Decoder<'a>),
+    Signed(wide::SignedDecoder<'a>),
+    Finished,
+}
+
+/// Takes the room for `len` symbols off the front of `out`.
+fn take_symbols<'a, T: bytemuck::Pod>(
+    out: &mut &'a mut [u8],
+    len: usize,
+) -> Result<&'a mut [T], bemr::Error> {
+    let symbols =
+        out.split_off_mut(..len * size_of::<T>()).and_then(|own| bytemuck::try_cast_slice_mut(own).ok());
+    symbols.ok_or(bemr::Error::InvalidParameter("the array is too short, or not aligned"))
+}
+
+impl OpenDecoder<'_> {
+    /// Decodes into the front of `out`, and takes that off.
+    fn decode_into(&mut self, indexes: &[u16], out: &mut &mut [u8]) -> Result<(), bemr::Error> {
+        match self {
+            Self::Unsigned(decoder) => decoder.decode_into(indexes, take_symbols(out, indexes.len())?),
+            Self::Signed(decoder) => decoder.decode_into(indexes, take_symbols(out, indexes.len())?),
+            Self::Finished => Err(FINISHED),
+        }
+    }
+
+    fn finish(&mut self) -> Result<(), bemr::Error> {
+        match std::mem::replace(self, Self::Finished) {
+            Self::Unsigned(decoder) => decoder.finish(),
+            Self::Signed(decoder) => decoder.finish(),
+            Self::Finished => Err(FINISHED),
+        }
+    }
+}
 
 self_cell::self_cell!(
     struct OwnedDecoder {
@@ -113,19 +171,16 @@ impl MessageDecoder {
     fn decode_into(&mut self, indexes: &Bound<'_, PyAny>, out: &Bound<'_, PyAny>) -> PyResult<()> {
         let input = Buffer::of(indexes)?;
         let mut out = Buffer::of(out)?;
-        let symbols: &mut [u16] = bytemuck::try_cast_slice_mut(out.bytes_mut(&[&input])?)
-            .map_err(|_| PyValueError::new_err("the array is not aligned"))?;
-        for (own, symbols) in input.items()?.chunks(SYMBOLS).zip(symbols.chunks_mut(SYMBOLS)) {
+        let mut symbols = out.bytes_mut(&[&input])?;
+        for own in input.items()?.chunks(SYMBOLS) {
             run(indexes.py(), || {
-                Ok(self.0.with_dependent_mut(|_, decoder| {
-                    decoder.as_mut().ok_or(FINISHED)?.decode_into(own, symbols)
-                })?)
+                Ok(self.0.with_dependent_mut(|_, decoder| decoder.decode_into(own, &mut symbols))?)
             })?;
         }
         Ok(())
     }
 
     fn finish(&mut self, py: Python<'_>) -> PyResult<()> {
-        run(py, || Ok(self.0.with_dependent_mut(|_, decoder| decoder.take().ok_or(FINISHED)?.finish())?))
+        run(py, || Ok(self.0.with_dependent_mut(|_, decoder| decoder.finish())?))
     }
 }

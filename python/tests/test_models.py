@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import bemr
-from bemr.models import Decoder, Model, Models
+from bemr.models import CdfDecoder, CdfModels, Decoder, Model, Models
 
 
 def test_a_shared_model_codes_short_messages(text):
@@ -73,3 +73,48 @@ def test_symbols_are_never_wrapped_or_rounded():
     assert models.decode(models.encode([], []), []).size == 0
     with pytest.raises(bemr.Error):
         models.decode(models.encode([0, 1] * 99, [0] * 198), [0] * 99)
+
+
+CDFS = ([[0, 8000, 57_000, 65_000, 65_536], [0, 65_000, 65_536, 0, 0]], [5, 3], [-1, 0])
+
+
+def test_any_int32_comes_back_from_a_learned_codecs_tables():
+    rng = np.random.default_rng(1)
+    indexes = rng.integers(0, 2, (3, 40, 50))
+    symbols = rng.integers(-1, 2, indexes.shape) * (indexes == 0)
+    symbols[0, 0, :4] = [-(2**31), 2**31 - 1, -2, 2]
+    models = CdfModels(*CDFS)
+    message = models.encode(symbols, indexes)
+    back = pickle.loads(pickle.dumps(models)).decode(message, indexes)
+    assert back.dtype == np.int32 and np.array_equal(back, symbols) and len(message) < symbols.size / 5
+    decoder = CdfDecoder(models, message)
+    assert np.array_equal([decoder.decode(each) for each in indexes], symbols)
+    decoder.finish()
+    with pytest.raises(bemr.Error):
+        models.decode(message[:-2], indexes)
+
+
+def test_tensors_go_in_and_out():
+    torch = pytest.importorskip("torch")
+    models = CdfModels(*(torch.tensor(each, dtype=torch.int32) for each in CDFS))
+    symbols, indexes = torch.tensor([[-1, 9], [0, -70_000]]).T, torch.tensor([[0, 1], [1, 0]]).int()
+    back = models.decode(models.encode(symbols, indexes), indexes)
+    assert back.dtype == torch.int32 and torch.equal(back, symbols.int())
+    for floats in (symbols.float(), symbols.bfloat16()):
+        with pytest.raises(TypeError, match="integers"):
+            models.encode(floats, indexes)
+
+
+def test_a_bad_cdf_index_or_symbol_is_named():
+    for tables, said in [
+        (([[0, 5, 5, 8]], [4], [0]), "above the one before"),
+        (([[0, 5, 9]], [3], [0]), "power of two"),
+        (([[0, 5, 8]], [4], [0]), "length"),
+        (([[0, 5, 8]], [3], [0, 0]), "one offset"),
+        (([0, 5, 8], [3], [0]), "two dimensions"),
+    ]:
+        with pytest.raises(ValueError, match=said):
+            CdfModels(*tables)
+    for symbol, index, said in [(0, 2, "2"), (0, -1, "indexes"), (2**31, 0, "symbols")]:
+        with pytest.raises(ValueError, match=said):
+            CdfModels(*CDFS).encode([symbol], [index])

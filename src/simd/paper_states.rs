@@ -1,5 +1,7 @@
-//! The state pass of the paper's preset, n = 16, v = 3, T = 48. It is one chain of dependent
+//! The state pass for n = 16 and T = 48, with the paper's v = 3 or with v = 2. It is one chain of dependent
 //! instructions, so it is the same on every back end.
+
+use core::hint::select_unpredictable;
 
 /// Symbols between two bounds checks.
 const STRETCH: usize = 64;
@@ -8,14 +10,15 @@ const STRETCH: usize = 64;
 pub(crate) const WINDOW: usize = 3 * STRETCH;
 
 /// Steps the state through `len` symbols, whose frequencies and offsets `symbol` gives in order.
-/// Returns how many digits that pushed.
+/// Returns how many digits that pushed, which is `V` at a time.
 #[inline(always)]
-pub(crate) fn state_pass(
+pub(crate) fn state_pass<const V: usize>(
     state: &mut u64,
     len: usize,
     pushed: &mut [u16],
     mut symbol: impl FnMut(usize) -> (u64, u64),
 ) -> usize {
+    const { assert!(V == 2 || V == 3) };
     let mut x = *state;
     let mut count = 0;
     for first in (0..len).step_by(STRETCH) {
@@ -24,12 +27,12 @@ pub(crate) fn state_pass(
         for i in first..len.min(first + STRETCH) {
             let (freq, offset) = symbol(i);
             let grown = freq * x + offset;
-            let digits = [grown.rotate_right(32) as u16, grown.rotate_right(16) as u16, grown as u16];
+            let digits = core::array::from_fn(|digit| grown.rotate_right(16 * (V - 1 - digit) as u32) as u16);
             // A push is too hard to predict, so its digits are always written, and kept if due.
-            // SAFETY: a stretch's symbols move `tail` by 3 each at most, and the window has 3 for each.
+            // SAFETY: a stretch's symbols move `tail` by `V` each at most, and the window has 3 for each.
             unsafe {
-                tail.cast::<[u16; 3]>().write(digits);
-                (x, tail) = select(grown, tail, tail.add(3));
+                tail.cast::<[u16; V]>().write(digits);
+                (x, tail) = select::<V>(grown, tail, tail.add(V));
             }
         }
         count += (tail.addr() - window.addr()) / 2;
@@ -38,11 +41,22 @@ pub(crate) fn state_pass(
     count
 }
 
-/// The next state and tail. The compiler's version tests the shift's result again, which adds a
-/// seventh cycle to the chain.
+/// The next state and tail.
+#[inline(always)]
+fn select<const V: usize>(grown: u64, tail: *mut u16, moved: *mut u16) -> (u64, *mut u16) {
+    #[cfg(target_arch = "x86_64")]
+    if V == 3 {
+        return select_by_shift(grown, tail, moved);
+    }
+    let pushes = grown >> 48 != 0;
+    (select_unpredictable(pushes, grown >> (16 * V), grown), select_unpredictable(pushes, moved, tail))
+}
+
+/// As [`select`] for v = 3. The compiler's version tests the shift's result again, which adds a seventh cycle to the
+/// chain.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn select(grown: u64, mut tail: *mut u16, moved: *mut u16) -> (u64, *mut u16) {
+fn select_by_shift(grown: u64, mut tail: *mut u16, moved: *mut u16) -> (u64, *mut u16) {
     let mut next = grown;
     // SAFETY: only registers and flags are touched. The tail stays, or becomes `moved`.
     unsafe {
@@ -58,11 +72,4 @@ fn select(grown: u64, mut tail: *mut u16, moved: *mut u16) -> (u64, *mut u16) {
         );
     }
     (next, tail)
-}
-
-/// The next state and tail.
-#[cfg(not(target_arch = "x86_64"))]
-#[inline(always)]
-fn select(grown: u64, tail: *mut u16, moved: *mut u16) -> (u64, *mut u16) {
-    core::hint::select_unpredictable(grown >> 48 != 0, (grown >> 48, moved), (grown, tail))
 }

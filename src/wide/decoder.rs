@@ -1,6 +1,6 @@
 //! The resumable decoder.
 
-use super::{Models, PARAMS};
+use super::{Models, SIGNED, UNSIGNED, params};
 use crate::coder::stream::Stream;
 use crate::error::{Error, ensure};
 use crate::simd::paper_states::{WINDOW, state_pass};
@@ -14,25 +14,27 @@ use core::ops::Range;
 const BATCH: usize = 1024;
 
 /// More than a batch writes beyond its own length, and than the queue can ever grow.
-const SPARE: usize = WINDOW + PARAMS.renorm_digits() as usize;
+const SPARE: usize = WINDOW + UNSIGNED;
 
 /// Decodes one message piece by piece. [`Models::decoder`] makes it.
 #[derive(Clone)]
 pub struct Decoder<'a> {
     models: &'a Models,
+    /// The digits that the state moves at a time.
+    v: usize,
     state: u64,
     digits: Vec<u16>,
     queue: Range<usize>,
 }
 
 impl<'a> Decoder<'a> {
-    pub(super) fn new(models: &'a Models, input: &[u8]) -> Result<Self, Error> {
-        let stream = Stream::parse(Cursor(input), PARAMS, 1, 0)?;
+    pub(super) fn new(models: &'a Models, v: usize, input: &[u8]) -> Result<Self, Error> {
+        let stream = Stream::parse(Cursor(input), params(v), 1, 0)?;
         stream.check(usize::MAX)?;
         let mut digits =
             alloc::vec![0; stream.count + stream.count.min(BATCH) + stream.count / 2 + 2 * SPARE];
         stream.unpack(0, &mut digits[..stream.count]);
-        Ok(Self { models, state: uint(stream.states), digits, queue: 0..stream.count })
+        Ok(Self { models, v, state: uint(stream.states), digits, queue: 0..stream.count })
     }
 
     /// Decodes the next symbols, each with the model that its index names.
@@ -46,7 +48,10 @@ impl<'a> Decoder<'a> {
             let count = indexes.len().min(self.queue.len()).min(BATCH);
             ensure(count != 0)?;
             let (batch, rest) = symbols.split_at_mut(count);
-            with_cpu_features!(self.models.kernels, || self.decode_batch(&indexes[..count], batch));
+            with_cpu_features!(self.models.kernels, || match self.v {
+                SIGNED => self.decode_batch::<SIGNED>(&indexes[..count], batch),
+                _ => self.decode_batch::<UNSIGNED>(&indexes[..count], batch),
+            });
             indexes = &indexes[count..];
             symbols = rest;
         }
@@ -68,11 +73,11 @@ impl<'a> Decoder<'a> {
     /// [`Error::Corrupt`] if the coder has not ended where it began. That catches most damage and
     /// most wrong indexes, but it is no checksum.
     pub fn finish(self) -> Result<(), Error> {
-        Ok(ensure(self.queue.is_empty() && self.state == PARAMS.start_state())?)
+        Ok(ensure(self.queue.is_empty() && self.state == params(self.v).start_state())?)
     }
 
     #[inline(always)]
-    fn decode_batch(&mut self, indexes: &[u16], symbols: &mut [u16]) {
+    fn decode_batch<const V: usize>(&mut self, indexes: &[u16], symbols: &mut [u16]) {
         if self.queue.end + indexes.len() + SPARE > self.digits.len() {
             self.digits.copy_within(self.queue.clone(), 0);
             self.queue = 0..self.queue.len();
@@ -86,7 +91,7 @@ impl<'a> Decoder<'a> {
         }
         let symbols = &mut symbols[..indexes.len()];
         let digits = &digits[..indexes.len()];
-        let count = state_pass(&mut self.state, indexes.len(), pushed, |i| {
+        let count = state_pass::<V>(&mut self.state, indexes.len(), pushed, |i| {
             let span = tables[usize::from(indexes[i])].span(symbols[i]);
             symbols[i] = span.symbol;
             (span.freq.into(), (digits[i] - span.start).into())

@@ -2,6 +2,7 @@
 //!
 //! This is what learned image and audio codecs need. It runs on the paper's coder, where a digit
 //! is known long before its state is, so look-ups in many large models overlap their cache misses.
+//! [`Models::from_cdfs`] takes the tables of such a codec as they are, with signed symbols and escapes.
 //!
 //! ```
 //! use bemr::{Frequencies, wide::Models};
@@ -24,21 +25,34 @@
 //! ```
 
 mod decoder;
+mod signed;
 mod tables;
 
 pub use decoder::Decoder;
+pub use signed::SignedDecoder;
 
 use crate::coder::paper::encode::PaperEncoder;
 use crate::coder::params::Params;
 use crate::coder::stream;
 use crate::error::Error;
 use crate::model::frequencies::Frequencies;
-use crate::simd::Kernels;
+use crate::simd::{Kernels, with_cpu_features};
 use alloc::vec::Vec;
 use core::fmt;
+use signed::Values;
 use tables::Tables;
 
-const PARAMS: Params = Params::PAPER;
+/// The parameters of a message whose state moves `v` digits at a time.
+#[inline(always)]
+fn params(v: usize) -> Params {
+    Params::new(16, v as u32, 48).expect("v is 2 or 3")
+}
+
+/// The `v` of unsigned messages, which is the paper's.
+const UNSIGNED: usize = 3;
+
+/// That of signed ones. Their state stays above 2^16, which saves 0.3% where a symbol takes under half a bit.
+const SIGNED: usize = 2;
 
 /// A list of models, with their tables built once. Threads can share it.
 ///
@@ -46,6 +60,8 @@ const PARAMS: Params = Params::PAPER;
 #[derive(Clone)]
 pub struct Models {
     tables: Vec<Tables>,
+    /// What each model's symbols stand for, if they were made from CDFs.
+    values: Vec<Values>,
     kernels: Kernels,
 }
 
@@ -58,7 +74,11 @@ impl Models {
         if !(1..=1 << 16).contains(&models.len()) {
             return Err(Error::InvalidModel("there must be 1 to 65,536 models"));
         }
-        Ok(Self { tables: models.iter().map(Tables::new).collect(), kernels: Kernels::best() })
+        Ok(Self {
+            tables: models.iter().map(Tables::new).collect(),
+            values: Vec::new(),
+            kernels: Kernels::best(),
+        })
     }
 
     /// Checks that there is an index for each of `len` symbols, and a model for each index.
@@ -84,11 +104,19 @@ impl Models {
         if let Some(at) = (0..symbols.len()).find(|&i| divisor(i).freq() == 0) {
             return Err(Error::UnknownSymbol { symbol: symbols[at], position: at as u64 });
         }
-        let mut encoder = PaperEncoder::default();
-        let (state, digits) = encoder.encode(PARAMS, symbols.len(), divisor);
-        let mut output = Vec::with_capacity(PARAMS.state_bytes() + 2 * digits.len());
-        stream::write(PARAMS, &[state], digits.iter().copied(), &mut output);
+        let mut output = Vec::new();
+        self.append::<UNSIGNED>(symbols, indexes, &mut output);
         Ok(output)
+    }
+
+    /// Appends the message of `symbols`, which their models all have.
+    fn append<const V: usize>(&self, symbols: &[u16], indexes: &[u16], output: &mut Vec<u8>) {
+        let divisor = |i: usize| self.tables[usize::from(indexes[i])].divisor(symbols[i]);
+        let encoder = &mut PaperEncoder::default();
+        let (state, digits) =
+            with_cpu_features!(self.kernels, move || encoder.encode(params(V), symbols.len(), divisor));
+        output.reserve_exact(params(V).state_bytes() + 2 * digits.len());
+        stream::write(params(V), &[state], digits.iter().copied(), output);
     }
 
     /// Decodes a whole message whose indexes are all known.
@@ -107,7 +135,7 @@ impl Models {
     /// # Errors
     /// [`Error::Corrupt`] if `input` is not a state and whole digits.
     pub fn decoder(&self, input: &[u8]) -> Result<Decoder<'_>, Error> {
-        Decoder::new(self, input)
+        Decoder::new(self, UNSIGNED, input)
     }
 }
 

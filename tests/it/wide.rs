@@ -75,3 +75,72 @@ fn bad_arguments_are_named() {
     assert!(models.decode(&packed, &[0; 2]).is_err() && models.decode(&packed, &[0; 4]).is_err());
     assert!(models.decoder(&packed[..5]).is_err() && Models::new(&[]).is_err());
 }
+
+/// Rows of 40 entries, with their lengths and offsets.
+fn any_cdfs(rng: &mut Rng, count: usize) -> [Vec<i32>; 3] {
+    let mut tables = [Vec::new(), Vec::new(), Vec::new()];
+    for _ in 0..count {
+        let total = 1 << rng.u8(1..=16);
+        let inner = std::collections::BTreeSet::from_iter((0..rng.usize(..39)).map(|_| rng.i32(1..total)));
+        let row = Vec::from_iter([0].into_iter().chain(inner).chain([total]));
+        tables[1].push(row.len() as i32);
+        tables[2].push([rng.i32(-30..9), i32::MIN, i32::MAX - 9][rng.usize(..5).saturating_sub(2)]);
+        tables[0].extend(row.into_iter().chain([-1; 40]).take(40));
+    }
+    tables
+}
+
+#[test]
+fn any_signed_symbol_comes_back_from_any_cdf() {
+    let rng = &mut Rng::with_seed(1);
+    for round in 0..60 {
+        let [cdfs, lengths, offsets] = any_cdfs(rng, 9);
+        let models = Models::from_cdfs(&cdfs, &lengths, &offsets).unwrap();
+        let indexes = Vec::from_iter((0..rng.usize(..[4, 10_000][round % 2])).map(|_| rng.u16(..9)));
+        let symbols = Vec::from_iter(indexes.iter().map(|&index| {
+            let near = offsets[usize::from(index)].wrapping_add(rng.i32(-3..43));
+            [near, near, near, rng.i32(..) >> rng.u8(..32), i32::MIN, i32::MAX][rng.usize(..6)]
+        }));
+        let packed = models.encode_signed(&symbols, &indexes).unwrap();
+        assert!(models.decode_signed(&packed, &indexes).unwrap() == symbols);
+        let rows = cdfs.chunks(40).zip(&lengths).map(|(row, &length)| &row[..length as usize]);
+        assert!(spec::signed(&Vec::from_iter(rows), &offsets, &packed, &indexes) == symbols);
+
+        let mut decoder = models.signed_decoder(&packed).unwrap();
+        let mut back = vec![0; symbols.len()];
+        for (indexes, back) in indexes.chunks(77).zip(back.chunks_mut(77)) {
+            decoder.decode_into(indexes, back).unwrap();
+        }
+        assert!(decoder.finish().is_ok() && back == symbols);
+        assert!(models.decode_signed(&packed[..packed.len() - 1], &indexes).is_err());
+        (0..20).for_each(|_| _ = models.decode_signed(&mutate(rng, &packed), &indexes));
+    }
+}
+
+#[test]
+fn bad_cdfs_and_their_indexes_are_named() {
+    let cases: [(&[i32], &[i32], &[i32], &str); 11] = [
+        (&[], &[], &[], "one or more"),
+        (&[0, 2], &[], &[], "one or more"),
+        (&[0, 2], &[2], &[0, 0], "an offset"),
+        (&[0, 2, 0], &[2, 2], &[0, 0], "a row"),
+        (&[0, 2], &[3], &[0], "length"),
+        (&[0, 2], &[-2], &[0], "length"),
+        (&[0, 2], &[1], &[0], "length"),
+        (&[1, 2], &[2], &[0], "start at 0"),
+        (&[0, 2, 2, 4], &[4], &[0], "above the one before"),
+        (&[0, 2, 5], &[3], &[0], "power of two"),
+        (&[0, 2, 1 << 17], &[3], &[0], "power of two"),
+    ];
+    for (cdfs, lengths, offsets, said) in cases {
+        let error = Models::from_cdfs(cdfs, lengths, offsets).unwrap_err();
+        assert!(matches!(error, Error::InvalidModel(why) if why.contains(said)), "{cdfs:?}: {error}");
+    }
+    let models = Models::from_cdfs(&[0, 3, 4], &[3], &[0]).unwrap();
+    assert!(matches!(models.encode_signed(&[0], &[1]), Err(Error::OutOfRange { value: 1, .. })));
+    let packed = models.encode_signed(&[0], &[0]).unwrap();
+    assert!(matches!(models.decode_signed(&packed, &[1]), Err(Error::OutOfRange { value: 1, .. })));
+    let unsigned = Models::new(&[Frequencies::from_exact(&[3, 1]).unwrap()]).unwrap();
+    assert!(matches!(unsigned.encode_signed(&[0], &[0]), Err(Error::InvalidParameter(_))));
+    assert!(matches!(unsigned.decode_signed(&packed, &[0]), Err(Error::InvalidParameter(_))));
+}

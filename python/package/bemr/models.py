@@ -7,17 +7,18 @@ share a model, and it can be pickled.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _native, _torch
 from ._buffers import Buffer, readable
 from ._settings import whole
 
-__all__ = ["Decoder", "Model", "Models"]
+__all__ = ["CdfDecoder", "CdfModels", "Decoder", "Model", "Models"]
 
 _Integer = TypeVar("_Integer", bound=np.integer[Any])
 
@@ -28,13 +29,29 @@ _WIDE_BITS = 16
 
 def _integers(name: str, values: ArrayLike, dtype: type[_Integer]) -> NDArray[_Integer]:
     """`values` in C order as `dtype`, which must hold each of them."""
+    if _torch.is_tensor(values):
+        values, foreign_type = _torch.as_typed_array(values)
+        if foreign_type:
+            raise TypeError(f"{name} must be integers, not {foreign_type}")
     array = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.asarray(values)
     if array.size and not np.can_cast(array.dtype, dtype):
         if array.dtype.kind not in "iu":
             raise TypeError(f"{name} must be integers, not {array.dtype}")
-        if int(array.min()) < 0 or int(array.max()) > np.iinfo(dtype).max:
-            raise ValueError(f"{name} must be from 0 to {np.iinfo(dtype).max}")
+        limits = np.iinfo(dtype)
+        if int(array.min()) < limits.min or int(array.max()) > limits.max:
+            raise ValueError(f"{name} must be from {limits.min} to {limits.max}")
     return np.require(array, dtype, ["C", "A"])
+
+
+def _with_indexes(
+    symbols: ArrayLike, dtype: type[_Integer], indexes: ArrayLike
+) -> tuple[NDArray[_Integer], NDArray[np.uint16]]:
+    """`symbols` as `dtype`, and as many `indexes` in the same shape."""
+    symbols = _integers("symbols", symbols, dtype)
+    indexes = _integers("indexes", indexes, np.uint16)
+    if symbols.shape != indexes.shape:
+        raise ValueError(f"symbols have shape {symbols.shape}, but indexes have {indexes.shape}")
+    return symbols, indexes
 
 
 def _flat(array: NDArray[Any]) -> NDArray[Any]:
@@ -137,11 +154,7 @@ class Models:
 
     def encode(self, symbols: ArrayLike, indexes: ArrayLike) -> bytes:
         """Encode `symbols` in C order, each with the model at the same place in `indexes`."""
-        symbols = _integers("symbols", symbols, np.uint16)
-        indexes = _integers("indexes", indexes, np.uint16)
-        if symbols.shape != indexes.shape:
-            raise ValueError(f"symbols have shape {symbols.shape}, but indexes have {indexes.shape}")
-        return self._models.encode(symbols, indexes)
+        return self._models.encode(*_with_indexes(symbols, np.uint16, indexes))
 
     def decode(self, data: Buffer, indexes: ArrayLike) -> NDArray[np.uint16]:
         """Decode a whole message, in the shape of `indexes`. Most damage raises `bemr.Error`, but not all."""
@@ -155,7 +168,7 @@ class Decoder:
     """Decodes one message in steps, so that later indexes may depend on earlier symbols."""
 
     def __init__(self, models: Models, data: Buffer) -> None:
-        self._decoder = models._models.decoder(readable(data)[0])
+        self._decoder = models._models.decoder(readable(data)[0], False)
 
     def decode(self, indexes: ArrayLike) -> NDArray[np.uint16]:
         """Decode the next symbols, in the shape of `indexes`."""
@@ -163,6 +176,65 @@ class Decoder:
         symbols = np.empty(indexes.shape, np.uint16)
         self._decoder.decode_into(indexes, symbols)
         return symbols
+
+    def finish(self) -> None:
+        """Check that the message ends here, or raise `bemr.Error`."""
+        self._decoder.finish()
+
+
+class CdfModels:
+    """The tables of a learned codec as CompressAI holds them, for symbols that are any int32.
+
+    Arrays may be PyTorch's CPU tensors. Symbols come back as a tensor if the indexes are one.
+
+    Args:
+        cdfs: A row for each model, of up to 65,536 models. Its entries rise from 0 to a power of two, 65,536
+            at most. Their last interval is an escape, for every value that the table lacks.
+        lengths: How many entries of each row count.
+        offsets: The value of each row's first interval.
+
+    Raises:
+        ValueError: A table is not so.
+    """
+
+    def __init__(self, cdfs: ArrayLike, lengths: ArrayLike, offsets: ArrayLike) -> None:
+        named = {"cdfs": cdfs, "lengths": lengths, "offsets": offsets}
+        rows, lengths, offsets = (_integers(name, own, np.int32).copy() for name, own in named.items())
+        if rows.ndim != 2 or not rows.shape[:1] == lengths.shape == offsets.shape:
+            raise ValueError("cdfs must have two dimensions, and each row one length and one offset")
+        self._tables = (rows, lengths, offsets)
+        self._models = _native.Models.from_cdfs(rows, lengths, offsets)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[NDArray[np.int32], ...]]:
+        return type(self), self._tables
+
+    def __len__(self) -> int:
+        return len(self._tables[0])
+
+    def encode(self, symbols: ArrayLike, indexes: ArrayLike) -> bytes:
+        """Encode `symbols` in C order, each with the model at the same place in `indexes`."""
+        return self._models.encode_signed(*_with_indexes(symbols, np.int32, indexes))
+
+    def decode(self, data: Buffer, indexes: ArrayLike) -> Any:
+        """Decode a whole message as int32, in the shape of `indexes`. Most damage raises `bemr.Error`."""
+        decoder = CdfDecoder(self, data)
+        symbols = decoder.decode(indexes)
+        decoder.finish()
+        return symbols
+
+
+class CdfDecoder:
+    """Decodes one message of `CdfModels` in steps, as an autoregressive model needs."""
+
+    def __init__(self, models: CdfModels, data: Buffer) -> None:
+        self._decoder = models._models.decoder(readable(data)[0], True)
+
+    def decode(self, indexes: ArrayLike) -> Any:
+        """Decode the next symbols as int32, in the shape of `indexes`. They are a tensor if that is one."""
+        own = _integers("indexes", indexes, np.uint16)
+        symbols = np.empty(own.shape, np.int32)
+        self._decoder.decode_into(own, symbols)
+        return sys.modules["torch"].from_numpy(symbols) if _torch.is_tensor(indexes) else symbols
 
     def finish(self) -> None:
         """Check that the message ends here, or raise `bemr.Error`."""

@@ -47,7 +47,7 @@ pub(crate) fn run_states(
     symbol: impl FnMut(usize) -> (u64, u64),
 ) -> usize {
     if params == Params::PAPER {
-        return paper_states::state_pass(state, len, pushed, symbol);
+        return paper_states::state_pass::<3>(state, len, pushed, symbol);
     }
     let mut x = *state;
     let mut count = 0;

@@ -299,14 +299,40 @@ pub fn message(f: &[u32], bytes: &[u8], mut len: usize) -> Vec<(Stream, Vec<u8>)
 }
 
 pub fn wide(models: &[Vec<u32>], bytes: &[u8], indexes: &[u16]) -> Vec<u16> {
+    wide_with(3, models, bytes, indexes)
+}
+
+fn wide_with(v: u64, models: &[Vec<u32>], bytes: &[u8], indexes: &[u16]) -> Vec<u16> {
     let tables: Vec<_> = models.iter().map(|f| (only_symbol(f), slots(f, 16))).collect();
-    Input(bytes, 0).stream([16, 3, 48], 1, 0).decode(indexes.len(), |before, d| {
+    Input(bytes, 0).stream([16, v, 48], 1, 0).decode(indexes.len(), |before, d| {
         match &tables[usize::from(indexes[before.len()])] {
             (Some(symbol), _) if d == 65_535 => (*symbol, 1, 65_535),
             (Some(symbol), _) => (*symbol, 65_535, 0),
             (None, slots) => slots[usize::from(d)],
         }
     })
+}
+
+pub fn signed(cdfs: &[&[i32]], offsets: &[i32], bytes: &[u8], indexes: &[u16]) -> Vec<i32> {
+    let mut input = Input(bytes, 0);
+    let size = input.varint();
+    let mut escaped = Input(input.bytes(size), 0);
+    let intervals = |cdf: &&[i32]| Vec::from_iter(cdf.windows(2).map(|pair| (pair[1] - pair[0]) as u32));
+    let slots =
+        wide_with(2, &Vec::from_iter(cdfs.iter().map(intervals)), &bytes[input.position()..], indexes);
+    let values = Vec::from_iter(slots.into_iter().zip(indexes).map(|(slot, &index)| {
+        let mut place = i64::from(slot);
+        if usize::from(slot) == cdfs[usize::from(index)].len() - 2 {
+            let count = escaped.bits(4);
+            assert!(count <= 8);
+            let distance = escaped.bits(4 * count) as i64;
+            place = if distance % 2 == 0 { place + distance / 2 } else { -1 - distance / 2 };
+        }
+        (place + i64::from(offsets[usize::from(index)])) as i32
+    }));
+    escaped.end_bit_string();
+    assert_eq!(escaped.bits_left(), 0);
+    values
 }
 
 pub fn radix_pack(digits: &[u32], bases: &[u32]) -> Vec<u8> {
