@@ -1,6 +1,10 @@
 //! The last stage of a codec: a block's streams as bare sections, inside a format of one's own.
 //!
 //! The codec here is a plain run-length coder, with a stream of literals and one of lengths.
+//!
+//! Choose bare sections here for their speed. On the streams of an LZ codec they decode 2 to 9 times as fast as zstd's
+//! Huff0 and FSE, but are larger: by about 2% in blocks of 128 KiB, and 5% in blocks of 16 KiB. A section costs some 45
+//! bytes more than theirs however short it is, so make blocks large. `docs/performance.md` has the figures.
 
 use bemr::bare::{self, Decoder, Encoder};
 
