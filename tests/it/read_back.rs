@@ -76,6 +76,11 @@ fn inputs_that_change_come_back_when_the_search_misjudges() {
 }
 
 #[test]
+fn decimals_that_take_under_a_bit_do_not_overflow_the_search() {
+    [3286, 4678].into_iter().for_each(|seed| run_case(seed, false, &mut Encoder::new()));
+}
+
+#[test]
 fn misjudging_costs_size() {
     let size = |misjudging| {
         let options = EncodeOptions::new().detect_numbers(true).block_size(9000);

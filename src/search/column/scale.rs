@@ -115,7 +115,9 @@ pub(super) fn find(kernels: Kernels, values: Values<'_>) -> Option<Divisor> {
     }
     let mut best = trial.decimals();
     if best.is_none_or(|(bits, decimals)| bits >= trial.bits(decimals)[0] + SOME_CORRECTIONS) {
-        let most = best.map_or(u32::MAX, |(bits, _)| bits - BIT).min((trial.precision - SAVED_BY_GAIN) * BIT);
+        let most = best
+            .map_or(u32::MAX, |(bits, _)| bits.saturating_sub(BIT))
+            .min((trial.precision - SAVED_BY_GAIN) * BIT);
         let gains =
             gain::candidates(kernels, values).into_iter().flatten().map(|own| (trial.bits(own)[1], own));
         best = gains.filter(|&(bits, _)| bits < most).min_by_key(|&(bits, _)| bits).or(best);
