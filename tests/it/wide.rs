@@ -119,8 +119,8 @@ fn any_signed_symbol_comes_back_from_any_cdf() {
 
 #[test]
 fn bad_cdfs_and_their_indexes_are_named() {
-    let cases: [(&[i32], &[i32], &[i32], &str); 11] = [
-        (&[], &[], &[], "one or more"),
+    let cases = [
+        (&[][..], &[][..], &[][..], "one or more"),
         (&[0, 2], &[], &[], "one or more"),
         (&[0, 2], &[2], &[0, 0], "an offset"),
         (&[0, 2, 0], &[2, 2], &[0, 0], "a row"),
