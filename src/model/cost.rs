@@ -49,6 +49,17 @@ static SMALL_TERMS: [u32; 1025] = {
     table
 };
 
+/// The code length of a rank that owns so many of a tier's digits.
+static BY_FREQUENCY: [u32; DIGITS as usize] = {
+    let mut table = [0; _];
+    let mut freq = 0;
+    while freq < DIGITS {
+        table[freq as usize] = (log2(DIGITS) - log2(freq)) as u32;
+        freq += 1;
+    }
+    table
+};
+
 /// A sum of code lengths.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cost(u64);
@@ -103,7 +114,8 @@ impl Cost {
 
     /// The cost of ranks that occur `weights` times, under `tier`.
     pub(crate) fn of_tier(weights: &[u32], tier: &Tier) -> Self {
-        let each = |(&weight, &freq): (&u32, &u8)| u64::from(weight) * (log2(DIGITS) - log2(freq.into()));
+        let each =
+            |(&weight, &freq): (&u32, &u8)| u64::from(weight) * u64::from(BY_FREQUENCY[usize::from(freq)]);
         Self(weights.iter().zip(&tier.freqs[..tier.ranks]).map(each).sum())
     }
 

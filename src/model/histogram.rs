@@ -86,10 +86,13 @@ pub(crate) fn exact(data: &[u8]) -> Counts {
     Tally::<8>::of(data)
 }
 
+/// On fewer bytes than this, clearing and summing several tables takes longer than all the waits in one.
+const FEWEST_FOR_TABLES: usize = 384;
+
 /// As [`exact`], for a few thousand bytes at most. Fewer tables are quicker to clear and to sum.
 #[inline(always)]
 pub(crate) fn exact_of_few(data: &[u8]) -> Counts {
-    Tally::<4>::of(data)
+    if data.len() < FEWEST_FOR_TABLES { Tally::<1>::of(data) } else { Tally::<4>::of(data) }
 }
 
 /// Whether all of `data` is one byte. It stops soon after any other.

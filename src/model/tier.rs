@@ -34,7 +34,7 @@ pub(crate) struct Tier {
 
 impl Tier {
     /// The tier of these tables, whose first `ranks` frequencies sum to [`DIGITS`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(symbols: [u8; MAX_RANKS], freqs: [u8; MAX_RANKS], ranks: usize, escapes: bool) -> Self {
         // One multiplication gives 8 running sums. Only the last sum of all overflows its byte, and
         // those from there on are mended below.
@@ -93,7 +93,9 @@ impl Tier {
 
     /// Whether the symbols rise with their ranks.
     pub(crate) fn is_sorted(&self) -> bool {
-        self.kept().is_sorted()
+        // With no early exit, this compiles to vectors. The escape's symbol is 0.
+        let falls = |rank: usize| (self.symbols[rank] < self.symbols[rank - 1]) & (self.freqs[rank] != 0);
+        !(1..MAX_RANKS).fold(false, |any, rank| any | falls(rank))
     }
 
     /// The same spans, with ranks in the order of their symbols. Encoders find a rank by that.

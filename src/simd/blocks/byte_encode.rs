@@ -75,10 +75,27 @@ fn look_up<V: ByteVector, const ROWS: usize>(
     }
 }
 
-/// Divides the words `high:low` by their frequencies. Returns the quotients and the remainders.
+/// All ones for each state that is below its frequency, and so must pop a digit.
 #[inline(always)]
-fn divide<V: ByteVector, const SKEWED: bool>(low: V, high: V, spans: &Spans<V>) -> (V, V) {
-    let words = low.interleave_in_blocks::<1>(high);
+fn pops<V: ByteVector>(x: V, freq: V) -> V {
+    x.max_bytes(freq).equal::<1>(x).equal::<1>(V::zero())
+}
+
+/// The [`pops`] of the quotients of `words` by `freq`, for the `next` frequencies. It need not wait for those quotients.
+#[inline(always)]
+fn next_pops<V: ByteVector>(words: [V; 2], freq: V, next: V) -> V {
+    let freqs = freq.interleave_in_blocks::<1>(V::zero());
+    let nexts = next.interleave_in_blocks::<1>(V::zero());
+    // Comparisons are signed.
+    let sign = V::splat::<2>(0x8000);
+    let [first, second]: [V; 2] =
+        vectors!(|i| freqs[i].multiply::<2>(nexts[i]).xor(sign).greater::<2>(words[i].xor(sign)));
+    first.narrow_signed_in_blocks(second)
+}
+
+/// Divides `words` by their frequencies. Returns the quotients and the remainders.
+#[inline(always)]
+fn divide<V: ByteVector, const SKEWED: bool>(words: [V; 2], spans: &Spans<V>) -> (V, V) {
     let freqs = spans.freq.interleave_in_blocks::<1>(V::zero());
     let guesses: [V; 2] = vectors!(|i| words[i].multiply_high(spans.reciprocal[i]));
     // The guess is the quotient or one less, so it leaves less than twice the frequency.
@@ -109,18 +126,29 @@ unsafe fn state_pass<V: ByteVector, const LANES: usize, const SKEWED: bool>(
     mut front: *const u8,
 ) -> *const u8 {
     let mut x: Row<V> = padded(&states[..LANES]);
+    // Where a row is one vector, no other work hides the wait for its pops. So those are found a row ahead.
+    let looks_ahead = LANES == V::BYTES;
+    let mut pop = stage.last().map_or(
+        V::zero(),
+        #[inline(always)]
+        |spans| pops(x[0], spans.freq),
+    );
     for (row, spans) in stage.chunks_exact(LANES / V::BYTES).enumerate().rev() {
         for i in (0..LANES / V::BYTES).rev() {
-            let stay = x[i].max_bytes(spans[i].freq).equal::<1>(x[i]);
-            let pop = stay.equal::<1>(V::zero());
+            if !looks_ahead {
+                pop = pops(x[i], spans[i].freq);
+            }
             let bits = pop.top_bits() as u32;
             // SAFETY: the front moves by one a symbol at most, and a vector can be read above it.
             let waiting = unsafe {
                 front = front.sub(bits.count_ones() as usize);
                 spread(front, pop, bits)
             };
-            let (quotient, remainder) =
-                divide::<V, SKEWED>(pop.blend_by_sign(waiting, x[i]), x[i].and(pop), &spans[i]);
+            let words = pop.blend_by_sign(waiting, x[i]).interleave_in_blocks::<1>(x[i].and(pop));
+            if looks_ahead {
+                pop = next_pops(words, spans[i].freq, stage[row.saturating_sub(1)].freq);
+            }
+            let (quotient, remainder) = divide::<V, SKEWED>(words, &spans[i]);
             x[i] = quotient;
             // SAFETY: these are the places of the vector's digits.
             unsafe { write(remainder.add::<1>(spans[i].start), digits.add(LANES * row + V::BYTES * i)) };

@@ -157,7 +157,7 @@ unsafe fn look_up<V: ByteVector, const ROWS: usize, const DEPTH: usize>(
     let DecodeCursor { digits, symbols, done, mut escaped, .. } = *cursor;
     // SAFETY: these digits are ready.
     let digit = |i: usize| unsafe { read::<V>(digits.add(done + V::BYTES * i)) };
-    if DEPTH == ANY_DEPTH {
+    if DEPTH == ANY_DEPTH && ROWS > 2 {
         // Ranks get a loop of their own, so that each loop's tables fit the registers.
         for (i, spans) in stage.iter_mut().enumerate() {
             spans.write(Spans { freq: tables.ranks.get(digit(i)).0, offset: V::zero() });
@@ -167,6 +167,7 @@ unsafe fn look_up<V: ByteVector, const ROWS: usize, const DEPTH: usize>(
         let digit = digit(i);
         let [_, bucket] = nibbles(digit);
         let (mut found, own) = match (DEPTH, ROWS) {
+            (ANY_DEPTH, ..=2) => tables.by_rank::<ROWS>(digit, tables.ranks.get(digit).0),
             // SAFETY: the first loop wrote it.
             (ANY_DEPTH, _) => tables.by_rank::<ROWS>(digit, unsafe { spans.assume_init() }.freq),
             (_, 1) => tables.by_rank::<1>(digit, tables.rank_in_bucket::<DEPTH>(digit, bucket)),
