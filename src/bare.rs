@@ -17,7 +17,8 @@
 //! ```
 //!
 //! Buffers need no slack. Every later release reads what this one writes. A section's first byte names its form,
-//! and a form that a later release adds is [`Error::Corrupt`] here.
+//! and a form that a later release adds is [`Error::Corrupt`] here. To write sections that bemr 0.3 reads, see
+//! [`Encoder::set_format`].
 //!
 //! A program that calls only this module links only the byte coder. With `std`, the functions keep an
 //! [`Encoder`] and a [`Decoder`] for each thread. Without it they allocate on each call, so keep your own.
@@ -35,6 +36,9 @@ use core::fmt;
 
 /// The most bytes that one section stands for: 4 MiB.
 pub const MAX_LEN: usize = 4 << 20;
+
+/// The newest forms of stage, which sections have unless their writer asks for older ones.
+const NEWEST: Format = Format::Four;
 
 per_thread!(fn with_encoder -> Encoder);
 per_thread!(fn with_decoder -> Decoder);
@@ -67,7 +71,7 @@ pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
 }
 
 /// Reusable memory for [`compress_into`]. It allocates only for an input that is longer than all before: about
-/// 11 bytes for each byte, of which most inputs touch a third.
+/// 11 bytes for each byte and 25 KB, of which most inputs touch a third.
 ///
 /// ```
 /// let mut encoder = bemr::bare::Encoder::new();
@@ -79,6 +83,8 @@ pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<(), Error> {
 pub struct Encoder {
     kernels: Kernels,
     bytes: ByteEncoder,
+    /// The format that was asked for.
+    format: Option<Format>,
     /// The longest input that the memory suffices for.
     longest: usize,
 }
@@ -97,6 +103,24 @@ impl Encoder {
         Ok(Self { kernels: Kernels::new(backend)?, ..Self::default() })
     }
 
+    /// From now on, writes only the stages of this `version` of the format. With 3, bemr 0.3 reads the sections, but a short
+    /// one is about 30 bytes larger. The default is the newest version, which is now 4.
+    ///
+    /// ```
+    /// let mut encoder = bemr::bare::Encoder::new();
+    /// encoder.set_format(3)?;
+    /// # Ok::<(), bemr::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidParameter`] unless the version is 3 or 4. The encoder then stays as it was.
+    pub fn set_format(&mut self, version: u8) -> Result<(), Error> {
+        let format = Format::from_version(version).ok().filter(|&format| format >= Format::Three);
+        self.format =
+            Some(format.ok_or(Error::InvalidParameter("the format of bare sections must be 3 or 4"))?);
+        Ok(())
+    }
+
     /// As [`compress_into`], with the same errors.
     pub fn compress_into(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, Error> {
         if input.len() > self.longest {
@@ -108,7 +132,9 @@ impl Encoder {
             })?;
             self.longest = input.len();
         }
-        self.bytes.write_chain(self.kernels, input, output).ok_or(Error::OutputTooSmall)
+        self.bytes
+            .write_chain(self.kernels, self.format.unwrap_or(NEWEST), input, output)
+            .ok_or(Error::OutputTooSmall)
     }
 }
 
@@ -119,7 +145,7 @@ impl fmt::Debug for Encoder {
 }
 
 /// Reusable memory for [`decompress_into`]. It allocates only for an output that is longer than all before: about
-/// 5 bytes for each byte, of which most sections touch few.
+/// 5 bytes for each byte and 10 KB, of which most sections touch few.
 ///
 /// ```
 /// let mut section = [0; 12];
@@ -163,7 +189,7 @@ impl Decoder {
             self.longest = output.len();
         }
         ensure(!output.is_empty() || input == [STORED])?;
-        Ok(self.bytes.decode(self.kernels, Chain::new(Format::Three, input), Output::Fill(output))?)
+        Ok(self.bytes.decode(self.kernels, Chain::new(NEWEST, input), Output::Fill(output))?)
     }
 }
 

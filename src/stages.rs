@@ -51,10 +51,11 @@ fn aligned(digits: &[u16]) -> Scratch<u16> {
 pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Error> {
     let kernels = Kernels::new(backend)?;
     let sample = bytes::sample(kernels, block, Density::Full);
-    let first = Form::choose(kernels, Forms::All, &sample, block);
+    let forms = Forms::of(Format::default());
+    let first = Form::choose(kernels, forms, &sample, block);
     let mut encoder = ByteEncoder::default();
     let mut payload = Payload::default();
-    if !encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block, &mut payload) {
+    if !encoder.encode(kernels, forms, &first, &mut sample.clone(), block, &mut payload) {
         return Err(Error::InvalidParameter("the block must be compressible"));
     }
     let body = payload.to_vec();
@@ -64,10 +65,10 @@ pub fn byte_stages(backend: Backend, block: &[u8]) -> Result<Vec<Stage<'_>>, Err
     let mut out = vec![0; block.len()];
     let len = block.len();
     let sampling = move || _ = black_box(bytes::sample(kernels, block, Density::Full));
-    let choosing = move || _ = black_box(Form::choose(kernels, Forms::All, &chosen_sample, block));
+    let choosing = move || _ = black_box(Form::choose(kernels, forms, &chosen_sample, block));
     let encoding = move || {
         payload.clear();
-        encoder.encode(kernels, Forms::All, &first, &mut sample.clone(), block, &mut payload);
+        encoder.encode(kernels, forms, &first, &mut sample.clone(), block, &mut payload);
     };
     let decoding = move || {
         _ = black_box(decoder.decode(kernels, Chain::new(Format::default(), &body), Output::Fill(&mut out)))

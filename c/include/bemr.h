@@ -279,6 +279,11 @@ struct bemr_bare_encoder *bemr_bare_encoder_new(void);
 // Frees an encoder of bare sections.
 void bemr_bare_encoder_free(struct bemr_bare_encoder *encoder);
 
+// Has this encoder write only the stages of this `version` of the format, which is 3 or 4. With 3, bemr 0.3 reads the
+// sections. The default is the newest version, which is now 4.
+bemr_status bemr_bare_encoder_set_format(struct bemr_bare_encoder *encoder,
+                                         int version);
+
 // As `bemr_bare_compress`, with this encoder's memory.
 bemr_status bemr_bare_encoder_compress(struct bemr_bare_encoder *encoder,
                                        void *dst,

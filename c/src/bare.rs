@@ -3,7 +3,7 @@
 use crate::boundary::{Result, convert, free, give, guard, items, object, output};
 use crate::status::bemr_status;
 use bemr::bare::{self, Decoder, Encoder};
-use std::ffi::c_void;
+use std::ffi::{c_int, c_void};
 
 /// The most bytes that a bare section stands for: 4 MiB.
 pub const BEMR_BARE_MAX_LEN: usize = 4_194_304;
@@ -79,6 +79,21 @@ pub extern "C" fn bemr_bare_encoder_new() -> *mut bemr_bare_encoder {
 pub unsafe extern "C" fn bemr_bare_encoder_free(encoder: *mut bemr_bare_encoder) {
     // SAFETY: the header binds the caller to pass valid pointers or null.
     unsafe { free(encoder) }
+}
+
+/// Has this encoder write only the stages of this `version` of the format, which is 3 or 4. With 3, bemr 0.3 reads the
+/// sections. The default is the newest version, which is now 4.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bemr_bare_encoder_set_format(
+    encoder: *mut bemr_bare_encoder,
+    version: c_int,
+) -> bemr_status {
+    guard(|| {
+        // SAFETY: the header binds the caller to pass valid pointers or null.
+        let encoder = unsafe { object(encoder) }?;
+        // A version that fits no byte is as unknown as the highest that does.
+        Ok(encoder.0.set_format(u8::try_from(version).unwrap_or(u8::MAX))?)
+    })
 }
 
 /// As `bemr_bare_compress`, with this encoder's memory.

@@ -85,6 +85,20 @@ static void bare_sections(void) {
     OK(bemr_bare_decompress(NULL, 0, &byte, written));
     CHECK(bemr_bare_compress(&byte, 1, &written, large, BEMR_BARE_MAX_LEN + 1) == BEMR_ERROR_INVALID_ARGUMENT);
     free(large);
+
+    // Format 3 has no packed tiers, whose first bytes are from 32 up.
+    unsigned char digits[1000], section[1001], back[1000];
+    for (size_t i = 0; i < sizeof digits; i++) digits[i] = (unsigned char)(i * i % 11);
+    for (int version = 3; version <= 4; version++) {
+        OK(bemr_bare_encoder_set_format(encoder, version));
+        CHECK(bemr_bare_encoder_set_format(encoder, 2) == BEMR_ERROR_INVALID_ARGUMENT);
+        CHECK(bemr_bare_encoder_set_format(encoder, 259) == BEMR_ERROR_INVALID_ARGUMENT);
+        OK(bemr_bare_encoder_compress(encoder, section, sizeof section, &written, digits, sizeof digits));
+        CHECK((section[0] >= 32) == (version == 4));
+        OK(bemr_bare_decompress(back, sizeof back, section, written));
+        CHECK(memcmp(back, digits, sizeof digits) == 0);
+    }
+    CHECK(bemr_bare_encoder_set_format(NULL, 3) == BEMR_ERROR_NULL_POINTER);
     bemr_bare_encoder_free(encoder);
     bemr_bare_decoder_free(decoder);
 }

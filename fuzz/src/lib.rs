@@ -1,7 +1,7 @@
 //! What the fuzz targets share. In their build the library takes every checksum for right.
 
 use bemr::{
-    Backend, DecodeOptions, Decoder, EncodeOptions, Encoder, Error, NumberType as T, paper::Strategy,
+    Archive, Backend, DecodeOptions, Decoder, EncodeOptions, Encoder, Error, NumberType as T, paper::Strategy,
 };
 
 /// The most content that a target asks for.
@@ -44,6 +44,19 @@ pub fn compress(options: &EncodeOptions, content: &[u8]) -> Vec<u8> {
     file
 }
 
+/// Salvages `file`, and reads what is direct in its first block. Both must survive, and the reads must agree with what it
+/// `decoded` to.
+pub fn check_direct(file: &[u8], decoded: &Result<Vec<u8>, Error>) {
+    let _ = decoder(Backend::best()).salvage(file);
+    let Ok(block) =
+        Archive::with_decoder(file, decoder(Backend::best())).and_then(|archive| archive.block(0))
+    else {
+        return;
+    };
+    let direct = Vec::from_iter(block.direct().map(|position| block.get(position).unwrap()));
+    assert!(decoded.iter().all(|content| content.starts_with(&direct)));
+}
+
 /// Changes up to three bytes of `file`. Half the changes fall among its first bytes, where the tables are.
 pub fn damage(file: &mut [u8], changes: [u8; 9]) {
     for &[low, high, mask] in changes.as_chunks().0 {
@@ -63,7 +76,12 @@ fn write_varint(mut value: usize, out: &mut Vec<u8>) {
 /// A frame of one block with this payload, so that a mutation need not mend the sizes around it.
 pub fn framed(kind: u8, len: usize, payload: &[u8]) -> Vec<u8> {
     // The kinds from 11 on are those of format 4.
-    let (version, first_tag) = if kind < 11 { (3, 0xE0) } else { (4, 0x80) };
+    framed_as(kind >= 11, kind, len, payload)
+}
+
+/// As [`framed`], in format 3 or 4.
+pub fn framed_as(is_format_4: bool, kind: u8, len: usize, payload: &[u8]) -> Vec<u8> {
+    let (version, first_tag) = if is_format_4 { (4, 0x80) } else { (3, 0xE0) };
     let mut file = vec![0xB3, b'E', b'M', b'R', version, 0, 0, 0, 0, first_tag + kind];
     [0, len, payload.len()].into_iter().for_each(|field| write_varint(field, &mut file));
     file.extend([0; 4].iter().chain(payload));
@@ -89,7 +107,7 @@ pub fn reframed(file: &[u8]) -> Option<Vec<u8>> {
     let _size = read_varint(&mut rest)?;
     let checks = if tag & 16 == 0 { 4 } else { 8 };
     let end = rest.len().checked_sub(usize::from(*rest.last()?))?;
-    Some(framed(tag & 15, len, rest.get(checks..end)?))
+    Some(framed_as(file[4] >= 4 || tag & 15 >= 11, tag & 15, len, rest.get(checks..end)?))
 }
 
 /// The bytes of `seed` over and over. From the second time on they are picked at random, so that long data is no cycle.

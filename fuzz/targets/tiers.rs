@@ -3,8 +3,8 @@
 
 #![no_main]
 
-use bemr::{Archive, Backend, Coder, EncodeOptions, Encoder, bare};
-use bemr_fuzz::{damage, decoder, decompress, steer, stretched};
+use bemr::{Backend, Coder, EncodeOptions, Encoder, bare};
+use bemr_fuzz::{check_direct, damage, decompress, steer, stretched};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let ([size, extra, skew, noise], rest) = steer(data);
@@ -27,13 +27,5 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     assert!(bare::decompress_into(&section[..size], &mut back).is_ok() && back == content);
 
     damage(&mut file, changes);
-    let decoded = decompress(&file);
-    let _ = decoder(Backend::best()).salvage(&file);
-    let Ok(block) =
-        Archive::with_decoder(&file, decoder(Backend::best())).and_then(|archive| archive.block(0))
-    else {
-        return;
-    };
-    let direct = Vec::from_iter(block.direct().map(|position| block.get(position).unwrap()));
-    assert!(decoded.is_err() || decoded.is_ok_and(|content| content.starts_with(&direct)));
+    check_direct(&file, &decompress(&file));
 });

@@ -46,17 +46,17 @@ fn prepare(params: Params, lanes: usize, model: &Frequencies) -> Result<(Frequen
 /// [`Error::UnknownSymbol`]; [`Error::InvalidModel`] if the model has more than n bits;
 /// [`Error::InvalidParameter`] unless there are 1 to 65,536 lanes.
 pub fn encode(params: Params, lanes: usize, model: &Frequencies, symbols: &[u16]) -> Result<Encoded, Error> {
-    encode_after(params, lanes, model, symbols, params.start_state(), &[])
+    encode_after(params, lanes, model, symbols, |_| params.start_state(), &[])
 }
 
-/// As [`encode`], from states of `start`, and a queue that holds `tail` in decoding order. Unless
-/// `start` is `2^T - 1`, the tail needs v digits for each lane.
+/// As [`encode`], from each lane's `start` state, and a queue that holds `tail` in decoding order. Unless
+/// all states are `2^T - 1`, the tail needs v digits for each lane.
 pub(crate) fn encode_after(
     params: Params,
     lanes: usize,
     model: &Frequencies,
     symbols: &[u16],
-    start: u64,
+    start: impl Fn(usize) -> u64,
     tail: &[u16],
 ) -> Result<Encoded, Error> {
     let n = params.digit_bits();
@@ -64,7 +64,7 @@ pub(crate) fn encode_after(
     let t = params.state_bits();
     let (model, cdf) = prepare(params, lanes, model)?;
     model.check(symbols)?;
-    let mut states = vec![start; lanes];
+    let mut states = Vec::from_iter((0..lanes).map(start));
     let mut queue: VecDeque<u16> = tail.iter().rev().copied().collect();
     for (i, &symbol) in symbols.iter().enumerate().rev().filter(|_| model.certain().is_none()) {
         let x = &mut states[i % lanes];

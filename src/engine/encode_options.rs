@@ -218,7 +218,7 @@ impl EncodeOptions {
     }
 
     /// Writes this version of the format, from 1 to 4. The default is 3, or with a base 4, which bemr 0.3 cannot read.
-    /// The older ones are for readers that have not upgraded.
+    /// Format 4 is a little smaller even without a base. The older ones are for readers that have not upgraded.
     ///
     /// Format 2, which bemr 0.2 reads, lacks groups and raw bits, and so is slower on skewed and on flat data. It also
     /// lacks records, and values that look back.

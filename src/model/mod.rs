@@ -2,6 +2,7 @@
 
 pub(crate) mod alphabet;
 pub(crate) mod buckets;
+pub(crate) mod classes;
 pub(crate) mod clusters;
 pub(crate) mod context_table;
 pub(crate) mod cost;

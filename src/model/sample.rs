@@ -82,6 +82,12 @@ impl Sample {
         }
     }
 
+    /// Replaces each symbol by its entry in `table`, whose entries all differ.
+    pub(crate) fn translate(&mut self, table: &[u8; 256]) {
+        let counts = self.counts;
+        table.iter().zip(counts).for_each(|(&entry, count)| self.counts[usize::from(entry)] = count);
+    }
+
     /// Clears the low `bits` of each symbol.
     #[inline]
     pub(crate) fn clear_low_bits(&mut self, bits: usize) {
@@ -102,7 +108,7 @@ impl Sample {
 pub(crate) fn every<const STRIDE: usize>(data: &[u8], step: usize) -> Counts {
     // Each byte is off the grid by a fixed irregular amount, and each 32 by a random one as well.
     // So no period in the data lines up with the stride.
-    let mut tally = <Tally>::new();
+    let mut tally = <Tally<4>>::new();
     let mut noise = 1u32;
     for stretch in data.windows(33 * STRIDE).step_by(step) {
         noise = noise.wrapping_mul(0x2C92_77B5).wrapping_add(0xAC56_4B05);

@@ -26,6 +26,15 @@ pub(crate) struct TierInput<'a> {
     pub(crate) escaped: &'a [u8],
 }
 
+/// What decoding the rows of a tier leaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Leftover {
+    /// How many escaped symbols they took.
+    pub(crate) escapes: usize,
+    /// How many digits are still in the queue. They follow the symbols, and zeros follow them.
+    pub(crate) queued: usize,
+}
+
 /// Where a decoder stands.
 ///
 /// Whatever the digits hold, a kernel may decode [`ready`](Self::ready) symbols at a time. For
@@ -86,6 +95,12 @@ pub(super) struct DecodeJob<'a> {
 }
 
 impl DecodeJob<'_> {
+    /// How many symbols the rows have.
+    #[cfg(bemr_blocks)]
+    pub(super) fn coded(&self) -> usize {
+        self.input.coded
+    }
+
     /// As [`run`](Self::run), for a `kernel` that decodes as many symbols as it is told: whole rows that are ready, and
     /// `most` at a time. It leaves `done` as it is.
     #[inline(always)]
@@ -93,7 +108,7 @@ impl DecodeJob<'_> {
         &self,
         most: usize,
         mut kernel: impl FnMut(&mut DecodeCursor, usize),
-    ) -> Result<usize, Damage> {
+    ) -> Result<Leftover, Damage> {
         self.run(
             #[inline(always)]
             |cursor| {
@@ -106,10 +121,9 @@ impl DecodeJob<'_> {
         )
     }
 
-    /// Has `kernel` decode all that its cursor allows, until the tier is done. Returns how many
-    /// escapes there were. Every byte of the output has then been written.
+    /// Has `kernel` decode all that its cursor allows, until the rows are done. Every byte of the output has then been written.
     #[inline(always)]
-    pub(super) fn run(&self, mut kernel: impl FnMut(&mut DecodeCursor)) -> Result<usize, Damage> {
+    pub(super) fn run(&self, mut kernel: impl FnMut(&mut DecodeCursor)) -> Result<Leftover, Damage> {
         let Self { input: TierInput { digits, coded, escaped, .. }, lanes, out, len } = *self;
         ensure(digits.len() <= len)?;
         // Whole rows of stored digits are read where they lie. The others join the queue.
@@ -153,8 +167,12 @@ impl DecodeJob<'_> {
                 };
             }
         }
-        ensure(cursor.pushed == len)?;
-        Ok(cursor.escaped.addr() - escaped.as_ptr().addr())
+        // SAFETY: the stored digits and the pushes end within the output, and have filled it so far.
+        unsafe { out.add(cursor.pushed).write_bytes(0, len - cursor.pushed) };
+        Ok(Leftover {
+            escapes: cursor.escaped.addr() - escaped.as_ptr().addr(),
+            queued: cursor.pushed - coded,
+        })
     }
 }
 
@@ -196,14 +214,13 @@ pub(super) fn reciprocal_planes(freqs: &[u8]) -> [[u8; 64]; 2] {
 }
 
 impl Kernels {
-    /// Decodes a tier into `out`, and returns how many escapes it had. The caller checks that, and
-    /// the states.
+    /// Decodes the rows of a tier into the start of `out`. The caller checks what they leave, and the states.
     pub(crate) fn decode_tier(
         self,
         input: TierInput<'_>,
         states: &mut [u8],
         out: Output<'_>,
-    ) -> Result<usize, Damage> {
+    ) -> Result<Leftover, Damage> {
         let len = out.len();
         assert_whole_rows(states.len(), input.coded);
         assert!(input.coded <= len && input.escaped.len() >= input.coded + SLACK);

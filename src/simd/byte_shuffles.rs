@@ -3,6 +3,8 @@
 
 use crate::model::alphabet::{Alphabet, MAX_ENTRIES};
 use crate::model::tier::Tier;
+use crate::wire::bits::ones_by_byte;
+use wide::u8x16;
 
 /// A set of bytes, from which a byte's rank follows: it is the number of members below the byte.
 pub(super) struct Ranking {
@@ -12,18 +14,36 @@ pub(super) struct Ranking {
     pub(super) ranks: [u8; 32],
 }
 
+/// The 32 bytes from `32·bit + 31 - byte` on have just that bit of that byte.
+static ONE_BIT: [u8; 256 + 31] = {
+    let mut table = [0; _];
+    let mut bit = 0;
+    while bit < 8 {
+        table[32 * bit + 31] = 1 << bit;
+        bit += 1;
+    }
+    table
+};
+
 impl Ranking {
     /// The ranking of `members`, with `first` as the lowest rank.
     #[inline(always)]
     fn new(members: &[u8], first: u8) -> Self {
-        let mut ranking = Self { members: [0; 32], ranks: [0; 32] };
+        // The bits are gathered in vectors, since a byte of memory would wait for its own last store.
+        let mut bits = [u8x16::splat(0); 2];
         for &member in members {
-            ranking.members[usize::from(member / 8)] |= 1 << (member % 8);
+            let window = &ONE_BIT[usize::from(member.rotate_right(3) ^ 31)..][..32];
+            let own: [u8x16; 2] = bytemuck::pod_read_unaligned(window);
+            bits = [bits[0] | own[0], bits[1] | own[1]];
         }
-        let mut rank = first;
-        for (own, members) in ranking.ranks.iter_mut().zip(ranking.members) {
-            *own = rank;
-            rank += members.count_ones() as u8;
+        let mut ranking = Self { members: bytemuck::cast(bits), ranks: [0; 32] };
+        let mut before = u64::from(first);
+        for (ranks, &members) in ranking.ranks.as_chunks_mut().0.iter_mut().zip(ranking.members.as_chunks().0)
+        {
+            let counts = ones_by_byte(u64::from_le_bytes(members));
+            let sums = (counts << 8 | before).wrapping_mul(0x0101_0101_0101_0101);
+            *ranks = sums.to_le_bytes();
+            before = (sums >> 56) + (counts >> 56);
         }
         ranking
     }

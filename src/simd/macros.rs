@@ -61,6 +61,8 @@ macro_rules! vectors {
 ///
 /// If widths follow the name, the second argument is one of those, and the body is `$body::<V, W>`. A body that needs
 /// [`Shuffle`](super::vector::Shuffle) is followed by `else`, and the plain loop that the portable back end runs.
+///
+/// A `short` kernel takes too few bytes to gain from vectors of over 32, so AVX-512 runs its instance for AVX2.
 macro_rules! kernel {
     (
         $(#[$attribute:meta])*
@@ -70,7 +72,7 @@ macro_rules! kernel {
         $(#[$attribute])*
         #[inline(always)]
         $visibility fn $name(kernels: $crate::simd::Kernels, width: usize, $($argument: $type),*) $(-> $result)? {
-            kernel!(@instances [W] ($($argument: $type),*) ($($result)?) [$($body)::+] $([$($plain)::+])?);
+            kernel!(@instances long [W] ($($argument: $type),*) ($($result)?) [$($body)::+] $([$($plain)::+])?);
             for_width!(width, [$($width),+], dispatch(kernels, $($argument),*))
         }
     };
@@ -82,11 +84,22 @@ macro_rules! kernel {
         $(#[$attribute])*
         #[inline(always)]
         $visibility fn $name(kernels: $crate::simd::Kernels, $($argument: $type),*) $(-> $result)? {
-            kernel!(@instances [] ($($argument: $type),*) ($($result)?) [$($body)::+] $([$($plain)::+])?);
+            kernel!(@instances long [] ($($argument: $type),*) ($($result)?) [$($body)::+] $([$($plain)::+])?);
             dispatch(kernels, $($argument),*)
         }
     };
-    (@instances [$($w:ident)?] ($($argument:ident: $type:ty),*) ($($result:ty)?) [$($body:ident)::+] $($plain:tt)?) => {
+    (
+        $(#[$attribute:meta])*
+        $visibility:vis short fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? = $body:ident;
+    ) => {
+        $(#[$attribute])*
+        #[inline(always)]
+        $visibility fn $name(kernels: $crate::simd::Kernels, $($argument: $type),*) $(-> $result)? {
+            kernel!(@instances short [] ($($argument: $type),*) ($($result)?) [$body]);
+            dispatch(kernels, $($argument),*)
+        }
+    };
+    (@instances $length:ident [$($w:ident)?] ($($argument:ident: $type:ty),*) ($($result:ty)?) [$($body:ident)::+] $($plain:tt)?) => {
         #[inline(never)]
         fn portable<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
             kernel!(@portable [$($w)?] ($($argument),*) [$($body)::+] $($plain)?)
@@ -97,10 +110,7 @@ macro_rules! kernel {
             $($body)::+::<core::arch::x86_64::__m256i, $($w)?>($($argument),*)
         }
         #[cfg(bemr_avx512)]
-        #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
-        fn avx512<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
-            $($body)::+::<core::arch::x86_64::__m512i, $($w)?>($($argument),*)
-        }
+        kernel!(@avx512 $length [$($w)?] ($($argument: $type),*) ($($result)?) [$($body)::+]);
         #[cfg(bemr_neon)]
         #[inline(never)]
         fn neon<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
@@ -129,6 +139,21 @@ macro_rules! kernel {
                 #[allow(unused_unsafe, reason = "WebAssembly needs none")]
                 $crate::simd::Isa::Simd128 => unsafe { simd128::<$($w)?>($($argument),*) },
             }
+        }
+    };
+    (@avx512 long [$($w:ident)?] ($($argument:ident: $type:ty),*) ($($result:ty)?) [$($body:ident)::+]) => {
+        #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
+        fn avx512<$(const $w: usize)?>($($argument: $type),*) $(-> $result)? {
+            $($body)::+::<core::arch::x86_64::__m512i, $($w)?>($($argument),*)
+        }
+    };
+    (@avx512 short [] ($($argument:ident: $type:ty),*) ($($result:ty)?) $body:tt) => {
+        /// # Safety
+        /// The CPU must have the features of the AVX-512 back end, which include those of AVX2's.
+        #[inline(always)]
+        unsafe fn avx512($($argument: $type),*) $(-> $result)? {
+            // SAFETY: the caller vouches for the features.
+            unsafe { avx2($($argument),*) }
         }
     };
     (@portable [$($w:ident)?] $arguments:tt [$($body:ident)::+]) => {

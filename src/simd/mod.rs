@@ -23,6 +23,7 @@ mod context_coder;
 mod groups;
 #[cfg(bemr_shuffles)]
 mod lane_shuffles;
+pub(crate) mod lists;
 pub(crate) mod marks;
 #[cfg(bemr_neon)]
 mod neon;
@@ -40,7 +41,7 @@ use alloc::vec::Vec;
 pub use backend::Backend;
 use backend::Isa;
 pub(crate) use backend::Kernels;
-pub(crate) use byte_coder::TierInput;
+pub(crate) use byte_coder::{Leftover, TierInput};
 pub(crate) use context_coder::{ContextSlots, PAIRS};
 pub(crate) use groups::GROUP_SLACK;
 pub(crate) use macros::{with_cpu_features, with_widest_vectors};
@@ -155,6 +156,12 @@ impl Kernels {
             let done = dispatch!(self, in blocks scan::count_outside(set, data, counts));
             portable::scan::count_outside(set, &data[done..], counts);
         }
+    }
+
+    /// Replaces each of `bytes` by its entry in `table`.
+    pub(crate) fn translate(self, table: &[u8; 256], bytes: &mut [u8]) {
+        let done = dispatch!(self, in blocks translate::translate(table, bytes));
+        portable::translate::translate(table, &mut bytes[done..]);
     }
 
     /// Whether `data` has a byte that is not in `set`.

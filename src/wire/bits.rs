@@ -4,9 +4,9 @@ use super::cursor::uint;
 use crate::error::{Damage, ensure};
 use alloc::vec::Vec;
 
-/// Appends bits to a vector.
-pub(crate) struct BitWriter<'a> {
-    out: &'a mut Vec<u8>,
+/// Appends bits to a vector, or for a while [to its bytes](Self::in_registers).
+pub(crate) struct BitWriter<'a, Out: ?Sized = Vec<u8>> {
+    out: &'a mut Out,
     /// The first byte that is not complete, and its bits so far.
     at: usize,
     pending: u64,
@@ -21,12 +21,28 @@ impl<'a> BitWriter<'a> {
         Self { out, at, pending: 0, count: 0 }
     }
 
+    /// Lends `write` a copy that fits the registers, for a function that was not inlined where the writer was made.
+    #[inline(always)]
+    pub(crate) fn in_registers(&mut self, write: impl FnOnce(&mut BitWriter<'_, [u8]>)) {
+        let mut own =
+            BitWriter { out: &mut self.out[..], at: self.at, pending: self.pending, count: self.count };
+        write(&mut own);
+        (self.at, self.pending, self.count) = (own.at, own.pending, own.count);
+    }
+
+    /// Fills the last byte with zeros.
+    pub(crate) fn finish(self) {
+        self.out.truncate(self.at + self.count.div_ceil(8) as usize);
+    }
+}
+
+impl<Out: AsMut<[u8]> + ?Sized> BitWriter<'_, Out> {
     /// Writes `value`, which fits `width` bits, 56 at most.
     #[inline]
     pub(crate) fn put(&mut self, value: u64, width: u32) {
         self.pending |= value << self.count;
         self.count += width;
-        self.out[self.at..self.at + 8].copy_from_slice(&self.pending.to_le_bytes());
+        self.out.as_mut()[self.at..self.at + 8].copy_from_slice(&self.pending.to_le_bytes());
         self.at += self.count as usize / 8;
         self.pending >>= self.count & !7;
         self.count %= 8;
@@ -40,21 +56,37 @@ impl<'a> BitWriter<'a> {
         let zeros = biased.ilog2() - order;
         self.put(((biased - (1 << width)) << 1 | 1) << zeros, zeros + 1 + width);
     }
-
-    /// Fills the last byte with zeros.
-    pub(crate) fn finish(self) {
-        self.out.truncate(self.at + self.count.div_ceil(8) as usize);
-    }
 }
 
 /// Bits that a word has from any place in its first byte.
 const PEEKED: u32 = 57;
 
 /// At least [`PEEKED`] bits from bit `position` on. Zeros follow the end of `bytes`.
-#[inline]
+#[inline(always)]
 pub(crate) fn peek(bytes: &[u8], position: usize) -> u64 {
-    let rest = bytes.get(position / 8..).unwrap_or_default();
-    rest.first_chunk().map_or_else(|| uint(rest), |&word| u64::from_le_bytes(word)) >> (position % 8)
+    #[cold]
+    #[inline(never)]
+    fn last_bytes(bytes: &[u8], start: usize) -> u64 {
+        uint(bytes.get(start..).unwrap_or_default())
+    }
+    let start = position / 8;
+    let word = bytes.get(start..start + 8).and_then(<[u8]>::first_chunk);
+    word.map_or_else(|| last_bytes(bytes, start), |&word| u64::from_le_bytes(word)) >> (position % 8)
+}
+
+/// Eight bytes by one load. Where each gives the address of a store, some CPUs would not load the next before that is known.
+#[inline(always)]
+pub(crate) fn bytes_of_word(bytes: [u8; 8]) -> impl Iterator<Item = u8> {
+    let word = u64::from_le_bytes(bytes);
+    (0..8).map(move |byte| (word >> (8 * byte)) as u8)
+}
+
+/// Counts the ones in each byte of `word`.
+#[inline(always)]
+pub(crate) fn ones_by_byte(word: u64) -> u64 {
+    let twos = word - (word >> 1 & 0x5555_5555_5555_5555);
+    let fours = (twos & 0x3333_3333_3333_3333) + (twos >> 2 & 0x3333_3333_3333_3333);
+    (fours + (fours >> 4)) & 0x0F0F_0F0F_0F0F_0F0F
 }
 
 /// Reads what [`BitWriter`] wrote. Only [`finish`](Self::finish) notices a read past the end.
@@ -80,6 +112,12 @@ impl<'a> BitReader<'a> {
         self.position += width as usize;
     }
 
+    /// The position of the next bit.
+    #[inline(always)]
+    pub(crate) fn position(&self) -> usize {
+        self.position
+    }
+
     /// Reads `width` bits, 8 at most.
     #[inline(always)]
     pub(crate) fn take(&mut self, width: u32) -> u32 {
@@ -103,10 +141,17 @@ impl<'a> BitReader<'a> {
     }
 
     /// Checks the zeros that fill the last byte, and returns the bytes after it.
-    pub(crate) fn finish(mut self) -> Result<&'a [u8], Damage> {
-        ensure(self.take(self.position.wrapping_neg() as u32 % 8) == 0)?;
-        self.bytes.get(self.position / 8..).ok_or(Damage)
+    pub(crate) fn finish(self) -> Result<&'a [u8], Damage> {
+        after_padding(self.bytes, self.position)
     }
+}
+
+/// Checks the zeros from bit `position` to the end of its byte, and returns the `bytes` after those.
+#[inline(always)]
+pub(crate) fn after_padding(bytes: &[u8], position: usize) -> Result<&[u8], Damage> {
+    let rest = bytes.get(position.div_ceil(8)..).ok_or(Damage)?;
+    ensure(position.is_multiple_of(8) || bytes[position / 8] >> (position % 8) == 0)?;
+    Ok(rest)
 }
 
 #[cfg(test)]

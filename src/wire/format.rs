@@ -11,7 +11,7 @@ pub(crate) enum Format {
     /// Adds groups, raw bits and tiers in any order to the byte coder.
     #[default]
     Three = 3,
-    /// Adds differences from a base.
+    /// Adds differences from a base, and packed tiers and classes to the byte coder.
     Four = 4,
 }
 

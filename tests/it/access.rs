@@ -118,12 +118,22 @@ fn escaped_symbols_among_the_stored_digits_are_direct_too() {
 
 #[test]
 fn every_stage_is_direct_as_far_as_its_stored_digits_go_and_a_cut_keeps_their_start() {
-    for (name, data, options) in samples::frames_of_format_3() {
+    for (name, data, options) in [samples::frames_of_format_3(), samples::frames_of_format_4()].concat() {
         let packed = encoder(options).compress(&data);
-        let block = Archive::new(&packed).unwrap().block(0).unwrap();
+        let archive = &mut Archive::new(&packed).unwrap();
+        let block = archive.block(0).unwrap();
         let direct = block.direct().end as usize;
-        // A stored digit names a symbol at least, and they are over half of a frame.
-        assert!(direct > packed.len() / 2, "{name}: {direct} of {}", packed.len());
+        let mut last = [0; 100];
+        archive.read(data.len() as u64 - 100, &mut last).unwrap();
+        assert!(data.ends_with(&last), "{name}");
+        if ["all-tail", "long-runs"].contains(&name) {
+            // These have no rows, and so no digits.
+            assert!(direct == 0 && block.get(0).is_none(), "{name}");
+            continue;
+        }
+        // A stored digit names a symbol at least, and they are over half of a frame without the raw bits of classes.
+        let raw = if name == "classes" { data.len() / 2 } else { 0 };
+        assert!(direct > (packed.len() - raw) / 2, "{name}: {direct} of {}", packed.len());
         for (at, &byte) in (0..).zip(&data) {
             assert_eq!(block.get(at), block.direct().contains(&at).then_some(byte), "{name}");
         }

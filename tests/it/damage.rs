@@ -15,7 +15,13 @@ fn flips(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
 
 /// The samples of the formats after the first.
 fn later_frames() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
-    [samples::frames_of_format_2(), samples::frames_of_format_3(), samples::numbers_of_format_3()].concat()
+    [
+        samples::frames_of_format_2(),
+        samples::frames_of_format_3(),
+        samples::numbers_of_format_3(),
+        samples::frames_of_format_4(),
+    ]
+    .concat()
 }
 
 fn read_all(bytes: &[u8]) -> Result<Vec<u8>, Error> {

@@ -218,7 +218,7 @@ fn frames_of_format_3_open_in_every_way_and_hold_every_new_stage_and_step() {
 fn bare_sections_open() {
     for (name, content) in samples::bare_sections() {
         let section = read(&format!("format-3/bare-{name}.bin"));
-        assert!(spec::bare(&section, content.len()) == content, "{name}");
+        assert!(spec::bare(3, &section, content.len()) == content, "{name}");
         for backend in backends() {
             let mut back = vec![0xEE; content.len()];
             bare::Decoder::with_backend(backend).unwrap().decompress_into(&section, &mut back).unwrap();

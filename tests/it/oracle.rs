@@ -74,6 +74,18 @@ fn every_stage_of_format_3_is_written_and_format_2_has_none() {
 }
 
 #[test]
+fn every_stage_of_format_4_is_written_and_format_3_has_none() {
+    let mut met = std::collections::BTreeSet::new();
+    for (name, content, options) in samples::frames_of_format_4() {
+        let newer = check_frame(&content, &options);
+        met.extend(spec::file(&newer).met);
+        let older = check_frame(&content, &options.format(3));
+        assert!(older[4] == 3 && older.len() > newer.len(), "{name}");
+    }
+    assert!(samples::STAGES_OF_FORMAT_4.iter().all(|stage| met.contains(stage)), "{met:?}");
+}
+
+#[test]
 fn a_symbol_that_the_sample_missed_comes_back_from_groups() {
     let rng = &mut Rng::with_seed(7);
     for (values, strangers) in [2, 4, 16].into_iter().flat_map(|values| [(values, 1), (values, 3)]) {
@@ -81,6 +93,7 @@ fn a_symbol_that_the_sample_missed_comes_back_from_groups() {
             Vec::from_iter((0..100_000).map(|_| if rng.u8(..3) == 0 { rng.u8(..values) } else { 0 }));
         (0..strangers).for_each(|_| data[rng.usize(..100_000)] = rng.u8(16..));
         check_frame(&data, &EncodeOptions::new());
+        check_frame(&data, &EncodeOptions::new().format(4));
     }
 }
 
@@ -114,10 +127,7 @@ fn random_frames_match_the_reference() {
         let coder = if round % 4 == 0 { Coder::Paper(any_params(rng)) } else { Coder::Lanes };
         let data = varied(rng, len);
         check_frame(&data, &EncodeOptions::new().coder(coder).format(1 + round as u8 % 3));
-        check_frame(
-            &data,
-            &EncodeOptions::new().coder(CODERS[2 + round % 2]).format(if round % 3 == 0 { 2 } else { 3 }),
-        );
+        check_frame(&data, &EncodeOptions::new().coder(CODERS[2 + round % 2]).format(2 + (round % 3) as u8));
     }
 }
 

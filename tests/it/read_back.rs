@@ -34,7 +34,7 @@ fn push(rng: &mut Rng, input: &[u8], mut options: impl FnMut(&mut Rng) -> Encode
 fn run_case(seed: u64, misjudges: bool, reused: &mut Encoder) {
     let rng = &mut Rng::with_seed(seed);
     let input = Input::any(rng);
-    let format = [1, 2, 3, 3, 3, 3, 3, 3, 4, 4][rng.usize(..10)];
+    let format = [1, 2, 3, 3, 3, 3, 3, 4, 4, 4][rng.usize(..10)];
     let faults = Faults { misjudging: rng.u32(1..) * u32::from(misjudges), spoiled_attempts: 0 };
     let options = |rng: &mut Rng| input.any_options(rng, format).faults(faults);
     let own = options(rng);

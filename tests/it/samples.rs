@@ -173,6 +173,26 @@ pub fn frames_of_format_3() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     ]
 }
 
+/// A name, the content and the options, for a frame of each stage and each kind of tail that format 4 adds.
+pub fn frames_of_format_4() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
+    let frame = |name, len, symbol: fn(u32) -> u32| {
+        let content = randoms().take(len).map(|x| symbol(x) as u8).collect();
+        (name, content, EncodeOptions::new().coder(Coder::Bytes).format(4))
+    };
+    vec![
+        frame("packed", 1501, |x| x % 7 + (x >> 8) % 5 + (x >> 16) % 3),
+        frame("packed-runs", 3002, |x| if x % 5 < 2 { (x >> 8) % 11 } else { 40 }),
+        frame("packed-escapes", 903, |x| (x % 128) * (x >> 24) / 256 * 37),
+        frame("all-tail", 204, |x| x.leading_zeros()),
+        frame("long-runs", 5005, |x| if x % 300 == 0 { x >> 30 } else { 9 }),
+        frame("packed-64-lanes", 13_006, |x| x % 9),
+        frame("packed-128-lanes", 66_007, |x| 99 - ((x & 255) * (x >> 8 & 255) * (x >> 24)) / 700_000),
+        frame("classes", 7009, |x| {
+            ((x & 255) * (x >> 24) / 255).wrapping_pow(2) * 2 + (x & 255) * (x >> 24) / 255 * 77
+        }),
+    ]
+}
+
 /// A name, the content and the options, for a frame of each payload and step of numbers that format 3 adds.
 pub fn numbers_of_format_3() -> Vec<(&'static str, Vec<u8>, EncodeOptions)> {
     let record = |(i, x): (u32, u32)| {
@@ -201,6 +221,18 @@ pub fn bare_sections() -> Vec<(&'static str, Vec<u8>)> {
         .chain(frames_of_format_3().into_iter().map(|(name, content, _)| (name, content)))
         .collect()
 }
+
+/// What [`frames_of_format_4`] hold, as the test decoder names it.
+pub const STAGES_OF_FORMAT_4: [&str; 8] = [
+    "packed tier",
+    "listed packed tier",
+    "packed tier of 64 lanes",
+    "packed tier of 128 lanes",
+    "all tail",
+    "tail of runs",
+    "escape in a tail",
+    "classes",
+];
 
 /// The lengths of the bare messages: one for each lane count, and one of two pieces.
 pub const MESSAGES: [usize; 8] = [127, 128, 512, 1024, 2048, 16_384, 65_536, 262_200];

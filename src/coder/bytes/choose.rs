@@ -4,6 +4,7 @@
 use super::time::{self, Share, Source};
 use crate::model::alphabet::Alphabet;
 use crate::model::buckets::{BUCKET, Candidates, DEEPEST};
+use crate::model::classes::{self, Classes, Order, PLACE_BITS};
 use crate::model::cost::Cost;
 use crate::model::fit::{Fit, ROW, Selection};
 use crate::model::sample::Sample;
@@ -14,13 +15,28 @@ use crate::wire::format::Format;
 /// has neither groups nor ranks in another order.
 const SHORT: usize = 8192;
 
+/// To find a rank its place among the digits takes about as long as to encode this many symbols.
+const SYMBOLS_TO_PLACE_A_RANK: usize = 256;
+
+/// Below this many symbols, a packed tier is nearly always the best form, and to weigh others takes longer than to code it.
+const TINY: usize = 256;
+
+/// Fewer symbols than this do not repay the time to sort their values into classes.
+const SHORTEST_CLASSES: usize = 4096;
+
+/// Fewer values than this fit two tiers, and those are as fast as classes.
+const FEWEST_VALUES_FOR_CLASSES: usize = 129;
+
+/// About the bytes that the heads of three tiers take beyond those of classes and their one tier.
+const HEADS_SAVED: usize = 100;
+
 /// From this entropy up, in hundredths of a bit, even pairs have too many values for one tier.
 const GROUPS_BELOW: u32 = 300;
 
 /// Below this entropy the symbols all but fit one tier, and raw bits would gain no time.
 const RAW_BITS_FROM: u32 = 500;
 
-/// Raw bits may cost one part in this many of the size.
+/// Raw bits and classes may cost one part in this many of the size.
 const RAW_BITS_LOSS: u32 = 200;
 
 /// Symbols are stored unless coding would gain one byte in this many. A copy is much faster.
@@ -31,27 +47,37 @@ pub(crate) const LEAST_GAIN: usize = 512;
 const ENTRY_BITS: u32 = 2;
 
 /// What a stage is to do.
-#[expect(clippy::large_enum_variant, reason = "a box would allocate for every tier")]
 pub(crate) enum Form {
     Tier(Fit),
+    /// A tier whose escapes suit classes, so that it pays however many they are.
+    TierBeforeClasses(Fit),
     Groups(Alphabet),
     RawBits(usize),
+    Classes(Classes),
 }
 
-/// Which forms a chain may use, from the fewest to the most.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Forms {
-    /// Tiers with as many ranks as pay, in rising order. They are the smallest, and all that format 2 has.
-    SortedTiers,
-    /// All but groups.
-    Ungrouped,
-    All,
+/// Which forms a chain may use.
+#[derive(Clone, Copy)]
+pub(crate) struct Forms {
+    /// Format 2 has only tiers with as many ranks as pay, in rising order.
+    pub(super) format: Format,
+    has_groups: bool,
 }
 
 impl Forms {
     /// All that `format` has.
     pub(crate) fn of(format: Format) -> Self {
-        if format >= Format::Three { Self::All } else { Self::SortedTiers }
+        Self { format, has_groups: true }
+    }
+
+    /// The same, but with groups only if they are `allowed`.
+    pub(super) fn with_groups_if(self, allowed: bool) -> Self {
+        Self { has_groups: self.has_groups && allowed, ..self }
+    }
+
+    /// Whether tiers may be packed.
+    pub(super) fn packs(self) -> bool {
+        self.format >= Format::Four
     }
 }
 
@@ -116,6 +142,19 @@ fn raw_bits(sample: &Sample, entropy: Cost, len: usize) -> Option<usize> {
     if pays(4, &above_4) { Some(4) } else { pays(2, &above_2).then_some(2) }
 }
 
+/// Whether classes suit the symbols of `order` but its `skipped` commonest, where the sample stands for `len` symbols.
+fn classes_pay(order: &Order, skipped: usize, sample: &Sample, len: usize) -> bool {
+    let counts = order.class_counts(skipped);
+    let total: u32 = counts.iter().sum();
+    let bytes = |cost: Cost| cost.scaled(sample.total, len).bytes();
+    let own_len = bytes(Cost::of_bits(8 * total));
+    let ideal = bytes(Cost::of_counts(&order.counts[skipped..]));
+    let split = bytes(Cost::of_counts(&counts) + Cost::of_bits(PLACE_BITS as u32 * total));
+    let bias = if sample.exact { 0 } else { bytes(Cost::BIAS.times(256)) };
+    let gains = split + bias + classes::STORED_SIZE + MIN_LANES + own_len / LEAST_GAIN < own_len;
+    own_len >= SHORTEST_CLASSES && gains && split <= ideal + ideal / RAW_BITS_LOSS as usize + HEADS_SAVED
+}
+
 /// Fits a tier to `symbols`, of which `sample` has one at least.
 #[inline(never)]
 fn fit(kernels: Kernels, sample: &Sample, symbols: &[u8]) -> Fit {
@@ -135,10 +174,11 @@ fn fit(kernels: Kernels, sample: &Sample, symbols: &[u8]) -> Fit {
     })
 }
 
-/// The order of a tier's ranks that decodes fastest, with those left out that cost more than their escapes.
-fn arranged(kernels: Kernels, fit: Fit, total: u32) -> Fit {
+/// The order of a tier's ranks that decodes fastest, with those left out that cost more than their escapes. An
+/// escaped symbol takes the `later` time.
+fn arranged(kernels: Kernels, fit: Fit, total: u32, later: u32) -> Fit {
     let candidates = with_cpu_features!(kernels, || Candidates::new(&fit));
-    let time = |ranks, depth, part| time::of_tier(ranks, depth, Share { part, whole: total });
+    let time = |ranks, depth, part| time::of_tier(ranks, depth, Share { part, whole: total }, later);
     let mut least = time(fit.tier.ranks, BUCKET, fit.escaped());
     let mut best = None;
     // The likeliest depth comes first, so that the others are seldom worth placing.
@@ -166,20 +206,33 @@ impl Form {
     /// The form for `symbols`, of which `sample` has one at least.
     pub(crate) fn choose(kernels: Kernels, forms: Forms, sample: &Sample, symbols: &[u8]) -> Self {
         let len = symbols.len();
-        if forms == Forms::SortedTiers {
+        if forms.format < Format::Three || forms.packs() && len < TINY {
             return Self::Tier(fit(kernels, sample, symbols));
         }
         let entropy = Cost::of_counts(&sample.counts);
         let other = match entropy.centibits(sample.total) {
-            ..GROUPS_BELOW if forms == Forms::All && len >= SHORT => {
+            ..GROUPS_BELOW if forms.has_groups && len >= SHORT => {
                 groups(kernels, sample, entropy, len).map(Self::Groups)
             }
             RAW_BITS_FROM.. => raw_bits(sample, entropy, len).map(Self::RawBits),
             _ => None,
         };
-        other.unwrap_or_else(|| {
-            let fit = fit(kernels, sample, symbols);
-            Self::Tier(if len < SHORT { fit } else { arranged(kernels, fit, sample.total) })
-        })
+        if let Some(form) = other {
+            return form;
+        }
+        let mut precedes_classes = false;
+        if forms.packs() && len >= SHORTEST_CLASSES && sample.values() >= FEWEST_VALUES_FOR_CLASSES {
+            let order = with_cpu_features!(kernels, || Order::of(sample));
+            if classes_pay(&order, 0, sample, len) {
+                return Self::Classes(order.classes());
+            }
+            precedes_classes = classes_pay(&order, ROW - 1, sample, len);
+        }
+        let mut fit = fit(kernels, sample, symbols);
+        if len >= SHORT.max(SYMBOLS_TO_PLACE_A_RANK * fit.tier.ranks) {
+            let later = if precedes_classes { time::CLASSES } else { time::ESCAPE };
+            fit = arranged(kernels, fit, sample.total, later);
+        }
+        if precedes_classes { Self::TierBeforeClasses(fit) } else { Self::Tier(fit) }
     }
 }

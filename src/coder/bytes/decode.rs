@@ -1,9 +1,11 @@
 //! Decodes a chain from its last stage to its first. Each one's symbols complete those of the one before.
 
-use super::layout::{Chain, Head};
-use super::{MAX_NESTING, START_STATE};
+use super::layout::{Chain, Head, Rows, TierRoom};
+use super::packed::unpack::TailDecoder;
+use super::{MAX_NESTING, PIECE, START_STATE};
 use crate::error::{Damage, ensure};
-use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, TierInput, raw_bits};
+use crate::model::classes::PLACE_BITS;
+use crate::simd::{GROUP_SLACK, Kernels, Leftover, TierInput, raw_bits};
 use crate::wire::buffer::{Output, Scratch};
 
 /// The memory for one chain.
@@ -16,12 +18,17 @@ struct Buffers {
 
 /// The byte decoder's reusable memory.
 #[derive(Default)]
-pub(crate) struct ByteDecoder([Buffers; MAX_NESTING]);
+pub(crate) struct ByteDecoder {
+    /// Those of each chain, from the outermost in.
+    chains: [Buffers; MAX_NESTING],
+    tails: TailDecoder,
+}
 
 impl ByteDecoder {
     /// Takes all the memory that any chain of `len` symbols needs.
     pub(crate) fn reserve(&mut self, mut len: usize) {
-        for buffers in &mut self.0 {
+        self.tails.reserve();
+        for buffers in &mut self.chains {
             buffers.escaped.iter_mut().for_each(|buffer| _ = buffer.take(len + GROUP_SLACK));
             len = len.div_ceil(2);
             buffers.groups.take(len + GROUP_SLACK);
@@ -35,7 +42,7 @@ impl ByteDecoder {
         chain: Chain<'_>,
         out: Output<'_>,
     ) -> Result<(), Damage> {
-        decode_chain(kernels, chain, &mut self.0, out)
+        decode_chain(kernels, chain, &mut self.chains, &mut self.tails, out)
     }
 }
 
@@ -43,13 +50,14 @@ fn decode_chain(
     kernels: Kernels,
     chain: Chain<'_>,
     buffers: &mut [Buffers],
+    tails: &mut TailDecoder,
     out: Output<'_>,
 ) -> Result<(), Damage> {
     let (own, inner) = buffers.split_first_mut().ok_or(Damage)?;
     // Damaged digits may all be escapes, so there is room to read one for every symbol.
     let [escaped, spare] = own.escaped.each_mut().map(|buffer| buffer.take(out.len() + GROUP_SLACK));
     let len = out.len();
-    Decoding { kernels, chain, groups: &mut own.groups, inner }.stage(len, Some(out), spare, escaped)
+    Decoding { kernels, chain, groups: &mut own.groups, tails, inner }.stage(len, Some(out), spare, escaped)
 }
 
 /// A chain that is being decoded.
@@ -57,6 +65,7 @@ struct Decoding<'a, 'b> {
     kernels: Kernels,
     chain: Chain<'a>,
     groups: &'b mut Scratch<u8>,
+    tails: &'b mut TailDecoder,
     inner: &'b mut [Buffers],
 }
 
@@ -70,27 +79,24 @@ impl Decoding<'_, '_> {
         own: &mut [u8],
         other: &mut [u8],
     ) -> Result<(), Damage> {
-        let stage = self.chain.read(len)?;
+        let room = &mut TierRoom::default();
+        let mut stage = self.chain.read(self.kernels, len, room)?;
         match stage.head {
-            Head::RawBits(_) => self.stage(len, out.as_mut().map(Output::reborrow), own, other)?,
+            _ if stage.head.hands_on_all() => {
+                self.stage(len, out.as_mut().map(Output::reborrow), own, other)?
+            }
             _ if stage.handed != 0 => self.stage(stage.handed, None, other, own)?,
             _ => {}
         }
         let payload = stage.payload.unwrap_or(self.chain.rest);
         ensure(stage.head.payload_size(len).is_none_or(|size| size == payload.len()))?;
         let out = out.unwrap_or(Output::Fill(&mut own[..len]));
-        match &stage.head {
+        match &mut stage.head {
             Head::Stored => out.copy_from(payload),
             Head::Run(symbol) => _ = out.repeat(*symbol),
-            Head::Tier { tier, states } => {
-                let mut own_states = [0; MAX_LANES];
-                let own_states = &mut own_states[..states.len()];
-                own_states.copy_from_slice(states);
-                let coded = super::coded_len(len, states.len());
-                let input = TierInput { tier, digits: payload, coded, escaped: other };
-                let escapes = self.kernels.decode_tier(input, own_states, out)?;
-                let strays = own_states.iter().fold(0, |any, state| any | (state ^ START_STATE));
-                ensure(escapes == stage.handed && strays == 0)?;
+            Head::Tier { tier, rows } => {
+                let input = TierInput { tier, digits: payload, coded: rows.coded, escaped: other };
+                ensure(self.tier(input, rows, out)? == stage.handed)?;
             }
             Head::Groups(alphabet) => {
                 let count = len.div_ceil(alphabet.group_len());
@@ -99,6 +105,7 @@ impl Decoding<'_, '_> {
                     self.kernels,
                     self.chain.inner(payload),
                     self.inner,
+                    self.tails,
                     Output::Fill(&mut groups[..count]),
                 )?;
                 self.kernels.unpack_groups(alphabet, groups, (other, stage.handed), out)?;
@@ -107,7 +114,36 @@ impl Decoding<'_, '_> {
                 ensure(raw_bits::is_padded(*bits, len, payload))?;
                 raw_bits::join_raw_bits(self.kernels, *bits, payload, out.into_written());
             }
+            Head::Classes(classes) => {
+                ensure(raw_bits::is_padded(PLACE_BITS, len, payload))?;
+                let symbols = &classes.symbols()?;
+                for (piece, raw) in out.into_written().chunks_mut(PIECE).zip(payload.chunks(PIECE / 2)) {
+                    raw_bits::join_raw_bits(self.kernels, PLACE_BITS, raw, piece);
+                    self.kernels.translate(symbols, piece);
+                }
+            }
         }
         Ok(())
+    }
+
+    /// Decodes the rows of a tier and its tail. Returns how many escapes they had.
+    #[inline(always)]
+    fn tier(&mut self, input: TierInput<'_>, rows: &mut Rows, mut out: Output<'_>) -> Result<usize, Damage> {
+        let lanes = rows.stored_states();
+        let mut left = Leftover { escapes: 0, queued: input.digits.len() };
+        if lanes == 0 {
+            out.reborrow().into_slice().get_mut(..left.queued).ok_or(Damage)?.copy_from_slice(input.digits);
+        } else {
+            left = self.kernels.decode_tier(input, &mut rows.states[..lanes], out.reborrow())?;
+        }
+        let tail = &mut out.into_written()[rows.coded..];
+        if rows.is_packed {
+            let escaped = &input.escaped[left.escapes..];
+            return Ok(left.escapes
+                + self.tails.unpack(self.kernels, input.tier, rows, left.queued, escaped, tail)?);
+        }
+        let strays = rows.states[..lanes].iter().fold(0, |any, state| any | (state ^ START_STATE));
+        ensure(left.queued == tail.len() && strays == 0)?;
+        Ok(left.escapes)
     }
 }

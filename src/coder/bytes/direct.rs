@@ -4,11 +4,11 @@
 //! number of escapes before it. So each stage keeps a running count of them. Where the next stage's stored
 //! digits do not reach that far, the later stages are decoded once, and the first never is.
 
-use super::coded_len;
 use super::decode::ByteDecoder;
-use super::layout::{Chain, Head};
+use super::layout::{Chain, Head, Rows, TierRoom};
 use crate::error::Damage;
 use crate::model::alphabet::Alphabet;
+use crate::model::classes::PLACE_BITS;
 use crate::model::tier::Tier;
 use crate::simd::{Kernels, raw_bits};
 use crate::wire::buffer::Output;
@@ -44,6 +44,8 @@ enum Source<'a> {
         bits: usize,
         raw: &'a [u8],
         len: usize,
+        /// In a stage of classes, the symbol of each code.
+        symbols: Option<Box<[u8; 256]>>,
     },
 }
 
@@ -73,7 +75,7 @@ impl<'a> Source<'a> {
     /// The source for a stage of `len` symbols, and how many it names if the next stage has enough.
     fn new(
         kernels: Kernels,
-        head: &Head<'a>,
+        head: &Head<'_>,
         chain: &Chain<'a>,
         payload: &'a [u8],
         len: usize,
@@ -81,10 +83,11 @@ impl<'a> Source<'a> {
         Ok(match *head {
             Head::Stored => (Self::Stored(payload.into()), payload.len()),
             Head::Run(symbol) => (Self::Run(symbol), len),
-            Head::Tier { ref tier, states } => {
+            Head::Tier { tier, rows: &mut Rows { coded, is_packed, .. } } => {
                 let symbols = symbols_by_digit(tier);
-                let coded = coded_len(len, states.len());
-                (Self::Tier { symbols, escape_freq: tier.escape_freq, digits: payload, coded }, payload.len())
+                // The digits of a packed tail name no symbols.
+                let named = if is_packed { payload.len().min(coded) } else { payload.len() };
+                (Self::Tier { symbols, escape_freq: tier.escape_freq, digits: payload, coded }, named)
             }
             Head::Groups(alphabet) => {
                 let inner =
@@ -101,10 +104,15 @@ impl<'a> Source<'a> {
                 let escapes = Box::new(core::array::from_fn(|group| markers(group as u8) as u8));
                 (Self::MarkedGroups { alphabet, groups, escapes }, named)
             }
-            Head::RawBits(bits) => {
-                (Self::RawBits { bits, raw: payload, len }, raw_bits::covered(bits, len, payload.len()))
+            Head::RawBits(bits) => Self::raw_bits(bits, payload, len, None),
+            Head::Classes(classes) => {
+                Self::raw_bits(PLACE_BITS, payload, len, Some(Box::new(classes.symbols()?)))
             }
         })
+    }
+
+    fn raw_bits(bits: usize, raw: &'a [u8], len: usize, symbols: Option<Box<[u8; 256]>>) -> (Self, usize) {
+        (Self::RawBits { bits, raw, len, symbols }, raw_bits::covered(bits, len, raw.len()))
     }
 
     /// The symbols that [`STRIDE`] digits or groups stand for, if it has escapes.
@@ -150,9 +158,10 @@ impl<'a> DirectStage<'a> {
         len: usize,
         outermost: bool,
     ) -> Result<Self, Damage> {
-        let stage = chain.read(len)?;
+        let room = &mut TierRoom::default();
+        let stage = chain.read(kernels, len, room)?;
         let later = *chain;
-        let is_raw = matches!(stage.head, Head::RawBits(_));
+        let is_raw = stage.head.hands_on_all();
         let mut next = None;
         if stage.handed != 0 {
             next = Some(Box::new(Self::read_stage(kernels, chain, stage.handed, outermost && is_raw)?));
@@ -233,9 +242,10 @@ impl<'a> DirectStage<'a> {
                     alphabet.entry(groups[index * alphabet.bits / 8], index & (alphabet.group_len() - 1));
                 (entry != alphabet.entries[0]).then_some(entry)
             }
-            Source::RawBits { bits, raw, len } => {
+            Source::RawBits { bits, raw, len, symbols } => {
                 let (byte, shift) = raw_bits::place(*bits, *len, index);
-                Some(self.handed(index) | raw[byte] >> shift & ((1 << bits) - 1))
+                let joined = self.handed(index) | raw[byte] >> shift & ((1 << bits) - 1);
+                Some(symbols.as_ref().map_or(joined, |symbols| symbols[usize::from(joined)]))
             }
         }
     }

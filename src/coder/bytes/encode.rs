@@ -1,14 +1,15 @@
 //! Encodes one stage after another, while that pays.
 
-use super::choose::{Form, Forms, commonest};
-use super::layout::{Head, RUN, STORED};
-use super::{GROUPING_STAGES, MAX_NESTING, START_STATE, coded_len, max_stages};
-use crate::model::alphabet::Alphabet;
+use super::choose::{Form, Forms};
+use super::layout::{RUN, STORED};
+use super::packed::pack::TailEncoder;
+use super::stage::Stages;
+use super::{GROUPING_STAGES, MAX_NESTING, max_stages};
 use crate::model::cost::Cost;
 use crate::model::fit::Fit;
 use crate::model::histogram;
 use crate::model::sample::{Density, Sample};
-use crate::simd::{GROUP_SLACK, Kernels, MAX_LANES, MIN_LANES, SLACK, raw_bits, with_cpu_features};
+use crate::simd::{GROUP_SLACK, Kernels, MIN_LANES, with_cpu_features};
 use crate::wire::buffer::Scratch;
 use crate::wire::cursor::varint;
 use crate::wire::format::Format;
@@ -19,6 +20,13 @@ use core::ops::Range;
 
 /// Fewer escaped symbols than this never pay for a table and states.
 const SHORTEST_TIER: usize = 256;
+
+/// The same for a packed tier, which may have no states.
+const SHORTEST_PACKED_TIER: usize = 32;
+
+/// Below [`SHORTEST_TIER`], a table hardly pays unless each of its symbols occurs this often on the whole. Fitting one would
+/// take a tenth of the time of a section of 4 KiB.
+const FEWEST_REPEATS: usize = 6;
 
 /// Room for a tier's table, counts and states.
 const HEAD_ROOM: usize = 1024;
@@ -39,13 +47,14 @@ pub(crate) fn sample(kernels: Kernels, symbols: &[u8], density: Density) -> Samp
 }
 
 /// Whether a tier, and any that follow it, would take fewer bytes than its `len` symbols.
-fn pays(fit: &Fit, sample: &Sample, len: usize, lanes: usize) -> bool {
+fn pays(forms: Forms, fit: &Fit, sample: &Sample, len: usize, lanes: usize) -> bool {
     // With a quarter of them escaping, 63 even ranks still gain 8%.
     if fit.tier.escape_freq < 64 && len >= 4 * SHORTEST_TIER {
         return true;
     }
     let escaped = fit.escaped();
-    let head = fit.tier.ranks / 2 + lanes;
+    // A packed tier loses some 10 bytes beside its table. To be worth its time, it should also gain a 16th.
+    let head = fit.tier.ranks / 2 + if forms.packs() { lanes.min(10 + len / 16) } else { lanes };
     let bytes = |cost: Cost| cost.scaled(sample.total, len).bytes();
     if head + bytes(Cost::of_tier(&fit.weights, &fit.tier) + Cost::of_bits(8 * escaped)) < len {
         return true;
@@ -54,17 +63,9 @@ fn pays(fit: &Fit, sample: &Sample, len: usize, lanes: usize) -> bool {
     len >= 8 * SHORTEST_TIER && 3 * head + len / 128 + bytes(Cost::of_counts(&sample.counts)) < len
 }
 
-/// Where a stage left its results.
-struct Coded {
-    /// The size of its payload, which starts the buffer for that.
-    size: usize,
-    /// The symbols for the next stage, in the buffer for those.
-    handed: Range<usize>,
-}
-
 /// The memory for one chain.
 #[derive(Default)]
-struct Buffers {
+pub(super) struct Buffers {
     /// Where the chain is built, unless its caller lends the memory for that.
     area: Scratch<u8>,
     stages: StageBuffers,
@@ -80,9 +81,10 @@ struct StageBuffers {
     front: Vec<u8>,
 }
 
-/// What a chain is made from.
+/// What a chain is made from, and with.
 struct Input<'a> {
     kernels: Kernels,
+    tails: &'a mut TailEncoder,
     forms: Forms,
     first: &'a Form,
     /// The sample that `first` was chosen from.
@@ -103,7 +105,11 @@ fn area_len(len: usize) -> usize {
 
 /// The byte encoder's reusable memory.
 #[derive(Default)]
-pub(crate) struct ByteEncoder([Buffers; MAX_NESTING]);
+pub(crate) struct ByteEncoder {
+    /// Those of each chain, from the outermost in.
+    chains: [Buffers; MAX_NESTING],
+    tails: TailEncoder,
+}
 
 impl ByteEncoder {
     /// Appends the chain of `symbols`, with a `first` stage that was chosen from `sample`, if that is shorter than
@@ -117,23 +123,30 @@ impl ByteEncoder {
         symbols: &[u8],
         out: &mut Payload,
     ) -> bool {
-        let [own, inner @ ..] = &mut self.0;
-        let input = Input { kernels, forms, first, sample, symbols };
+        let [own, inner @ ..] = &mut self.chains;
+        let input = Input { kernels, tails: &mut self.tails, forms, first, sample, symbols };
         if out.is_empty() {
             return out.fill_in_place(area_len(symbols.len()), |area| own.stages.encode(inner, input, area));
         }
         own.encode(inner, input).map(|chain| out.extend_from_slice(chain)).is_some()
     }
 
-    /// Writes a chain of format 3 for any `symbols` to `out`, if it fits, and returns its size. That is one more
+    /// Writes a chain of this `format` for any `symbols` to `out`, if it fits, and returns its size. That is one more
     /// than their number at most.
-    pub(crate) fn write_chain(&mut self, kernels: Kernels, symbols: &[u8], out: &mut [u8]) -> Option<usize> {
-        write_chain(&mut self.0, kernels, Density::Full, symbols, out)
+    pub(crate) fn write_chain(
+        &mut self,
+        kernels: Kernels,
+        format: Format,
+        symbols: &[u8],
+        out: &mut [u8],
+    ) -> Option<usize> {
+        write_chain(&mut self.chains, &mut self.tails, kernels, format, Density::Full, symbols, out)
     }
 
     /// Takes all the memory that any `len` symbols need.
     pub(crate) fn reserve(&mut self, mut len: usize) {
-        for buffers in &mut self.0 {
+        self.tails.reserve();
+        for buffers in &mut self.chains {
             buffers.area.take(area_len(len));
             buffers.stages.reserve(len);
             len = len.div_ceil(2);
@@ -145,21 +158,23 @@ impl ByteEncoder {
 /// The form for a chain's later stage, or for the first of an inner chain, unless its symbols are better stored.
 fn worthwhile(kernels: Kernels, forms: Forms, sample: &Sample, symbols: &[u8], lanes: usize) -> Option<Form> {
     match Form::choose(kernels, forms, sample, symbols) {
-        Form::Tier(fit) if !pays(&fit, sample, symbols.len(), lanes) => None,
+        Form::Tier(fit) if !pays(forms, &fit, sample, symbols.len(), lanes) => None,
         form => Some(form),
     }
 }
 
 /// As [`ByteEncoder::write_chain`], with the `buffers` for this chain and those inside it.
-fn write_chain(
+pub(super) fn write_chain(
     buffers: &mut [Buffers],
+    tails: &mut TailEncoder,
     kernels: Kernels,
+    format: Format,
     density: Density,
     symbols: &[u8],
     out: &mut [u8],
 ) -> Option<usize> {
     let (own, inner) = buffers.split_first_mut().expect("the innermost chain has no groups");
-    let forms = if inner.is_empty() { Forms::Ungrouped } else { Forms::All };
+    let forms = Forms::of(format).with_groups_if(!inner.is_empty());
     let mut write = |head: &[u8], rest: &[u8]| {
         let size = head.len() + rest.len();
         let (own_head, own_rest) = out.get_mut(..size)?.split_at_mut(head.len());
@@ -173,7 +188,7 @@ fn write_chain(
     if symbols.len() > MIN_LANES {
         let sample = &mut sample(kernels, symbols, density);
         if let Some(first) = &worthwhile(kernels, forms, sample, symbols, lanes_for(symbols.len()))
-            && let Some(chain) = own.encode(inner, Input { kernels, forms, first, sample, symbols })
+            && let Some(chain) = own.encode(inner, Input { kernels, tails, forms, first, sample, symbols })
         {
             return write(&[], chain);
         }
@@ -200,16 +215,16 @@ impl StageBuffers {
 
     /// Builds the chain of `input` in `area`, and returns where it lies there, if it is shorter than the symbols.
     fn encode(&mut self, inner: &mut [Buffers], input: Input<'_>, area: &mut [u8]) -> Option<Range<usize>> {
-        let Input { kernels, forms, first, sample, symbols } = input;
+        let Input { kernels, tails, forms, first, sample, symbols } = input;
         let room = stage_room(symbols.len());
         self.reserve(symbols.len());
         let (later_payload, first_payload) = area.split_at_mut(room);
         let [mut handed, mut spare] = self.handed.each_mut().map(|buffer| buffer.take(room));
-        let mut stages = Stages { kernels, sample, groups: &mut self.groups, inner, front: &mut self.front };
+        let mut stages =
+            Stages { kernels, forms, sample, groups: &mut self.groups, tails, inner, front: &mut self.front };
 
         let first = stages.encode(first, lanes_for(symbols.len()), symbols, first_payload, handed).0;
         let mut next = first.handed;
-        let format = if forms == Forms::SortedTiers { Format::Two } else { Format::Three };
         for count in 1.. {
             let input = &handed[next];
             if input.is_empty() {
@@ -218,12 +233,15 @@ impl StageBuffers {
             // Beside a large first stage, a later tier's states weigh less than they would on their own.
             let lanes = lanes_for(symbols.len().min(8 * input.len()).min(4 * first.size));
             let mut form = None;
-            if count < max_stages(format) && input.len() >= SHORTEST_TIER {
+            let shortest = if forms.packs() { SHORTEST_PACKED_TIER } else { SHORTEST_TIER };
+            if count < max_stages(forms.format) && input.len() >= shortest {
                 if !stages.sample.suffices_for(input.len()) {
                     *stages.sample = self::sample(kernels, input, stages.sample.density);
                 }
-                let forms = if count < GROUPING_STAGES { forms } else { forms.min(Forms::Ungrouped) };
-                form = worthwhile(kernels, forms, stages.sample, input, lanes);
+                let forms = forms.with_groups_if(count < GROUPING_STAGES);
+                if input.len() >= SHORTEST_TIER || input.len() >= FEWEST_REPEATS * stages.sample.values() {
+                    form = worthwhile(kernels, forms, stages.sample, input, lanes);
+                }
             }
             let Some(form) = form else {
                 if stages.front.len() + input.len() >= symbols.len() {
@@ -251,76 +269,5 @@ impl StageBuffers {
         let start = room - self.front.len();
         later_payload[start..].copy_from_slice(&self.front);
         Some(start..room + first.size)
-    }
-}
-
-/// What the stages of a chain share.
-struct Stages<'a> {
-    kernels: Kernels,
-    /// A sample of the symbols that no stage has coded yet.
-    sample: &'a mut Sample,
-    groups: &'a mut Scratch<u8>,
-    inner: &'a mut [Buffers],
-    front: &'a mut Vec<u8>,
-}
-
-impl Stages<'_> {
-    /// Encodes one stage, and appends its head to the front. Both buffers have [`GROUP_SLACK`] more than
-    /// the symbols take. Also returns whether a later stage must tell its payload's size.
-    fn encode(
-        &mut self,
-        form: &Form,
-        lanes: usize,
-        symbols: &[u8],
-        payload: &mut [u8],
-        handed: &mut [u8],
-    ) -> (Coded, bool) {
-        let mut states = [START_STATE; MAX_LANES];
-        let (head, coded) = match *form {
-            Form::Tier(Fit { ref tier, .. }) => {
-                let (rows, tail) = symbols.split_at(coded_len(symbols.len(), lanes));
-                payload[rows.len()..symbols.len()].copy_from_slice(tail);
-                let queue = &mut payload[..symbols.len() + SLACK];
-                let (size, escapes) =
-                    self.kernels.encode_tier(tier, rows, &mut states[..lanes], queue, handed);
-                let end = handed.len() - SLACK;
-                self.sample.remove(tier.kept());
-                (
-                    Head::Tier { tier: tier.clone(), states: &states[..lanes] },
-                    Coded { size, handed: end - escapes..end },
-                )
-            }
-            Form::Groups(alphabet) => {
-                let (alphabet, escapes) = self.pack(alphabet, symbols, handed);
-                let groups = self.groups.taken(symbols.len().div_ceil(alphabet.group_len()));
-                let size = write_chain(self.inner, self.kernels, self.sample.density, groups, payload)
-                    .expect("groups are fewer than symbols");
-                self.sample.remove(alphabet.kept());
-                (Head::Groups(alphabet), Coded { size, handed: 0..escapes })
-            }
-            Form::RawBits(bits) => {
-                raw_bits::split_raw_bits(self.kernels, bits, symbols, payload, handed);
-                self.sample.clear_low_bits(bits);
-                (
-                    Head::RawBits(bits),
-                    Coded { size: raw_bits::size(bits, symbols.len()), handed: 0..symbols.len() },
-                )
-            }
-        };
-        head.write(coded.handed.len(), self.front);
-        (coded, head.payload_size(symbols.len()).is_none())
-    }
-
-    /// Packs `symbols` into groups. Returns the alphabet that it took, and how many symbols escape.
-    fn pack(&mut self, mut alphabet: Alphabet, symbols: &[u8], escaped: &mut [u8]) -> (Alphabet, usize) {
-        let groups = self.groups.take(symbols.len() / alphabet.group_len() + GROUP_SLACK);
-        let mut escapes = self.kernels.pack_groups(&alphabet, symbols, groups, escaped);
-        if escapes != 0 && !alphabet.has_marker {
-            // The sample missed a symbol, so the rarest entry makes way for a marker.
-            let selection = commonest(self.kernels, self.sample, alphabet.kept().len() - 1);
-            alphabet = Alphabet::with_marker(alphabet.bits, selection.kept());
-            escapes = self.kernels.pack_groups(&alphabet, symbols, groups, escaped);
-        }
-        (alphabet, escapes)
     }
 }

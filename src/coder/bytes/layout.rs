@@ -1,10 +1,11 @@
 //! A chain of stages as bytes. The first stage's payload comes last, so a cut loses only that.
 
-use super::{GROUPING_STAGES, MAX_NESTING, coded_len, max_stages};
+use super::{GROUPING_STAGES, MAX_NESTING, coded_len, max_stages, packed};
 use crate::error::{Damage, ensure};
 use crate::model::alphabet::Alphabet;
+use crate::model::classes::{Classes, PLACE_BITS, STORED_SIZE};
 use crate::model::tier::Tier;
-use crate::simd::raw_bits;
+use crate::simd::{Kernels, MAX_LANES, raw_bits, with_cpu_features};
 use crate::wire::cursor::{Cursor, varint};
 use crate::wire::format::Format;
 use alloc::vec::Vec;
@@ -17,37 +18,80 @@ const LISTED_TIER: u8 = 8;
 const GROUPS: u8 = 16;
 const RAW_BITS: u8 = 24;
 
-/// What a stage does, and all that its head says for that.
+const CLASSES: u8 = 32;
+
+/// This is added to the first byte of a tier that is packed.
+const PACKED: u8 = 32;
+
+/// The part of a tier that its lanes code.
 #[derive(Clone)]
-#[expect(clippy::large_enum_variant, reason = "a box would allocate for every tier")]
-pub(super) enum Head<'a> {
+pub(super) struct Rows {
+    pub(super) lanes: usize,
+    /// How many symbols the rows have. The others are the tail.
+    pub(super) coded: usize,
+    /// Whether the tail is [packed](super::packed).
+    pub(super) is_packed: bool,
+    /// Where the decoder starts. A packed tier with no rows has none.
+    pub(super) states: [u8; MAX_LANES],
+}
+
+impl Rows {
+    /// The number of states.
+    pub(super) fn stored_states(&self) -> usize {
+        if self.is_packed && self.coded == 0 { 0 } else { self.lanes }
+    }
+}
+
+/// Where a tier is read to. It is too large to be passed around.
+pub(super) struct TierRoom {
+    tier: Option<Tier>,
+    rows: Rows,
+}
+
+impl Default for TierRoom {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { tier: None, rows: Rows { lanes: 0, coded: 0, is_packed: false, states: [0; _] } }
+    }
+}
+
+/// What a stage does, and all that its head says for that.
+pub(super) enum Head<'t> {
     /// The payload is the symbols.
     Stored,
     /// One symbol throughout, and no payload.
     Run(u8),
     /// The payload is the digits.
-    Tier { tier: Tier, states: &'a [u8] },
+    Tier { tier: &'t Tier, rows: &'t mut Rows },
     /// The payload is the chain of the groups.
     Groups(Alphabet),
     /// The payload is so many low bits of each symbol.
     RawBits(usize),
+    /// As raw bits, for each symbol's code. Those are its place in its class.
+    Classes(Classes),
 }
 
 impl Head<'_> {
-    /// Appends the head of a stage that hands on `handed` symbols.
-    pub(super) fn write(&self, handed: usize, out: &mut Vec<u8>) {
+    /// Appends the head of a stage of `len` symbols that hands on `handed`.
+    pub(super) fn write(&self, kernels: Kernels, len: usize, handed: usize, out: &mut Vec<u8>) {
         match self {
             Self::Stored => out.push(STORED),
             Self::Run(symbol) => out.extend([RUN, *symbol]),
-            Self::Tier { tier, states } => {
-                out.push(
-                    if tier.is_sorted() { SORTED_TIER } else { LISTED_TIER } + states.len().ilog2() as u8,
-                );
-                tier.write(out);
+            Self::Tier { tier, rows } => {
+                let is_sorted = tier.is_sorted();
+                let form = if is_sorted { SORTED_TIER } else { LISTED_TIER };
+                out.push(form + PACKED * u8::from(rows.is_packed) + rows.lanes.ilog2() as u8);
+                if rows.is_packed {
+                    packed::head::write(kernels, tier, is_sorted, rows, len, out);
+                } else {
+                    tier.write(out);
+                }
                 if tier.has_escape() {
                     out.extend(varint(handed as u64));
                 }
-                out.extend_from_slice(states);
+                if !rows.is_packed {
+                    out.extend_from_slice(&rows.states[..rows.lanes]);
+                }
             }
             Self::Groups(alphabet) => {
                 out.push(GROUPS + alphabet.bits as u8);
@@ -55,6 +99,10 @@ impl Head<'_> {
                 alphabet.write(out);
             }
             Self::RawBits(bits) => out.push(RAW_BITS + *bits as u8),
+            Self::Classes(classes) => {
+                out.push(CLASSES);
+                out.extend_from_slice(&classes.0);
+            }
         }
     }
 
@@ -64,15 +112,20 @@ impl Head<'_> {
             Self::Stored => Some(len),
             Self::Run(_) => Some(0),
             Self::RawBits(bits) => Some(raw_bits::size(*bits, len)),
+            Self::Classes(_) => Some(raw_bits::size(PLACE_BITS, len)),
             Self::Tier { .. } | Self::Groups(_) => None,
         }
+    }
+
+    /// Whether the next stage has a part of every symbol.
+    pub(super) fn hands_on_all(&self) -> bool {
+        matches!(self, Self::RawBits(_) | Self::Classes(_))
     }
 }
 
 /// One stage of a chain.
-#[derive(Clone)]
-pub(super) struct Stage<'a> {
-    pub(super) head: Head<'a>,
+pub(super) struct Stage<'a, 't> {
+    pub(super) head: Head<'t>,
     /// How many symbols the next stage stands for.
     pub(super) handed: usize,
     /// `None` in the first stage, whose payload is what the others leave of the chain.
@@ -102,18 +155,43 @@ impl<'a> Chain<'a> {
 
     /// Reads the next stage, which stands for `len` symbols.
     #[inline]
-    pub(super) fn read(&mut self, len: usize) -> Result<Stage<'a>, Damage> {
+    pub(super) fn read<'t>(
+        &mut self,
+        kernels: Kernels,
+        len: usize,
+        room: &'t mut TierRoom,
+    ) -> Result<Stage<'a, 't>, Damage> {
         let input = &mut Cursor(self.rest);
         let lead = input.byte()?;
         let is_first = self.done == 0;
         let (head, handed) = match (lead & !7, lead & 7) {
             (0, STORED) => (Head::Stored, 0),
             (0, RUN) => (Head::Run(input.byte()?), 0),
-            (form @ (SORTED_TIER | LISTED_TIER), log_lanes @ 5..=7) => {
-                let tier = Tier::read(input, form == SORTED_TIER)?;
+            (form, log_lanes @ 5..=7) if form & !(PACKED | LISTED_TIER) == SORTED_TIER => {
+                let is_sorted = form & LISTED_TIER == 0;
+                let lanes = 1 << log_lanes;
+                let is_packed = form & PACKED != 0;
+                let rows = &mut room.rows;
+                rows.lanes = lanes;
+                rows.coded = coded_len(len, lanes);
+                rows.is_packed = is_packed;
+                let tier = match is_packed {
+                    true => {
+                        let tier = &mut room.tier;
+                        let rows = &mut *rows;
+                        let input = &mut *input;
+                        with_cpu_features!(kernels, move || packed::head::read(
+                            kernels, input, is_sorted, len, rows, tier
+                        ))?
+                    }
+                    false => room.tier.insert(Tier::read(input, is_sorted)?),
+                };
                 let escapes = if tier.has_escape() { input.size()? } else { 0 };
-                ensure(escapes <= coded_len(len, 1 << log_lanes))?;
-                (Head::Tier { tier, states: input.take(1 << log_lanes)? }, escapes)
+                ensure(escapes <= if is_packed { len } else { rows.coded })?;
+                if !is_packed {
+                    rows.states[..lanes].copy_from_slice(input.take(lanes)?);
+                }
+                (Head::Tier { tier, rows }, escapes)
             }
             (GROUPS, bits @ (1 | 2 | 4)) => {
                 let escapes = input.size()?;
@@ -121,10 +199,12 @@ impl<'a> Chain<'a> {
                 (Head::Groups(Alphabet::read(input, bits.into(), escapes != 0)?), escapes)
             }
             (RAW_BITS, bits @ (2 | 4)) => (Head::RawBits(bits.into()), len),
+            (CLASSES, 0) => (Head::Classes(Classes(input.take(STORED_SIZE)?.as_chunks().0[0])), len),
             _ => return Err(Damage),
         };
         let is_of_format_2 = (5..=7).contains(&lead) || lead == STORED && !is_first;
         ensure(is_of_format_2 || self.format >= Format::Three)?;
+        ensure(lead < PACKED || self.format >= Format::Four)?;
         ensure(self.done < max_stages(self.format) || lead == STORED)?;
         let payload = match head.payload_size(len) {
             _ if is_first => None,

@@ -20,7 +20,10 @@ const SEARCHING: u32 = 2;
 
 /// The time that an escaped symbol is taken to cost in later tiers. It is more than theirs, since it also
 /// costs size, and time to encode.
-const ESCAPE: u32 = 200;
+pub(super) const ESCAPE: u32 = 200;
+
+/// The same where escaped symbols go to classes: their tier, their raw bits and their table.
+pub(super) const CLASSES: u32 = 110;
 
 /// Copying symbols that are stored, as those of this many hundredths of a bit are.
 const COPYING: u32 = 2;
@@ -50,15 +53,16 @@ fn filling(escaped: Share) -> u32 {
     if escaped.part == 0 { 0 } else { (SEARCHING + escaped.of(32 * FILLING)).min(FILLING) }
 }
 
-/// A tier of so many `ranks`, of which `depth` share a bucket, and those that follow for its `escaped` symbols.
-pub(super) fn of_tier(ranks: usize, depth: usize, escaped: Share) -> u32 {
+/// A tier of so many `ranks`, of which `depth` share a bucket, and those that follow for its `escaped` symbols, which
+/// take the `later` time.
+pub(super) fn of_tier(ranks: usize, depth: usize, escaped: Share, later: u32) -> u32 {
     let rows = ranks.div_ceil(16) as u32;
     let look_up = match depth {
         ..=DEEPEST if rows == 1 => 10 + 3 * depth as u32,
         ..=DEEPEST => 8 + 6 * depth as u32,
         _ => 22 + 10 * rows,
     };
-    STATES + look_up + filling(escaped) + escaped.of(ESCAPE)
+    STATES + look_up + filling(escaped) + escaped.of(later)
 }
 
 /// Symbols that a chain of tiers is to code.

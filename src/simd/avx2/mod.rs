@@ -30,6 +30,15 @@ pub(super) fn opaque(mut value: __m256i) -> __m256i {
     value
 }
 
+/// As [`opaque`], and keeps the value's instruction in its place among others that are pinned.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn pinned(mut value: __m256i) -> __m256i {
+    // SAFETY: the template is a comment.
+    unsafe { asm!("/* {} */", inout(ymm_reg) value, options(nomem, nostack, preserves_flags)) };
+    value
+}
+
 /// Eight pairs of table entries as a vector of their low words and one of their high words.
 ///
 /// Each is inserted straight from memory. That takes half the time of a gather on Zen 4, and

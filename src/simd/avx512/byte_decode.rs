@@ -4,7 +4,7 @@ use super::instructions::*;
 use super::{EVEN, even_bytes, look_up_256, odd_bytes};
 use crate::error::Damage;
 use crate::model::tier::Tier;
-use crate::simd::byte_coder::{DecodeCursor, DecodeJob};
+use crate::simd::byte_coder::{DecodeCursor, DecodeJob, Leftover};
 use bytemuck::{cast, pod_read_unaligned};
 
 #[derive(Clone, Copy)]
@@ -188,7 +188,7 @@ pub(in crate::simd) fn decode_tier(
     tier: &Tier,
     states: &mut [u8],
     job: &DecodeJob<'_>,
-) -> Result<usize, Damage> {
+) -> Result<Leftover, Damage> {
     let tables = &Tables::new(tier);
     let skewed = tier.is_skewed();
     job.run(|cursor| match states.len() {

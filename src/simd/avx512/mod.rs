@@ -69,6 +69,7 @@ pub(super) mod lane_pack;
 pub(super) mod lane_tables;
 pub(super) mod paper_look_up;
 pub(super) mod scan;
+pub(super) mod translate;
 
 use instructions::*;
 

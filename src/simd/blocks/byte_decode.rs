@@ -8,7 +8,7 @@ use super::{Row, clear_bits, filled};
 use crate::error::Damage;
 use crate::model::alphabet::unused;
 use crate::model::tier::Tier;
-use crate::simd::byte_coder::{COMMON_ESCAPE, DecodeJob};
+use crate::simd::byte_coder::{COMMON_ESCAPE, DecodeJob, Leftover};
 use crate::simd::vector::{ByteVector, padded};
 use core::mem::MaybeUninit;
 
@@ -47,22 +47,29 @@ pub(in crate::simd) fn decode_tier<V: ByteVector>(
     tier: &Tier,
     states: &mut [u8],
     job: &DecodeJob<'_>,
-) -> Result<usize, Damage> {
-    let marker = unused(tier.kept());
+) -> Result<Leftover, Damage> {
+    let marker = if tier.has_escape() { unused(tier.kept()) } else { 0 };
     let tables = &Tables::<V>::new(tier, marker);
     let look_up = tables.look_up();
     let fill = if tier.escape_freq < COMMON_ESCAPE { fill_rare::<V> } else { fill_all::<V> };
     let state_pass = by_lanes!(state_pass[states.len(), V::HAS_SIGNED_FACTORS && tier.is_skewed()]);
     let mut stage = [MaybeUninit::uninit(); BATCH];
+    // Batches are short where the queue is, so markers are left until there are enough to search at once.
+    let mut unfilled = 0;
     job.run_in_batches(BATCH * V::BYTES, |cursor, len| {
         let stage = &mut stage[..len / V::BYTES];
         // SAFETY: these symbols are ready, and the look-up fills the stage.
         unsafe {
             look_up(tables, stage, cursor);
             cursor.set_back(state_pass(filled(stage), states, cursor.back()));
-            if tier.has_escape() && tables.leaves_markers() {
-                fill(marker, cursor.symbols.add(cursor.done), stage.len(), &mut cursor.escaped);
-            }
+        }
+        let done = cursor.done + len;
+        let least = if done == job.coded() { 1 } else { BATCH * V::BYTES };
+        while tier.has_escape() && tables.leaves_markers() && done - unfilled >= least {
+            let vectors = BATCH.min((done - unfilled) / V::BYTES);
+            // SAFETY: these symbols have been written, and each was ready with an escaped symbol that none has taken.
+            unsafe { fill(marker, cursor.symbols.add(unfilled), vectors, &mut cursor.escaped) };
+            unfilled += vectors * V::BYTES;
         }
     })
 }

@@ -49,16 +49,22 @@ impl<V: ByteVector> Ranks<V> {
 /// A table by rank, in rows of 16. A shuffle gives zero for a negative index, so the look-ups in all rows add up to the
 /// entry with no blend. Where shuffles wrap, each row is kept xor the row before to that end.
 #[derive(Clone, Copy)]
-pub(super) struct ByRank<V>([V; MAX_RANKS / BLOCK]);
+pub(super) struct ByRank<V, const N: usize = { MAX_RANKS / BLOCK }>([V; N]);
 
-impl<V: ByteVector> ByRank<V> {
+impl<V: ByteVector, const N: usize> ByRank<V, N> {
     #[inline(always)]
-    pub(super) fn new(table: &[u8; MAX_RANKS]) -> Self {
+    pub(super) fn new(table: &[u8]) -> Self {
         let rows = table.as_chunks().0;
         Self(vectors!(|row| match row != 0 && V::SHUFFLES_WRAP {
             true => V::repeat(rows[row]).xor(V::repeat(rows[row - 1])),
             false => V::repeat(rows[row]),
         }))
+    }
+
+    /// What is shuffled for one row.
+    #[inline(always)]
+    pub(super) fn row(&self, row: usize) -> V {
+        self.0[row]
     }
 
     /// The entries of ranks that lie in the first `ROWS` rows.

@@ -25,6 +25,7 @@ mod byte_tables;
 mod escapes;
 pub(super) mod groups;
 pub(super) mod scan;
+pub(super) mod translate;
 
 use super::MAX_LANES;
 use super::vector::{BLOCK, Vector};

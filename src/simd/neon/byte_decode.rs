@@ -6,7 +6,7 @@ use crate::error::Damage;
 use crate::model::alphabet::unused;
 use crate::model::buckets::BUCKET;
 use crate::model::tier::Tier;
-use crate::simd::byte_coder::{COMMON_ESCAPE, DecodeCursor, DecodeJob};
+use crate::simd::byte_coder::{COMMON_ESCAPE, DecodeCursor, DecodeJob, Leftover};
 use crate::simd::byte_shuffles::Ranking;
 use bytemuck::cast;
 use core::arch::aarch64::*;
@@ -108,7 +108,7 @@ pub(in crate::simd) fn decode_tier(
     tier: &Tier,
     states: &mut [u8],
     job: &DecodeJob<'_>,
-) -> Result<usize, Damage> {
+) -> Result<Leftover, Damage> {
     let marker = unused(tier.kept());
     let ranks = Ranks::new(&Ranking::of_digits(tier));
     let rank_at =

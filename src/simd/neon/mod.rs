@@ -11,6 +11,7 @@ pub(super) mod lane_encode;
 pub(super) mod lane_pack;
 pub(super) mod paper_look_up;
 pub(super) mod scan;
+pub(super) mod translate;
 
 use crate::simd::lane_shuffles::Shuffles;
 use bytemuck::cast;

@@ -7,7 +7,7 @@ use super::split_words;
 use crate::error::Damage;
 use crate::model::tier::Tier;
 use crate::simd::MAX_LANES;
-use crate::simd::byte_coder::{DecodeCursor, DecodeJob};
+use crate::simd::byte_coder::{DecodeCursor, DecodeJob, Leftover};
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 use wide::{u8x16, u16x8};
 
@@ -127,7 +127,7 @@ pub(in crate::simd) fn decode_tier(
     tier: &Tier,
     states: &mut [u8],
     job: &DecodeJob<'_>,
-) -> Result<usize, Damage> {
+) -> Result<Leftover, Damage> {
     let mut table = [0; 256];
     let mut rank = 0;
     for (entry, digit) in table.iter_mut().zip(0..=255) {

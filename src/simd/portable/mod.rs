@@ -10,6 +10,7 @@ pub(super) mod lane_encode;
 pub(super) mod lane_pack;
 pub(super) mod paper_look_up;
 pub(super) mod scan;
+pub(super) mod translate;
 
 use wide::u16x8;
 

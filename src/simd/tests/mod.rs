@@ -4,6 +4,7 @@ mod division;
 mod groups;
 #[cfg(unix)]
 mod guard_pages;
+mod lists;
 
 use super::{Backend, Kernels};
 use crate::model::alphabet::Alphabet;

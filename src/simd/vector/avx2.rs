@@ -1,7 +1,7 @@
 //! Vectors of 32 bytes. Most shuffles stay inside a block, so those that cross take a second instruction.
 
 use super::{BLOCK, ByteVector, Shuffle, Vector, compress_blocks, expand_blocks, padded, table};
-use crate::simd::avx2::opaque;
+use crate::simd::avx2::{opaque, pinned};
 use crate::simd::lane_shuffles::Shuffles;
 use bytemuck::cast;
 use core::arch::x86_64::*;
@@ -179,6 +179,7 @@ impl ByteVector for __m256i {
     const HAS_SIGNED_FACTORS: bool = true;
 
     intrinsics! {
+        fn pinned(self) -> Self { pinned(self) }
         fn max_bytes(self, other: Self) -> Self { _mm256_max_epu8(self, other) }
         fn add_bytes_saturating(self, other: Self) -> Self { _mm256_adds_epu8(self, other) }
         fn negate_by_sign(self, signs: Self) -> Self { _mm256_sign_epi8(self, signs) }

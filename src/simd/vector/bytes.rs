@@ -41,6 +41,13 @@ pub(in crate::simd) trait ByteVector: Shuffle {
         self.or(self.shift_right::<2>(8 - bits)).and(Self::splat::<2>(0xFF))
     }
 
+    /// The same vector. Its instruction stays in its place among others that are pinned, where the optimiser would
+    /// otherwise run out of registers.
+    #[inline(always)]
+    fn pinned(self) -> Self {
+        self
+    }
+
     /// Deals lanes of 4 or 8 bytes out to the blocks in turn.
     #[inline(always)]
     fn deal<const W: usize>(self) -> Self {

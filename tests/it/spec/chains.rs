@@ -1,5 +1,6 @@
 //! The byte coder's chains of stages.
 
+use super::packed::{self, Entry};
 use super::{Decoded, Input, TierFacts};
 use std::collections::VecDeque;
 
@@ -7,10 +8,12 @@ use std::collections::VecDeque;
 enum Stage {
     Stored,
     Run(u8),
-    /// For each digit: its symbol unless it is an escape, its frequency and its start. Then the states.
-    Tier(Vec<(Option<u8>, u64, u64)>, Vec<u8>),
+    /// The entries, the states, and in a packed tier how many symbols come before the tail.
+    Tier(Vec<Entry>, Vec<u8>, Option<usize>),
     Groups(usize, Vec<u8>),
     RawBits(usize),
+    /// The symbol of each code.
+    Classes(Vec<u8>),
 }
 
 /// A tier's head, and its escapes.
@@ -27,12 +30,16 @@ fn tier(input: &mut Input<'_>, is_listed: bool, lanes: u64) -> (Stage, usize) {
         spans.extend(table.map(|(symbol, f)| (Some(symbol.try_into().unwrap()), f.into())));
     }
     assert!((2..=64).contains(&spans.len()));
-    let mut slots = Vec::new();
-    for (symbol, f) in spans {
-        slots.resize(slots.len() + f as usize, (symbol, f, slots.len() as u64));
-    }
     let escapes = if e == 0 { 0 } else { input.varint() as usize };
-    (Stage::Tier(slots, input.bytes(lanes).to_vec()), escapes)
+    (Stage::Tier(spans, input.bytes(lanes).to_vec(), None), escapes)
+}
+
+fn classes(stored: &[u8]) -> Stage {
+    let class = |symbol: &u8| (stored[usize::from(symbol % 128)] >> (symbol / 128 * 4)) % 16;
+    let mut symbols = Vec::from_iter(0..=255);
+    symbols.sort_by_key(class);
+    assert!(symbols.iter().zip(0..=255).all(|(symbol, code)| class(symbol) == code / 16));
+    Stage::Classes(symbols)
 }
 
 impl Decoded {
@@ -40,6 +47,7 @@ impl Decoded {
     fn head(&mut self, input: &mut Input<'_>, len: usize, is_first: bool) -> (Stage, usize) {
         let lead = input.bits(8);
         assert!(self.version >= 3 || (5..=7).contains(&lead) || lead == 0 && !is_first);
+        assert!(self.version >= 4 || lead < 32);
         self.meet([
             (lead == 1, "run stage"),
             ((13..=15).contains(&lead), "listed tier"),
@@ -48,6 +56,11 @@ impl Decoded {
             (lead == 20, "groups of 2"),
             (lead == 26, "2 raw bits"),
             (lead == 28, "4 raw bits"),
+            (lead == 32, "classes"),
+            (lead == 37, "packed tier"),
+            ((45..=47).contains(&lead), "listed packed tier"),
+            (lead > 32 && lead % 8 == 6, "packed tier of 64 lanes"),
+            (lead > 32 && lead % 8 == 7, "packed tier of 128 lanes"),
         ]);
         match lead {
             0 => (Stage::Stored, 0),
@@ -60,6 +73,12 @@ impl Decoded {
                 (Stage::Groups(b, input.bytes(count).to_vec()), escapes)
             }
             26 | 28 => (Stage::RawBits(lead as usize - 24), len),
+            32 => (classes(input.bytes(128)), len),
+            37..=39 | 45..=47 => {
+                let (entries, states, coded) = packed::head(input, lead > 40, 1 << (lead % 8), len);
+                let escapes = if entries[0].0.is_none() { input.varint() as usize } else { 0 };
+                (Stage::Tier(entries, states, Some(coded)), escapes)
+            }
             _ => panic!("bad stage"),
         }
     }
@@ -77,19 +96,21 @@ impl Decoded {
                 Stage::Stored => len as u64,
                 Stage::Run(_) => 0,
                 Stage::RawBits(b) => (len * b).div_ceil(8) as u64,
+                Stage::Classes(_) => len.div_ceil(2) as u64,
                 Stage::Tier(..) | Stage::Groups(..) => input.varint(),
             };
             assert!(
                 handed <= len
-                    && (stages.len() < 2 * usize::from(self.version) || matches!(stage, Stage::Stored))
+                    && (stages.len() < 2 * usize::from(self.version.min(3))
+                        || matches!(stage, Stage::Stored))
             );
             stages.push((stage, len, handed, input.bytes(size)));
             len = handed;
         }
         stages[0].3 = &body[input.position()..];
         for (stage, _, escapes, digits) in &stages {
-            if let Stage::Tier(slots, _) = stage {
-                let escape_freq = slots.iter().filter(|slot| slot.0.is_none()).count() as u8;
+            if let Stage::Tier(entries, ..) = stage {
+                let escape_freq = if entries[0].0.is_none() { entries[0].1 as u8 } else { 0 };
                 self.tiers.push(TierFacts { escape_freq, escapes: *escapes, digits: digits.len() });
             }
         }
@@ -106,9 +127,13 @@ impl Decoded {
                 assert!(payload.is_empty());
                 symbols.resize(len, symbol);
             }
-            Stage::Tier(slots, mut states) => {
+            Stage::Tier(entries, mut states, coded) => {
+                let mut slots = Vec::new();
+                for &(symbol, f) in &entries {
+                    slots.resize(slots.len() + f as usize, (symbol, f, slots.len() as u64));
+                }
                 let (lanes, mut queue) = (states.len(), VecDeque::from(payload.to_vec()));
-                for i in 0..(len / lanes).saturating_sub(1) * lanes {
+                for i in 0..coded.unwrap_or_else(|| (len / lanes).saturating_sub(1) * lanes) {
                     let (d, x) = (queue.pop_front().unwrap(), &mut states[i % lanes]);
                     let (symbol, f, start) = slots[usize::from(d)];
                     symbols.push(symbol.or_else(|| next.next()).unwrap());
@@ -116,8 +141,19 @@ impl Decoded {
                     queue.extend((y >= 256).then_some(y as u8));
                     *x = if y >= 256 { y >> 8 } else { y } as u8;
                 }
-                symbols.extend(queue);
-                assert!(states.iter().all(|&x| x == 1));
+                if let Some(coded) = coded {
+                    let (tail, has_filler) =
+                        packed::tail(&entries, &states, queue.make_contiguous(), len - coded);
+                    self.meet([
+                        (coded == 0, "all tail"),
+                        (has_filler, "tail of runs"),
+                        (tail.contains(&None), "escape in a tail"),
+                    ]);
+                    symbols.extend(tail.into_iter().map(|symbol| symbol.or_else(|| next.next()).unwrap()));
+                } else {
+                    symbols.extend(queue);
+                    assert!(states.iter().all(|&x| x == 1));
+                }
             }
             Stage::Groups(b, entries) => {
                 let groups = self.chain(payload, (len * b).div_ceil(8), depth + 1);
@@ -130,6 +166,10 @@ impl Decoded {
                         entry
                     });
                 }
+            }
+            Stage::Classes(by_code) => {
+                let codes = self.stage(Stage::RawBits(4), len, payload, next.by_ref().collect(), depth);
+                symbols.extend(codes.into_iter().map(|code| by_code[usize::from(code)]));
             }
             Stage::RawBits(b) => {
                 assert_eq!(payload.len(), (len * b).div_ceil(8));

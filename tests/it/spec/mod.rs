@@ -4,6 +4,7 @@
 mod chains;
 mod difference;
 mod numbers;
+mod packed;
 mod sections;
 
 use std::collections::{BTreeSet, VecDeque};
@@ -247,9 +248,10 @@ pub fn file_with_base(bytes: &[u8], base: &[u8]) -> Decoded {
     decoded
 }
 
-pub fn bare(section: &[u8], len: usize) -> Vec<u8> {
+/// A bare section, as read by a release whose newest format is `version`.
+pub fn bare(version: u8, section: &[u8], len: usize) -> Vec<u8> {
     assert!(len <= 4_194_304 && (len != 0 || section == [0]));
-    if len == 0 { vec![] } else { Decoded { version: 3, ..Decoded::default() }.chain(section, len, 1) }
+    if len == 0 { vec![] } else { Decoded { version, ..Decoded::default() }.chain(section, len, 1) }
 }
 
 fn envelope(bytes: &[u8], letter: u8) -> Input<'_> {

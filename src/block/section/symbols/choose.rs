@@ -18,8 +18,8 @@ pub(in crate::block::section) const SHORTEST_FOR_BYTES: usize = 1024;
 pub(super) fn is_flat(first: &Form) -> bool {
     match first {
         Form::Tier(fit) => fit.tier.escape_freq > 128,
-        Form::RawBits(_) => true,
-        Form::Groups(_) => false,
+        Form::RawBits(_) | Form::Classes(_) => true,
+        Form::Groups(_) | Form::TierBeforeClasses(_) => false,
     }
 }
 
