@@ -76,9 +76,7 @@ impl PayloadDecoder {
         let Self { plain, differences } = self;
         match kind {
             Kind::Bytes(_) | Kind::Numbers => Ok(plain.decode(format, kind, payload, out)?),
-            Kind::Difference if cfg!(all(feature = "__no_base", target_family = "wasm")) => {
-                Err(Failure::MissingBase)
-            }
+            Kind::Difference if super::IS_LEAN => Err(Failure::MissingBase),
             Kind::Difference => {
                 let kernels = plain.sections.kernels;
                 let inner = &mut |kind, payload: &[u8], out: &mut [u8]| {

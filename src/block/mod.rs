@@ -25,6 +25,9 @@ use crate::error::Damage;
 use crate::wire::format::Format;
 use section::Method;
 
+/// Whether this is the npm package's module, which is kept small by leaving out differences and salvage.
+const IS_LEAN: bool = cfg!(all(feature = "__lean", target_family = "wasm"));
+
 /// What a block's payload holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {

@@ -108,7 +108,11 @@ pub(crate) struct DigitTables {
 impl DigitTables {
     /// Lays out `table`, in the memory of `old` if there is one.
     pub(crate) fn new(kernels: Kernels, table: &Table, old: Option<Self>) -> Self {
-        let fresh = || zeroed(size_of::<DigitSymbols>()).try_into().expect("the length is the type's");
+        let fresh = || {
+            zeroed(size_of::<DigitSymbols>())
+                .try_into()
+                .unwrap_or_else(|_| unreachable!("the length is that of the type"))
+        };
         let mut symbols: Box<DigitSymbols> = old.map_or_else(fresh, |old| old.symbols);
         for span in table.spans() {
             symbols[span.digits()].fill(span.symbol);

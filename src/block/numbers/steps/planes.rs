@@ -143,7 +143,7 @@ impl<'a> PlaneReader<'a, '_> {
         let size = self.input.size()?;
         let body = self.input.take(if self.salvaging { size.min(self.input.0.len()) } else { size })?;
         let section = Section::parse(self.format, method, body)?;
-        if self.salvaging {
+        if self.salvaging && !crate::block::IS_LEAN {
             let direct = DirectPart::new(self.sections.kernels, &section, room.len())?;
             direct.read(0, &mut room[..direct.len()]);
             return Ok(&room[..direct.len()]);
