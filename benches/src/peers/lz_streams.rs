@@ -78,7 +78,7 @@ fn sources(inputs: &[Input]) -> Result<[(&'static str, Vec<u8>); 4]> {
     ])
 }
 
-/// Adds a row for several `races` of bare sections and their peer.
+/// Adds a row for several `races` of bare sections, their peer, and sections of format 3.
 fn add_row(sheet: &mut Sheet, label: &str, races: &[Vec<Score>]) {
     let size = |coder: usize| races.iter().map(|race| race[coder].size).sum::<usize>() as f64;
     let beside = |unit: f64, decimals: usize, figure: fn(&Score) -> f64| {
@@ -86,11 +86,14 @@ fn add_row(sheet: &mut Sheet, label: &str, races: &[Vec<Score>]) {
         let [least, median, most] = spread(ratios).map(|ratio| fixed(ratio, decimals));
         format!("{median} ({least} to {most})")
     };
+    let beside_older = spread(races.iter().map(|race| race[0].decode / race[2].decode))[1];
     let cells = [
         fixed(100.0 * size(0) / size(1), 1),
         beside(100.0, 1, |score| score.size as f64),
         beside(1.0, 2, |score| score.encode),
         beside(1.0, 2, |score| score.decode),
+        fixed(100.0 * size(2) / size(1), 1),
+        fixed(beside_older, 2),
     ];
     sheet.row(label, cells);
 }
@@ -104,14 +107,25 @@ pub fn run(inputs: &[Input]) -> Result {
             for (kind, Stream { symbols, lengths }) in streams.iter().enumerate() {
                 let pieces = || Pieces::Listed(lengths.clone());
                 let peer = if kind == 0 { huff0(symbols, pieces()) } else { fse(symbols, pieces()) };
-                races[kind]
-                    .push(race(vec![sections(symbols, pieces(), Backend::best()), peer], symbols.len()));
+                let [newer, older] =
+                    [4, 3].map(|format| sections(symbols, pieces(), Backend::best(), format));
+                races[kind].push(race(vec![newer, peer, older], symbols.len()));
             }
         }
         let names = sources.each_ref().map(|source| source.0).join(", ");
         let title = format!("LZ streams of {names}, in blocks of {kibibytes} KiB, beside Huff0 and FSE");
-        let mut sheet =
-            Sheet::new(title, ["stream", "% of their size: total", "median", "encode ×", "decode ×"]);
+        let mut sheet = Sheet::new(
+            title,
+            [
+                "stream",
+                "% of their size: total",
+                "median",
+                "encode ×",
+                "decode ×",
+                "in format 3: total",
+                "decode × format 3",
+            ],
+        );
         KINDS.iter().zip(&races).for_each(|(kind, races)| add_row(&mut sheet, kind, races));
         add_row(&mut sheet, "all", &races.concat());
         sheet.print();

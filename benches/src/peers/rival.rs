@@ -1,6 +1,8 @@
-//! Each kind of symbols beside PivCo on the same instruction set, and beside format 2.
+//! Each kind of symbols beside PivCo on the same instruction set, and beside format 2. The last columns are
+//! of bare sections, which have the stages of format 4.
 
 use super::openzl::pivco;
+use super::small::sections;
 use crate::entrants::{frames, options};
 use crate::inputs::{Input, SYMBOL_SET, named};
 use crate::kinds;
@@ -9,7 +11,7 @@ use crate::sheet::{Sheet, fixed};
 use bemr::Backend;
 
 /// Each column's head and decimals.
-const COLUMNS: [(&str, usize); 9] = [
+const COLUMNS: [(&str, usize); 11] = [
     ("bits a byte", 2),
     ("% of PivCo", 1),
     ("% of format 2", 1),
@@ -19,7 +21,12 @@ const COLUMNS: [(&str, usize); 9] = [
     ("encode MB/s", 0),
     ("× PivCo", 2),
     ("× format 2", 2),
+    ("bare: % of PivCo", 1),
+    ("decode × PivCo", 2),
 ];
+
+/// The bytes in a bare section: as many as PivCo has for a table.
+const SECTION: usize = 128 << 10;
 
 type Figures = [f64; COLUMNS.len()];
 
@@ -29,7 +36,9 @@ fn measure(backend: Backend, data: &[u8]) -> Option<Figures> {
     let (encode, decode) = options(backend, 1);
     let older = frames("format 2", data, usize::MAX, (encode.clone().format(2), decode.clone()));
     let ours = frames("bemr", data, usize::MAX, (encode, decode));
-    let [ours, rival, older] = race(vec![ours, plain, tuned, older], data.len()).try_into().ok()?;
+    let bare = sections(data, SECTION, backend, 4);
+    let [ours, rival, older, bare] =
+        race(vec![ours, plain, tuned, older, bare], data.len()).try_into().ok()?;
     Some([
         8.0 * ours.size as f64 / data.len() as f64,
         100.0 * ours.size as f64 / rival.size as f64,
@@ -40,6 +49,8 @@ fn measure(backend: Backend, data: &[u8]) -> Option<Figures> {
         ours.encode,
         ours.encode / rival.encode,
         ours.encode / older.encode,
+        100.0 * bare.size as f64 / rival.size as f64,
+        bare.decode / rival.decode,
     ])
 }
 

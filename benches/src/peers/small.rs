@@ -11,8 +11,9 @@ use bemr::{Backend, bare};
 /// The bytes of each file that are cut into pieces: so many that no branch predictor learns them.
 const SPAN: usize = 512 << 10;
 
-pub fn sections(data: &[u8], pieces: impl Into<Pieces>, backend: Backend) -> Entrant<'_> {
+pub fn sections(data: &[u8], pieces: impl Into<Pieces>, backend: Backend, format: u8) -> Entrant<'_> {
     let mut encoder = bare::Encoder::with_backend(backend).expect("the CPU has the back end");
+    encoder.set_format(format).expect("bare sections have the format");
     let mut decoder = bare::Decoder::with_backend(backend).expect("the CPU has the back end");
     Entrant::in_pieces(
         "bare",
@@ -28,7 +29,7 @@ fn measure(data: &[u8], piece: usize, backend: Backend) -> Option<[Score; 4]> {
     let data = &data[..data.len().min(SPAN)];
     let [plain, tuned] = pivco("PivCo", backend, data, piece)?;
     let framed = frames("frame", data, piece, options(backend, 1));
-    race(vec![huff0(data, piece), plain, tuned, sections(data, piece, backend), framed], data.len())
+    race(vec![huff0(data, piece), plain, tuned, sections(data, piece, backend, 4), framed], data.len())
         .try_into()
         .ok()
 }
