@@ -2,9 +2,9 @@
 //!
 //! The codec here is a plain run-length coder, with a stream of literals and one of lengths.
 //!
-//! Choose bare sections here for their speed. On the streams of an LZ codec they decode 2 to 9 times as fast as zstd's
-//! Huff0 and FSE, but are larger: by about 2% in blocks of 128 KiB, and 5% in blocks of 16 KiB. A section costs some 45
-//! bytes more than theirs however short it is, so make blocks large. `docs/performance.md` has the figures.
+//! Choose bare sections here for their speed. On the streams of an LZ codec they decode 2 to 8 times as fast as zstd's
+//! Huff0 and FSE, but are a little larger: by 0.8% in blocks of 128 KiB, and 1.6% in blocks of 16 KiB. A short section costs
+//! some 10 bytes more than theirs. `docs/performance.md` has the figures.
 
 use bemr::bare::{self, Decoder, Encoder};
 

@@ -129,7 +129,7 @@ pub struct Args {
     #[arg(long, value_name = "n,v,T", value_parser = params, help_heading = "Compression")]
     pub params: Option<Params>,
 
-    /// Write this version of the format; 1 and 2 are for readers that have not upgraded [default: 3, or 4 with --base]
+    /// Write this version of the format; 4 is a little smaller, and 1 and 2 are for older readers [default: 3, or 4 with --base]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=4), help_heading = "Compression")]
     pub format: Option<u8>,
 
