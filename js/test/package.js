@@ -49,15 +49,24 @@ test("a row length is followed, and a format is written", async () => {
   for (const format of [1, 2, 3]) assert.equal((await compress(image, { format, rowLength: 9 }))[4], format);
 });
 
-test("the golden frames give the same content at once and as a stream", async () => {
-  let opened = 0;
+test("the golden frames give the same content at once and as a stream, unless they need a base", async () => {
+  const opened = new Set();
+  let [count, refused] = [0, 0];
   for (const name of readdirSync(golden, { recursive: true }).filter((name) => name.endsWith(".bemr"))) {
     const frame = new Uint8Array(readFileSync(new URL(name, golden)));
     if (Buffer.compare(frame.subarray(0, 4), (await compress(new Uint8Array())).subarray(0, 4)) !== 0) continue;
+    if (name.includes("difference-")) {
+      await assert.rejects(decompress(frame), { name: "Error", message: /base/ });
+      await assert.rejects(streamed(frame, 777), { name: "Error", message: /base/ });
+      refused++;
+      continue;
+    }
     assert.deepEqual(await streamed(frame, 777), await decompress(frame), name);
-    opened++;
+    opened.add(frame[4]);
+    count++;
   }
-  assert(opened > 50, `${opened}`);
+  assert(refused > 0 && count > 50, `${count}`);
+  assert.deepEqual(opened, new Set([1, 2, 3, 4]));
 });
 
 test("a stream gives each block as it arrives, across frames", async () => {

@@ -2,7 +2,7 @@
 
 use crate::inputs::{backends, decoder, encoder, mutate, noise, notice, stride};
 use crate::pairs::{Pair, models, pairs, trained};
-use crate::spec;
+use crate::{samples, spec};
 use bemr::{DecodeOptions, Decoder, EncodeOptions, Error, NumberType};
 use fastrand::Rng;
 use std::collections::BTreeSet;
@@ -36,8 +36,7 @@ fn every_back_end_writes_the_same_differences_which_the_specification_reads() {
         let alone = encoder(options).compress(&new).len();
         assert!(sizes[1] <= sizes[0] && sizes[0] < alone / 2, "{name}: {sizes:?} beside {alone}");
     }
-    let forms = ["every difference", "gaps", "unchanged", "classes", "named source", "joined sources"];
-    for form in forms.into_iter().chain(["big-endian difference", "difference with a lead"]) {
+    for form in samples::FORMS_OF_DIFFERENCES {
         assert!(met.contains(form), "{form}");
     }
 }

@@ -3,7 +3,8 @@
 use crate::inputs::{PLAIN_CODERS, backends, decoder, encoder};
 use crate::{samples, spec};
 use bemr::{
-    Archive, DecodeOptions, EncodeOptions, Frequencies, Model, NumberType, Series, bare, radix, wide,
+    Archive, DecodeOptions, Decoder, EncodeOptions, Error, Frequencies, Model, NumberType, Series, bare,
+    radix, wide,
 };
 use std::collections::BTreeSet;
 
@@ -215,20 +216,73 @@ fn frames_of_format_3_open_in_every_way_and_hold_every_new_stage_and_step() {
 }
 
 #[test]
+fn frames_and_bare_sections_of_format_4_open_in_every_way_and_hold_every_new_stage() {
+    let (joined, content) = open_in_every_way("format-4", samples::frames_of_format_4());
+    let spec::Decoded { content: back, met, .. } = spec::file(&joined);
+    assert!(
+        back == content && samples::STAGES_OF_FORMAT_4.iter().all(|stage| met.contains(stage)),
+        "{met:?}"
+    );
+    for (name, content, _) in samples::frames_of_format_4() {
+        open_bare(4, name, &content);
+    }
+}
+
+/// The names of the frames that need a base, and the checksums of their content.
+const DIFFERENCES: [(&str, u32); 9] = [
+    ("gaps", 0x4AFA_E5D8),
+    ("classes", 0x3353_2380),
+    ("f64", 0x5626_77CE),
+    ("big-endian", 0x58AC_DCA8),
+    ("unchanged", 0x94C3_3A43),
+    ("bytes", 0xA59B_43AE),
+    ("npy", 0x865E_D5A9),
+    ("lead", 0x5CF2_9975),
+    ("safetensors", 0x332E_8F61),
+];
+
+#[test]
+fn differences_open_with_their_base_alone_and_hold_every_form() {
+    let mut met = BTreeSet::new();
+    for (name, crc) in DIFFERENCES {
+        let [file, mut base] =
+            ["bemr", "base"].map(|suffix| read(&format!("format-4/difference-{name}.{suffix}")));
+        let decoded = spec::file_with_base(&file, &base);
+        assert_eq!(spec::crc(&decoded.content), crc, "{name}");
+        for backend in backends() {
+            let back = decoder(DecodeOptions::new().backend(backend)).decompress_with_base(&file, &base);
+            assert!(back.unwrap() == decoded.content, "{name}");
+        }
+        assert_eq!(bemr::decompress(&file), Err(Error::MissingBase), "{name}");
+        base.iter_mut().for_each(|byte| *byte ^= 1);
+        assert!(
+            matches!(Decoder::new().decompress_with_base(&file, &base), Err(Error::WrongBase { .. })),
+            "{name}"
+        );
+        met.extend(decoded.met);
+    }
+    assert!(samples::FORMS_OF_DIFFERENCES.iter().all(|form| met.contains(form)), "{met:?}");
+}
+
+#[test]
 fn bare_sections_open() {
     for (name, content) in samples::bare_sections() {
-        let section = read(&format!("format-3/bare-{name}.bin"));
-        assert!(spec::bare(3, &section, content.len()) == content, "{name}");
-        for backend in backends() {
-            let mut back = vec![0xEE; content.len()];
-            bare::Decoder::with_backend(backend).unwrap().decompress_into(&section, &mut back).unwrap();
-            assert!(back == content, "{name}");
-        }
+        open_bare(3, name, &content);
+    }
+}
+
+fn open_bare(version: u8, name: &str, content: &[u8]) {
+    let section = read(&format!("format-{version}/bare-{name}.bin"));
+    assert!(spec::bare(version, &section, content.len()) == content, "{name}");
+    for backend in backends() {
+        let mut back = vec![0xEE; content.len()];
+        bare::Decoder::with_backend(backend).unwrap().decompress_into(&section, &mut back).unwrap();
+        assert!(back == content, "{name}");
     }
 }
 
 /// `.ci/cross` runs this on other CPUs and byte orders. The first figure is that of format 1 as it
-/// was released. An encoder that chooses better may change the second; the golden files stay.
+/// was released. An encoder that chooses better may change the others; the golden files stay.
 #[test]
 fn every_platform_and_back_end_writes_the_same_bytes() {
     let wide: Vec<u8> =
@@ -262,6 +316,12 @@ fn every_platform_and_back_end_writes_the_same_bytes() {
         written.extend(encoder(options.clone()).compress(&wide));
         written.extend(encoder(options.numbers(NumberType::F64)).compress(&wide));
         assert_eq!(spec::crc(&written), 342_322_262, "{backend}");
+
+        written.clear();
+        for (_, content, options) in [samples::frames_of_format_3(), samples::frames_of_format_4()].concat() {
+            written.extend(encoder(options.backend(backend).format(4)).compress(&content));
+        }
+        assert_eq!(spec::crc(&written), 4_064_614_821, "{backend}");
     }
 }
 

@@ -231,7 +231,19 @@ pub const STAGES_OF_FORMAT_4: [&str; 8] = [
     "all tail",
     "tail of runs",
     "escape in a tail",
+    "stage of classes",
+];
+
+/// The forms that a difference from a base can take, as the test decoder names them.
+pub const FORMS_OF_DIFFERENCES: [&str; 8] = [
+    "every difference",
+    "gaps",
+    "unchanged",
     "classes",
+    "named source",
+    "joined sources",
+    "big-endian difference",
+    "difference with a lead",
 ];
 
 /// The lengths of the bare messages: one for each lane count, and one of two pieces.

@@ -56,7 +56,7 @@ impl Decoded {
             (lead == 20, "groups of 2"),
             (lead == 26, "2 raw bits"),
             (lead == 28, "4 raw bits"),
-            (lead == 32, "classes"),
+            (lead == 32, "stage of classes"),
             (lead == 37, "packed tier"),
             ((45..=47).contains(&lead), "listed packed tier"),
             (lead > 32 && lead % 8 == 6, "packed tier of 64 lanes"),
