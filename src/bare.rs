@@ -103,8 +103,8 @@ impl Encoder {
         Ok(Self { kernels: Kernels::new(backend)?, ..Self::default() })
     }
 
-    /// From now on, writes only the stages of this `version` of the format. With 3, bemr 0.3 reads the sections, but a short
-    /// one is about 30 bytes larger. The default is the newest version, which is now 4.
+    /// From now on, writes only the stages of this `version` of the format. The default is the newest, which is now 4.
+    /// With 3, bemr 0.3 reads the sections, but a short one is about 30 bytes larger.
     ///
     /// ```
     /// let mut encoder = bemr::bare::Encoder::new();

@@ -20,7 +20,7 @@ const RAW_BITS: u8 = 24;
 
 const CLASSES: u8 = 32;
 
-/// This is added to the first byte of a tier that is packed.
+/// This is added to the first byte of a tier that is packed. The stages from here up are those of format 4.
 const PACKED: u8 = 32;
 
 /// The part of a tier that its lanes code.
@@ -52,6 +52,38 @@ impl Default for TierRoom {
     #[inline(always)]
     fn default() -> Self {
         Self { tier: None, rows: Rows { lanes: 0, coded: 0, is_packed: false, states: [0; _] } }
+    }
+}
+
+impl TierRoom {
+    /// Reads the head of a tier of `len` symbols, after its `lead` byte. Also returns how many escapes it has.
+    #[inline(always)]
+    fn read(
+        &mut self,
+        kernels: Kernels,
+        lead: u8,
+        input: &mut Cursor<'_>,
+        len: usize,
+    ) -> Result<(Head<'_>, usize), Damage> {
+        let Self { tier: room, rows } = self;
+        let is_sorted = lead & LISTED_TIER == 0;
+        rows.lanes = 1 << (lead & 7);
+        rows.is_packed = lead & PACKED != 0;
+        let tier = if rows.is_packed {
+            let (input, rows) = (&mut *input, &mut *rows);
+            with_cpu_features!(kernels, move || packed::head::read(
+                kernels, input, is_sorted, len, rows, room
+            ))?
+        } else {
+            rows.coded = coded_len(len, rows.lanes);
+            room.insert(Tier::read(input, is_sorted)?)
+        };
+        let escapes = if tier.has_escape() { input.size()? } else { 0 };
+        ensure(escapes <= if rows.is_packed { len } else { rows.coded })?;
+        if !rows.is_packed {
+            rows.states[..rows.lanes].copy_from_slice(input.take(rows.lanes)?);
+        }
+        Ok((Head::Tier { tier, rows }, escapes))
     }
 }
 
@@ -167,31 +199,8 @@ impl<'a> Chain<'a> {
         let (head, handed) = match (lead & !7, lead & 7) {
             (0, STORED) => (Head::Stored, 0),
             (0, RUN) => (Head::Run(input.byte()?), 0),
-            (form, log_lanes @ 5..=7) if form & !(PACKED | LISTED_TIER) == SORTED_TIER => {
-                let is_sorted = form & LISTED_TIER == 0;
-                let lanes = 1 << log_lanes;
-                let is_packed = form & PACKED != 0;
-                let rows = &mut room.rows;
-                rows.lanes = lanes;
-                rows.coded = coded_len(len, lanes);
-                rows.is_packed = is_packed;
-                let tier = match is_packed {
-                    true => {
-                        let tier = &mut room.tier;
-                        let rows = &mut *rows;
-                        let input = &mut *input;
-                        with_cpu_features!(kernels, move || packed::head::read(
-                            kernels, input, is_sorted, len, rows, tier
-                        ))?
-                    }
-                    false => room.tier.insert(Tier::read(input, is_sorted)?),
-                };
-                let escapes = if tier.has_escape() { input.size()? } else { 0 };
-                ensure(escapes <= if is_packed { len } else { rows.coded })?;
-                if !is_packed {
-                    rows.states[..lanes].copy_from_slice(input.take(lanes)?);
-                }
-                (Head::Tier { tier, rows }, escapes)
+            (form, 5..=7) if form & !(PACKED | LISTED_TIER) == SORTED_TIER => {
+                room.read(kernels, lead, input, len)?
             }
             (GROUPS, bits @ (1 | 2 | 4)) => {
                 let escapes = input.size()?;

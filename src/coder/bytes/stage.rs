@@ -22,6 +22,13 @@ pub(super) struct Coded {
     pub(super) handed: Range<usize>,
 }
 
+impl Coded {
+    /// That of a stage that stores so many `bits` of each of `len` symbols, and hands on the rest of each.
+    fn of_raw_bits(bits: usize, len: usize) -> Self {
+        Self { size: raw_bits::size(bits, len), handed: 0..len }
+    }
+}
+
 /// What the stages of a chain share.
 pub(super) struct Stages<'a> {
     pub(super) kernels: Kernels,
@@ -72,10 +79,7 @@ impl Stages<'_> {
             Form::RawBits(bits) => {
                 raw_bits::split_raw_bits(self.kernels, bits, symbols, payload, handed);
                 self.sample.clear_low_bits(bits);
-                (
-                    Head::RawBits(bits),
-                    Coded { size: raw_bits::size(bits, symbols.len()), handed: 0..symbols.len() },
-                )
+                (Head::RawBits(bits), Coded::of_raw_bits(bits, symbols.len()))
             }
             Form::Classes(classes) => {
                 let codes = &classes.codes().expect("an order makes classes of one size");
@@ -89,10 +93,7 @@ impl Stages<'_> {
                 }
                 self.sample.translate(codes);
                 self.sample.clear_low_bits(PLACE_BITS);
-                (
-                    Head::Classes(classes),
-                    Coded { size: raw_bits::size(PLACE_BITS, symbols.len()), handed: 0..symbols.len() },
-                )
+                (Head::Classes(classes), Coded::of_raw_bits(PLACE_BITS, symbols.len()))
             }
         };
         head.write(self.kernels, symbols.len(), coded.handed.len(), self.front);

@@ -56,12 +56,8 @@ pub(in crate::coder::bytes) fn write(
     if is_sorted {
         let gap = |rank: usize| symbols[rank + 1].wrapping_sub(symbols[rank]).wrapping_sub(1);
         bits.golomb(kept[0].into(), 0);
-        lists::write_rice(
-            kernels,
-            bits,
-            &list_of(&core::array::from_fn(gap))[tier.first_kept()..],
-            kept.len() - 1,
-        );
+        let gaps = list_of(&core::array::from_fn(gap));
+        lists::write_rice(kernels, bits, &gaps[tier.first_kept()..], kept.len() - 1);
     } else {
         lists::write_rice(kernels, bits, &symbols[tier.first_kept()..], kept.len());
     }
@@ -79,7 +75,7 @@ pub(in crate::coder::bytes) fn write(
     string.finish();
 }
 
-/// Reads what [`write`] wrote, into `rows` that have their lanes.
+/// Reads what [`write`] wrote, into `rows` that have their lanes. The tier is put in `room`.
 #[inline(always)]
 pub(in crate::coder::bytes) fn read<'t>(
     kernels: Kernels,
@@ -107,13 +103,8 @@ pub(in crate::coder::bytes) fn read<'t>(
         position = lists::read_rice(kernels, string, bits.position(), gaps, ranks - first_kept - 1)?;
         lists::add_up(kernels, lowest, gaps, ranks - first_kept - 1);
     } else {
-        position = lists::read_rice(
-            kernels,
-            string,
-            bits.position(),
-            &mut symbols[first_kept..],
-            ranks - first_kept,
-        )?;
+        let kept = &mut symbols[first_kept..];
+        position = lists::read_rice(kernels, string, bits.position(), kept, ranks - first_kept)?;
     }
 
     let mut freqs: List = [0; _];
