@@ -81,7 +81,7 @@ enum Command {
 fn run(command: Command) -> Result {
     match command {
         Command::Paper { paths, csv, svg } => {
-            let inputs = inputs::load(&paths.paths)?;
+            let inputs = tables::load(&paths.paths)?;
             tables::run(&inputs, csv.as_deref(), svg.as_deref())?;
             robustness::run(&inputs)?;
             features::access::direct(&inputs)?;

@@ -8,6 +8,9 @@ const ROUNDS: usize = 40;
 const PATIENCE: Duration = Duration::from_secs(10);
 const TURN: Duration = Duration::from_millis(1);
 
+/// A neighbour on the same core slows a round by up to about 1.7 times. Beyond this, the run was taken off its core.
+const MOST_DISAGREEMENT: f64 = 2.0;
+
 /// Something to time.
 pub type Run<'a> = Box<dyn FnMut() + Send + 'a>;
 
@@ -107,24 +110,44 @@ pub struct Score {
     pub decode: f64,
 }
 
-/// The best time of each of `runs`, in seconds.
-pub fn times(mut runs: Vec<Run<'_>>) -> Vec<f64> {
-    let mut best = vec![f64::MAX; runs.len()];
-    let began = Instant::now();
-    for _ in (0..ROUNDS).take_while(|&round| round < 7 || began.elapsed() < PATIENCE) {
-        for (run, best) in runs.iter_mut().zip(&mut best) {
-            // The first run of a turn refills the caches, so a short one is always run again.
-            let turn = Instant::now();
-            let mut count = 0;
-            while turn.elapsed() < if count == 1 { 20 * TURN } else { TURN } {
-                count += 1;
-                let start = Instant::now();
-                run();
-                *best = best.min(start.elapsed().as_secs_f64());
-            }
-        }
+/// The best time of one turn of `run`, in seconds.
+fn take_turn(run: &mut Run<'_>) -> f64 {
+    let turn = Instant::now();
+    let mut best = f64::MAX;
+    let mut count = 0;
+    // The first run of a turn refills the caches, so a short one is always run again.
+    while turn.elapsed() < if count == 1 { 20 * TURN } else { TURN } {
+        count += 1;
+        let start = Instant::now();
+        run();
+        best = best.min(start.elapsed().as_secs_f64());
     }
     best
+}
+
+/// How many times as long as the best of some `rounds` their slowest quarter took, at least.
+fn disagreement(rounds: &mut [f64]) -> f64 {
+    rounds.sort_by(f64::total_cmp);
+    rounds[3 * rounds.len() / 4] / rounds[0]
+}
+
+/// The best time of each of `runs`, in seconds. It warns if the rounds disagree.
+pub fn times(mut runs: Vec<Run<'_>>) -> Vec<f64> {
+    let mut rounds = vec![Vec::new(); runs.len()];
+    let began = Instant::now();
+    for _ in (0..ROUNDS).take_while(|&round| round < 7 || began.elapsed() < PATIENCE) {
+        for (run, rounds) in runs.iter_mut().zip(&mut rounds) {
+            rounds.push(take_turn(run));
+        }
+    }
+    let worst = rounds.iter_mut().map(|rounds| disagreement(rounds)).fold(1.0, f64::max);
+    if worst > MOST_DISAGREEMENT {
+        eprintln!(
+            "warning: rounds of one measurement differ by a factor of {worst:.1}. The machine is busy, so the speeds in the \
+             next table may be far off. Run this again with nothing else running."
+        );
+    }
+    rounds.iter().map(|rounds| rounds.iter().copied().fold(f64::MAX, f64::min)).collect()
 }
 
 /// Races `entrants` on an input of `len` bytes. Neighbours that share a name are tunings of one
@@ -181,4 +204,15 @@ pub fn spread(figures: impl IntoIterator<Item = f64>) -> [f64; 3] {
     sorted.sort_by(f64::total_cmp);
     let last = sorted.len() - 1;
     [sorted[0], sorted[last / 2].midpoint(sorted[last.div_ceil(2)]), sorted[last]]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_few_slow_rounds_are_no_disagreement_but_a_quarter_are() {
+        assert_eq!(disagreement(&mut [9.0, 1.0, 1.0, 1.5, 1.0, 1.0, 1.0, 1.0]), 1.5);
+        assert_eq!(disagreement(&mut [9.0, 1.0, 1.0, 8.0, 1.0, 1.0, 1.0, 1.0]), 8.0);
+    }
 }

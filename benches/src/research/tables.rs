@@ -4,13 +4,13 @@
 //! byte coder has no bare form, so its figures are for whole frames.
 
 use crate::entrants::{bare_lanes, bare_paper, framed, rans};
-use crate::inputs::Input;
+use crate::inputs::{self, Input};
 use crate::race::{Entrant, Score, overall, race};
 use crate::sheet::{Sheet, fixed};
 use crate::{Result, chart};
 use bemr::paper::{Params, Strategy};
 use bemr::{Backend, Coder};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// What the paper prints for a file: its name, alphabet and length; the ratios of rANS and of its
 /// coder; and the MB/s of rANS, its coder and 2-way rANS on an i7-6700K.
@@ -26,6 +26,22 @@ const PUBLISHED: [Published; 8] = [
     ("geo", 256, 102_400, [1.415, 1.416], [158.7, 308.2, 251.3]),
     ("obj1", 256, 21_504, [1.343, 1.344], [113.5, 312.0, 276.0]),
 ];
+
+/// The files at or under `paths`. It says where the paper's files are published if they cannot be read, or are not among them.
+pub fn load(paths: &[PathBuf]) -> Result<Vec<Input>> {
+    let names = PUBLISHED.map(|file| file.0);
+    let advice = format!(
+        "The paper measures these files of the Calgary corpus: {}.\n\
+         The University of Canterbury publishes it at https://corpus.canterbury.ac.nz/descriptions/#calgary\n\
+         Put them in a folder, and name that. If you name none, the same tables are made for made-up data.",
+        names.join(", ")
+    );
+    let inputs = inputs::load(paths).map_err(|error| format!("{error}\n{advice}"))?;
+    if !names.iter().all(|name| inputs.iter().any(|input| input.name == *name)) {
+        eprintln!("note: published figures are shown only beside the paper's own files.\n{advice}");
+    }
+    Ok(inputs)
+}
 
 /// The tables take the first six by position: rANS in 1, 2 and 4 ways, then the paper, lane and byte coders.
 fn entrants(data: &[u8]) -> Vec<Entrant<'_>> {
