@@ -8,8 +8,8 @@ const ROUNDS: usize = 40;
 const PATIENCE: Duration = Duration::from_secs(10);
 const TURN: Duration = Duration::from_millis(1);
 
-/// A neighbour on the same core slows a round by up to about 1.7 times. Beyond this, the run was taken off its core.
-const MOST_DISAGREEMENT: f64 = 2.0;
+/// On an idle virtual machine, rounds differ by a factor of up to about 2. On a busy one they differ by 5.
+const MOST_DISAGREEMENT: f64 = 2.5;
 
 /// Something to time.
 pub type Run<'a> = Box<dyn FnMut() + Send + 'a>;
