@@ -129,7 +129,7 @@
 #define BEMR_VERSION_MAJOR 0
 
 // The second part.
-#define BEMR_VERSION_MINOR 3
+#define BEMR_VERSION_MINOR 4
 
 // The third part.
 #define BEMR_VERSION_PATCH 0

@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_int};
 /// The first part of this header's version.
 pub const BEMR_VERSION_MAJOR: c_int = 0;
 /// The second part.
-pub const BEMR_VERSION_MINOR: c_int = 3;
+pub const BEMR_VERSION_MINOR: c_int = 4;
 /// The third part.
 pub const BEMR_VERSION_PATCH: c_int = 0;
 /// This header's version as one number, for `#if`: 1.2.3 is 10203.
