@@ -3,15 +3,15 @@
 // Errors. A call that can fail returns a bemr_status, which is BEMR_OK or an error code. A null pointer is
 // an error, except beside a length of 0 and in a `_free`. After an error, output buffers hold nothing of use.
 //
-// Ownership. Buffers are the caller's, and none is kept past a call, except the one that an archive is
-// opened on. Output buffers need no initial value and no slack, and must not overlap the input. Whatever
-// the library makes, the caller frees once, with the matching `_free`. Strings are static.
+// Ownership. Buffers are the caller's, and none is kept past a call, except a base and the buffer that an
+// archive is opened on. Output buffers need no initial value and no slack, and must not overlap the input or
+// the base. Whatever the library makes, the caller frees once, with the matching `_free`. Strings are static.
 //
 // Threads. Any thread may call any function. An encoder, a decoder or an archive serves one call at a
 // time, and may move between threads. A model may be shared by any number at once.
 //
 // Memory. Working memory depends on the block size and the threads, and not on the length that input claims.
-// If the system refuses it, the process ends.
+// If the system refuses it, the call returns BEMR_ERROR_OUT_OF_MEMORY.
 
 #ifndef BEMR_H
 #define BEMR_H

@@ -107,9 +107,24 @@ pub(crate) unsafe fn free<T>(pointer: *mut T) {
 /// # Safety
 /// As [`items`], [`output`] and [`result`].
 pub(crate) unsafe fn convert(
+    dst: (*mut c_void, usize),
+    written: *mut usize,
+    src: (*const c_void, usize),
+    work: impl FnOnce(&[u8], &mut [u8]) -> Result<usize>,
+) -> bemr_status {
+    // SAFETY: the caller vouches for the same.
+    unsafe { convert_with_base(dst, written, src, &[], work) }
+}
+
+/// As [`convert`], where `work` also reads `base`.
+///
+/// # Safety
+/// As [`convert`].
+pub(crate) unsafe fn convert_with_base(
     (dst, capacity): (*mut c_void, usize),
     written: *mut usize,
     (src, len): (*const c_void, usize),
+    base: &[u8],
     work: impl FnOnce(&[u8], &mut [u8]) -> Result<usize>,
 ) -> bemr_status {
     guard(|| {
@@ -117,6 +132,7 @@ pub(crate) unsafe fn convert(
         unsafe {
             let written = result(written)?;
             let input = items(src.cast(), len)?;
+            apart(dst, capacity, base)?;
             *written = work(input, output(dst, capacity, input)?)?;
         }
         Ok(())

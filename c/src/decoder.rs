@@ -1,7 +1,9 @@
 //! The decoder and its options.
 
 use crate::base::LentBase;
-use crate::boundary::{INVALID, Result, apart, convert, free, give, guard, items, object, updated};
+use crate::boundary::{
+    INVALID, Result, apart, convert_with_base, free, give, guard, items, object, shared, updated,
+};
 use crate::encoder::{BEMR_OPTION_CHECKSUM, BEMR_OPTION_OUTPUT_LIMIT, BEMR_OPTION_THREADS, flag, narrow};
 use crate::status::{BEMR_ERROR_MID_FRAME, Failure, bemr_status};
 use bemr::{DecodeOptions, Decoder, PushDecoder};
@@ -11,7 +13,7 @@ use std::ffi::{c_int, c_void};
 #[derive(Default)]
 pub struct bemr_decoder {
     options: DecodeOptions,
-    base: LentBase,
+    pub(crate) base: LentBase,
     decoder: Decoder,
     pub(crate) pusher: PushDecoder,
     /// Whether a pushed frame has begun, and has not all been handed out.
@@ -127,10 +129,9 @@ pub unsafe extern "C" fn bemr_decoder_decompress(
 ) -> bemr_status {
     // SAFETY: the header binds the caller to pass valid pointers or null.
     unsafe {
-        convert((dst, capacity), written, (src, len), |input, output| {
-            let decoder = object(decoder)?;
-            apart(dst, capacity, decoder.base.bytes)?;
-            Ok(decoder.decoder.decompress_into(input, output)?)
+        let base = shared(decoder).map_or(&[][..], |decoder| decoder.base.bytes);
+        convert_with_base((dst, capacity), written, (src, len), base, |input, output| {
+            Ok(object(decoder)?.decoder.decompress_into(input, output)?)
         })
     }
 }

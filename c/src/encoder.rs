@@ -1,7 +1,7 @@
 //! The encoder and its options.
 
 use crate::base::LentBase;
-use crate::boundary::{INVALID, Result, apart, convert, free, give, guard, object, result, shared};
+use crate::boundary::{INVALID, Result, convert_with_base, free, give, guard, object, result, shared};
 use crate::status::{BEMR_ERROR_MID_FRAME, Failure, bemr_status};
 use bemr::{EncodeOptions, Encoder, NumberType, PushEncoder};
 use std::ffi::{c_int, c_void};
@@ -71,7 +71,7 @@ pub struct bemr_encoder {
     /// All options but the type, which cannot be taken back from these.
     options: EncodeOptions,
     number_type: u64,
-    base: LentBase,
+    pub(crate) base: LentBase,
     encoder: Encoder,
     /// It is made for the first push after the options change.
     pusher: Option<PushEncoder>,
@@ -246,10 +246,9 @@ pub unsafe extern "C" fn bemr_encoder_compress(
 ) -> bemr_status {
     // SAFETY: the header binds the caller to pass valid pointers or null.
     unsafe {
-        convert((dst, capacity), written, (src, len), |input, output| {
-            let encoder = object(encoder)?;
-            apart(dst, capacity, encoder.base.bytes)?;
-            Ok(encoder.encoder.compress_into(input, output)?)
+        let base = shared(encoder).map_or(&[][..], |encoder| encoder.base.bytes);
+        convert_with_base((dst, capacity), written, (src, len), base, |input, output| {
+            Ok(object(encoder)?.encoder.compress_into(input, output)?)
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Frames from pieces of any length.
 
-use crate::boundary::{INVALID, Result, guard, items, object, output as output_bytes, result};
+use crate::boundary::{INVALID, Result, apart, guard, items, object, output as output_bytes, result, shared};
 use crate::decoder::bemr_decoder;
 use crate::encoder::{Frame, bemr_encoder};
 use crate::status::{BEMR_ERROR_OUT_OF_MEMORY, Failure, bemr_status};
@@ -53,7 +53,7 @@ impl Rest<'_> {
 }
 
 /// Runs `work` on what is left of both buffers, and moves their positions even if it fails. `done` gets its
-/// answer.
+/// answer. The output must lie apart from the `base` that `work` reads.
 ///
 /// # Safety
 /// All pointers, and those that they lead to, are valid or null.
@@ -61,6 +61,7 @@ unsafe fn push(
     output: *mut bemr_output,
     input: *mut bemr_input,
     done: *mut c_int,
+    base: &[u8],
     work: impl FnOnce(&mut Rest<'_>) -> Result<bool>,
 ) -> bemr_status {
     guard(|| {
@@ -71,6 +72,7 @@ unsafe fn push(
         // What lies before `pos` is the caller's content, and so is no part of the output.
         let room_len = output.size.checked_sub(output.pos).ok_or(INVALID)?;
         let start = if output.dst.is_null() { output.dst } else { output.dst.wrapping_byte_add(output.pos) };
+        apart(start, room_len, base)?;
         // SAFETY: as above.
         let room = unsafe { output_bytes(start, room_len, source) }?;
         let mut rest = Rest { input: source.get(input.pos..).ok_or(INVALID)?, room };
@@ -151,7 +153,10 @@ pub unsafe extern "C" fn bemr_encoder_push(
     done: *mut c_int,
 ) -> bemr_status {
     // SAFETY: the header binds the caller to pass valid pointers or null.
-    unsafe { push(output, input, done, |rest| encode(object(encoder)?, rest, action)) }
+    unsafe {
+        let base = shared(encoder).map_or(&[][..], |encoder| encoder.base.bytes);
+        push(output, input, done, base, |rest| encode(object(encoder)?, rest, action))
+    }
 }
 
 /// Decompresses a piece of a frame, until the input is all taken, the output is full, or the frame ends.
@@ -166,5 +171,8 @@ pub unsafe extern "C" fn bemr_decoder_push(
     done: *mut c_int,
 ) -> bemr_status {
     // SAFETY: the header binds the caller to pass valid pointers or null.
-    unsafe { push(output, input, done, |rest| decode(object(decoder)?, rest)) }
+    unsafe {
+        let base = shared(decoder).map_or(&[][..], |decoder| decoder.base.bytes);
+        push(output, input, done, base, |rest| decode(object(decoder)?, rest))
+    }
 }

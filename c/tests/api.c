@@ -309,6 +309,11 @@ static void bases(void) {
     OK(bemr_decoder_set_base(decoder, old, LEN));
     OK(bemr_decoder_decompress(decoder, back, LEN, &written, patch, patch_size));
     CHECK(written == LEN && memcmp(back, data, LEN) == 0);
+    bemr_output over_base = {old, LEN, 0};
+    bemr_input pushed = {patch, patch_size, 0};
+    int done;
+    CHECK(bemr_decoder_push(decoder, &over_base, &pushed, &done) == BEMR_ERROR_INVALID_ARGUMENT);
+    CHECK(bemr_decoder_decompress(decoder, old, LEN, &written, patch, patch_size) == BEMR_ERROR_INVALID_ARGUMENT);
     OK(bemr_archive_open_with_base(&archive, patch, patch_size, old, LEN));
     OK(bemr_archive_read(archive, back, 99, 4990));
     CHECK(memcmp(back, data + 4990, 99) == 0);
