@@ -1,8 +1,6 @@
 //! Faults that this repository's tests inject, with the feature `__faults`. Without it there are none, and all that
 //! is here compiles to nothing.
 
-use crate::block::numbers::shape::Width;
-
 /// Whether this build can have faults.
 const ARE_BUILT: bool = cfg!(feature = "__faults");
 
@@ -74,11 +72,11 @@ impl Faults {
         self.draw(kind, salt).is_some_and(|bits| bits >> 22 != 0)
     }
 
-    /// The width whose fields are favoured, if there is one.
+    /// The width in bytes whose fields are favoured, if there is one.
     #[inline]
-    pub(crate) fn favoured_width(self) -> Option<Width> {
+    pub(crate) fn favoured_width(self) -> Option<usize> {
         // Fields of 3 bytes are otherwise rare, and are the only ones that are coded in another width.
-        let widths = [Width::Two, Width::Three, Width::Three, Width::Four, Width::Eight];
+        let widths = [2, 3, 3, 4, 8];
         self.draw(Misjudgement::FavouredWidth, 1).map(|bits| widths[bits as usize % widths.len()])
     }
 

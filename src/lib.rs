@@ -65,6 +65,7 @@ pub mod paper;
 mod push;
 pub mod radix;
 mod search;
+mod select;
 mod series;
 mod simd;
 #[cfg(feature = "__stages")]

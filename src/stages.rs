@@ -1,7 +1,6 @@
 //! Each stage of the coders on its own, for this repository's benchmarks. Not part of the API.
 
 use crate::EncodeOptions;
-use crate::block::encode::PayloadEncoder;
 use crate::block::numbers::plan::IntegerPlan;
 use crate::block::numbers::steps::Finish;
 use crate::block::numbers::steps::integers::IntegerStep;
@@ -26,6 +25,7 @@ use crate::model::sample::Density;
 use crate::model::table::Table;
 use crate::paper::{Codec, Params};
 use crate::search::segments::Detection;
+use crate::select::payload::PayloadEncoder;
 use crate::simd::columns::differences::Lags;
 use crate::simd::columns::mapping::Mapping;
 use crate::simd::{Backend, DecodeTables, DigitTables, EncodeTables, Kernels, MAX_LANES, SLACK};

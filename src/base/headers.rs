@@ -18,16 +18,16 @@ const LONGEST_JSON: u64 = 100_000_000;
 
 /// One tensor of a safetensors file.
 #[derive(Clone)]
-pub(super) struct Tensor {
+pub(crate) struct Tensor {
     /// The checksum of its name, as the JSON spells that.
-    pub(super) key: u32,
+    pub(crate) key: u32,
     /// Where it lies in the file.
-    pub(super) range: Range<u64>,
-    pub(super) field: Field,
+    pub(crate) range: Range<u64>,
+    pub(crate) field: Field,
 }
 
 /// The length of the header of the `.npy` file that has this `start`, or else 0.
-pub(super) fn npy_len(start: &[u8]) -> u64 {
+pub(crate) fn npy_len(start: &[u8]) -> u64 {
     match start.strip_prefix(b"\x93NUMPY") {
         Some([1, _, length @ ..]) if length.len() >= 2 => 10 + uint(&length[..2]),
         Some([2 | 3, _, length @ ..]) if length.len() >= 4 => 12 + uint(&length[..4]),
@@ -36,7 +36,7 @@ pub(super) fn npy_len(start: &[u8]) -> u64 {
 }
 
 /// The length of the header of the safetensors file that has this `start`, if it is one.
-pub(super) fn safetensors_len(start: &[u8]) -> Option<usize> {
+pub(crate) fn safetensors_len(start: &[u8]) -> Option<usize> {
     let (length, json) = start.split_first_chunk::<LENGTH>()?;
     let length = u64::from_le_bytes(*length);
     (json.first() == Some(&b'{') && (1..=LONGEST_JSON).contains(&length)).then(|| LENGTH + length as usize)
@@ -70,7 +70,7 @@ fn take_string<'a>(json: &mut &'a [u8]) -> &'a [u8] {
 
 /// The tensors with any bytes that the whole `header` of a safetensors file lists. It does not check the JSON, since a
 /// misreading costs only size.
-pub(super) fn tensors(header: &[u8]) -> Vec<Tensor> {
+pub(crate) fn tensors(header: &[u8]) -> Vec<Tensor> {
     let mut tensors = Vec::new();
     let mut json = &header[LENGTH..];
     let mut depth = 0i32;

@@ -1,13 +1,11 @@
 //! A base: earlier content that a frame is compressed against.
 //!
-//! [`view`] reads it, by position or by a tensor's name. [`pairing`] guesses which of its bytes each block should be
-//! compared with. A payload names those bytes and holds their digest, so a wrong guess costs only size.
+//! [`view`] reads it, by position or by a tensor's name. A payload names the bytes of the base that it uses and holds their
+//! digest, so a wrong guess of the [search](crate::search::pairing) costs only size.
 
-mod headers;
-pub(crate) mod pairing;
+pub(crate) mod headers;
 #[cfg(feature = "std")]
 pub(crate) mod shared;
-mod shift;
 pub(crate) mod view;
 
 /// The base that an encoder or a decoder keeps from call to call. Without `std` there is none.

@@ -116,15 +116,15 @@ impl<'a> BaseView<'a> {
         Self { bytes: Bytes::InMemory(first, part), contents }
     }
 
-    pub(super) fn has_tensors(self) -> bool {
+    pub(crate) fn has_tensors(self) -> bool {
         !self.contents.tensors.is_empty()
     }
 
-    pub(super) fn body_len(self) -> u64 {
+    pub(crate) fn body_len(self) -> u64 {
         self.contents.body.end - self.contents.body.start
     }
 
-    pub(super) fn tensor(self, key: u32) -> Option<&'a Tensor> {
+    pub(crate) fn tensor(self, key: u32) -> Option<&'a Tensor> {
         let tensors = &self.contents.tensors;
         tensors.binary_search_by_key(&key, |tensor| tensor.key).ok().map(|index| &tensors[index])
     }

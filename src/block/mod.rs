@@ -6,17 +6,14 @@
 pub(crate) mod decode;
 #[cfg(feature = "std")]
 pub(crate) mod describe;
-mod difference;
-pub(crate) mod encode;
+pub(crate) mod difference;
 #[cfg(feature = "std")]
 pub(crate) mod layout;
 pub(crate) mod numbers;
-mod paired;
-mod pieces;
+pub(crate) mod pieces;
 pub(crate) mod recipe;
 pub(crate) mod section;
-mod segment;
-mod smallest;
+pub(crate) mod smallest;
 pub(crate) mod sources;
 pub(crate) mod stretch;
 pub(crate) mod verify;

@@ -7,7 +7,7 @@ use crate::wire::format::Format;
 use crate::wire::payload::Payload;
 
 /// Appends the piece that `encode` makes of `data`, and returns its kind unless it is stored.
-pub(super) fn write(
+pub(crate) fn write(
     data: &[u8],
     out: &mut Payload,
     encode: impl FnOnce(&mut Payload) -> Option<Kind>,

@@ -3,10 +3,10 @@
 use super::numbers::shape::{MAX_RECORD, Shape, Width};
 use super::numbers::types::{Field, NumberType};
 use super::section::{Effort, Settings};
+use super::smallest::is_clearly_smaller;
 use crate::base::view::BaseView;
 use crate::coder::choice::Coder;
 use crate::faults::Faults;
-use crate::search::is_clearly_smaller;
 use crate::simd::Kernels;
 use crate::wire::format::Format;
 use core::fmt;

@@ -3,9 +3,14 @@
 use crate::faults::Misjudgement;
 use crate::wire::payload::Payload;
 
+/// Whether `size` is more than 3% below `other`, which a slower way of coding must gain.
+pub(crate) fn is_clearly_smaller(size: usize, other: usize) -> bool {
+    size.saturating_add(size / 32) < other
+}
+
 /// A contest at the end of a payload. Each way appends its bytes, and returns its kind `K` unless it gives up.
 /// Only the winner's bytes stay, so they cannot be taken for those of another kind.
-pub(super) struct Smallest<'a, K> {
+pub(crate) struct Smallest<'a, K> {
     out: &'a mut Payload,
     start: usize,
     /// Every way must take fewer bytes than this.
@@ -15,28 +20,28 @@ pub(super) struct Smallest<'a, K> {
 
 impl<'a, K> Smallest<'a, K> {
     /// A contest among ways that take fewer than `limit` bytes.
-    pub(super) fn below(limit: usize, out: &'a mut Payload) -> Self {
+    pub(crate) fn below(limit: usize, out: &'a mut Payload) -> Self {
         Self { start: out.len(), out, limit, winner: None }
     }
 
     /// The bytes of the best way so far, if there is one.
-    pub(super) fn size(&self) -> Option<usize> {
+    pub(crate) fn size(&self) -> Option<usize> {
         self.winner.as_ref().map(|_| self.out.len() - self.start)
     }
 
     /// The next way must take fewer bytes than this.
-    pub(super) fn to_beat(&self) -> usize {
+    pub(crate) fn to_beat(&self) -> usize {
         self.size().unwrap_or(self.limit)
     }
 
     /// Keeps what `write` appends if it is the smallest so far.
-    pub(super) fn offer(&mut self, write: impl FnOnce(&mut Payload) -> Option<K>) {
+    pub(crate) fn offer(&mut self, write: impl FnOnce(&mut Payload) -> Option<K>) {
         let to_beat = self.to_beat();
         self.offer_if(|size| size < to_beat, write);
     }
 
     /// Keeps what `write` appends in place of the best so far, if its size `is_better`.
-    pub(super) fn offer_if(
+    pub(crate) fn offer_if(
         &mut self,
         is_better: impl FnOnce(usize) -> bool,
         write: impl FnOnce(&mut Payload) -> Option<K>,
@@ -54,13 +59,13 @@ impl<'a, K> Smallest<'a, K> {
     }
 
     /// The kind whose bytes stay, unless none do.
-    pub(super) fn winner(self) -> Option<K> {
+    pub(crate) fn winner(self) -> Option<K> {
         self.winner
     }
 }
 
 /// Keeps what `write` appends to `out` if it is fewer than `limit` bytes.
-pub(super) fn if_below<K>(
+pub(crate) fn if_below<K>(
     limit: usize,
     out: &mut Payload,
     write: impl FnOnce(&mut Payload) -> Option<K>,

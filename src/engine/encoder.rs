@@ -3,11 +3,11 @@
 use super::encode_options::EncodeOptions;
 use super::slot::Slot;
 use crate::base::KeptBase;
-use crate::base::pairing::Pairing;
 use crate::base::view::BaseView;
 use crate::block::stretch::Stretch;
 use crate::error::Error;
 use crate::frame::progress::{self, FrameProgress};
+use crate::search::pairing::Pairing;
 use crate::search::segments::Detection;
 use crate::simd::{Backend, Kernels};
 use crate::threads;

@@ -6,12 +6,12 @@
 
 use super::search_order::SearchOrder;
 use super::slot::Slot;
-use crate::base::pairing::Pairing;
 use crate::block::recipe::Recipe;
 use crate::block::stretch::Stretch;
 use crate::error::Error;
 use crate::frame::progress::FrameProgress;
 use crate::frame::record::BlockHeader;
+use crate::search::pairing::Pairing;
 use crate::search::segments::Detection;
 use crate::threads::reorder::Reorder;
 use crate::threads::{self, lock};

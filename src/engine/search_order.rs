@@ -3,10 +3,10 @@
 //! Blocks take turns only to check a detection, which takes microseconds. One that the latest detection does not suit
 //! is searched before its turn, so that searches run side by side. The result is the same as on one thread.
 
-use crate::block::encode::PayloadEncoder;
 use crate::block::recipe::Recipe;
 use crate::block::stretch::Stretch;
 use crate::search::segments::Detection;
+use crate::select::payload::PayloadEncoder;
 use crate::threads::lock;
 use std::sync::{Condvar, Mutex, PoisonError};
 

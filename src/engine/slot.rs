@@ -1,13 +1,13 @@
 //! The memory for one block while it is encoded and verified.
 
 use crate::block::Kind;
-use crate::block::encode::PayloadEncoder;
 use crate::block::recipe::Recipe;
 use crate::block::section::Method;
 use crate::block::stretch::Stretch;
 use crate::block::verify::Verifier;
 use crate::faults::IS_EVERY_BLOCK_VERIFIED;
 use crate::frame::record::BlockHeader;
+use crate::select::payload::PayloadEncoder;
 use crate::wire::payload::Payload;
 
 #[derive(Default)]

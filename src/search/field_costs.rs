@@ -66,7 +66,7 @@ impl FieldCosts {
     /// Makes the fields of one width seem half as costly, if that is among the `faults`.
     pub(super) fn misjudge(&mut self, faults: Faults) {
         for (index, shape) in SHAPES.iter().enumerate() {
-            if faults.favoured_width() == Some(shape.width) {
+            if faults.favoured_width() == Some(shape.size()) {
                 self.by_offset.iter_mut().for_each(|costs| costs[index].bits /= 2);
             }
         }

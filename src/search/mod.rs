@@ -12,6 +12,7 @@
 //! | Where do values start, and how wide are they? | [`layout`], with [`field_costs`], [`plain`] and [`fields`] |
 //! | How long is a row? | [`rows`] |
 //! | What is done to one column? | [`column`] |
+//! | Which bytes of a base belong to this block? | [`pairing`], with [`shift`] |
 
 pub(crate) mod column;
 mod common_step;
@@ -19,12 +20,14 @@ mod field_costs;
 mod field_sample;
 mod fields;
 pub(crate) mod layout;
+pub(crate) mod pairing;
 mod plain;
 mod plan;
 mod rows;
 mod runs;
-pub(crate) mod sampling;
+mod sampling;
 pub(crate) mod segments;
+mod shift;
 mod signature;
 mod stride;
 mod words;
@@ -34,11 +37,6 @@ mod words;
 pub(crate) struct Estimate<P> {
     pub(crate) plan: P,
     pub(crate) size: usize,
-}
-
-/// Whether `size` is more than 3% below `other`, which a slower way of coding must gain.
-pub(crate) fn is_clearly_smaller(size: usize, other: usize) -> bool {
-    size.saturating_add(size / 32) < other
 }
 
 /// What `size` bytes for a `whole` come to for a `part` of it.

@@ -53,5 +53,5 @@ pub(super) fn without_zeros<'a>(data: &[u8], dense: &'a mut Dense) -> Option<&'a
     let others =
         parts.flat_map(|part| part.iter().take(most / 2).filter(|&&word| word != [0; 8]).take(most / LOOKS));
     let count = dense.iter_mut().zip(others).map(|(slot, &word)| *slot = word).count();
-    Some(dense[..count].as_flattened()).filter(|dense| dense.len() >= super::stride::SHORTEST)
+    Some(dense[..count].as_flattened())
 }

@@ -218,7 +218,7 @@ pub(super) fn find(
     fewest_records: usize,
 ) -> Result<Stride, NoStride> {
     let mut dense = [[0; _]; _];
-    let dense = without_zeros(stretch.bytes, &mut dense);
+    let dense = without_zeros(stretch.bytes, &mut dense).filter(|dense| dense.len() >= SHORTEST);
     if Repeats::of(dense.unwrap_or(stretch.bytes)).are_everywhere() {
         return Err(NoStride::Plainly);
     }

@@ -19,7 +19,7 @@ pub(super) const MOST: usize = 16;
 const LEVELS: usize = 256;
 
 /// The bit lengths that a difference can have.
-pub(super) const LENGTHS: usize = u64::BITS as usize + 1;
+pub(crate) const LENGTHS: usize = u64::BITS as usize + 1;
 
 /// About the bits that a class takes for its tables and states.
 const BITS_OF_A_CLASS: u32 = 8 * 90;
@@ -33,24 +33,24 @@ fn level(base: Values<'_>, index: usize) -> usize {
 
 /// Classes of neighbouring levels.
 #[derive(Clone, Copy)]
-pub(super) struct Classes {
-    pub(super) count: usize,
+pub(crate) struct Classes {
+    pub(crate) count: usize,
     /// The least level of each. They rise from 0.
     least: [u8; MOST],
 }
 
 /// Where the values of each class lie, once they are sorted.
-pub(super) struct Sorting {
+pub(crate) struct Sorting {
     class_of_level: [u8; LEVELS],
     bounds: [usize; MOST + 1],
 }
 
 impl Classes {
     /// Stands for content that is its base.
-    pub(super) const NONE: Self = Self { count: 0, least: [0; MOST] };
-    pub(super) const ONE: Self = Self { count: 1, ..Self::NONE };
+    pub(crate) const NONE: Self = Self { count: 0, least: [0; MOST] };
+    pub(crate) const ONE: Self = Self { count: 1, ..Self::NONE };
 
-    pub(super) fn write(self, out: &mut Payload) {
+    pub(crate) fn write(self, out: &mut Payload) {
         out.push(self.count as u8);
         out.extend_from_slice(self.least.get(1..self.count).unwrap_or_default());
     }
@@ -66,7 +66,7 @@ impl Classes {
     }
 
     /// The classes in which the bit lengths of `differences` from `base` have the least entropy. It is a shortest path.
-    pub(super) fn choose(
+    pub(crate) fn choose(
         kernels: Kernels,
         base: Values<'_>,
         differences: &[u8],
@@ -104,7 +104,7 @@ impl Classes {
     }
 
     /// Counts the values of `base` in each class.
-    pub(super) fn sorting(self, kernels: Kernels, base: Values<'_>) -> Sorting {
+    pub(crate) fn sorting(self, kernels: Kernels, base: Values<'_>) -> Sorting {
         // Neighbours count in tables of their own, so that they do not wait for each other.
         let mut counts = [[0u32; LEVELS]; 4];
         with_known_width!(kernels, base, |base| {
@@ -123,7 +123,7 @@ impl Classes {
 
 impl Sorting {
     /// The bytes of a `class` among sorted values of this `width`.
-    pub(super) fn bytes_of(&self, class: usize, width: usize) -> Range<usize> {
+    pub(crate) fn bytes_of(&self, class: usize, width: usize) -> Range<usize> {
         self.bounds[class] * width..self.bounds[class + 1] * width
     }
 
@@ -139,7 +139,7 @@ impl Sorting {
     }
 
     /// Fills `sorted` with `values`, by the classes of those of `base`.
-    pub(super) fn sort(&self, kernels: Kernels, base: Values<'_>, values: &[u8], sorted: &mut [u8]) {
+    pub(crate) fn sort(&self, kernels: Kernels, base: Values<'_>, values: &[u8], sorted: &mut [u8]) {
         with_known_width!(kernels, base, |base| {
             let width = base.width;
             self.for_each(

@@ -9,7 +9,7 @@ use crate::simd::columns::native;
 use crate::wire::buffer::Scratch;
 
 /// The `len` bytes that `sources` name. They are put in `room`, unless they lie so in memory.
-pub(super) fn gather<'a>(
+pub(crate) fn gather<'a>(
     base: BaseView<'a>,
     sources: impl Iterator<Item = Result<Source, Failure>>,
     len: usize,
@@ -28,7 +28,7 @@ pub(super) fn gather<'a>(
 }
 
 /// The whole values of `column` in `bytes`, little-endian. They are put in `room`, unless they lie so.
-pub(super) fn values<'a>(
+pub(crate) fn values<'a>(
     kernels: Kernels,
     column: Column,
     bytes: &'a [u8],

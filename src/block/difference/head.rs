@@ -12,27 +12,27 @@ const BIG_ENDIAN: u8 = 0x40;
 
 /// Where the values of a difference lie.
 #[derive(Clone, Copy)]
-pub(in crate::block) struct Column {
+pub(crate) struct Column {
     /// Its width is a power of two.
-    pub(in crate::block) shape: Shape,
+    pub(crate) shape: Shape,
     /// The bytes before the first value, which are fewer than its width.
-    pub(in crate::block) lead: usize,
+    pub(crate) lead: usize,
 }
 
 impl Column {
-    pub(in crate::block) const BYTES: Self = Self { shape: Shape::little_endian(Width::One), lead: 0 };
+    pub(crate) const BYTES: Self = Self { shape: Shape::little_endian(Width::One), lead: 0 };
 
-    pub(super) fn records(self) -> Records {
+    pub(crate) fn records(self) -> Records {
         Records { size: self.shape.size(), lead: self.lead }
     }
 
-    pub(super) fn write(self, out: &mut Payload) {
+    pub(crate) fn write(self, out: &mut Payload) {
         let order = if self.shape.big_endian { BIG_ENDIAN } else { 0 };
         out.push((self.shape.size() - 1) as u8 | (self.lead as u8) << LEAD_SHIFT | order);
     }
 
     /// Reads that of `len` bytes, which hold one value at least.
-    pub(in crate::block) fn read(input: &mut Cursor<'_>, len: usize) -> Result<Self, Damage> {
+    pub(crate) fn read(input: &mut Cursor<'_>, len: usize) -> Result<Self, Damage> {
         let byte = input.byte()?;
         let size = usize::from(byte & 7) + 1;
         let shape = Shape { width: Width::of(size).ok_or(Damage)?, big_endian: byte & BIG_ENDIAN != 0 };
@@ -42,14 +42,14 @@ impl Column {
     }
 }
 
-pub(super) fn write_source(Source { key, position, len }: Source, out: &mut Payload) {
+pub(crate) fn write_source(Source { key, position, len }: Source, out: &mut Payload) {
     out.push_varint(len);
     out.push_long_varint(position << 1 | u64::from(key.is_some()));
     key.iter().for_each(|key| out.extend_from_slice(&key.to_le_bytes()));
 }
 
 /// Reads the sources of `len` bytes. Stop at the first error.
-pub(in crate::block) fn read_sources(
+pub(crate) fn read_sources(
     input: &mut Cursor<'_>,
     mut len: usize,
 ) -> impl Iterator<Item = Result<Source, Damage>> {

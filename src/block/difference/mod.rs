@@ -1,7 +1,6 @@
 //! Content as its difference from some bytes of a base. `docs/format.md` has the layout.
 
-mod classes;
+pub(crate) mod classes;
 pub(super) mod decode;
-pub(super) mod encode;
-mod gather;
-pub(super) mod head;
+pub(crate) mod gather;
+pub(crate) mod head;

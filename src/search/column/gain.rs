@@ -3,7 +3,6 @@
 //! The least gap between sampled values is taken for the step. Ever longer gaps, and then the values
 //! themselves, each sharpen it enough to count the steps in the next.
 
-use super::scale::{Candidate, SAVED_BY_GAIN, precision};
 use crate::block::numbers::values::{Values, with_known_width};
 use crate::search::sampling::scattered;
 use crate::simd::Kernels;
@@ -16,6 +15,21 @@ const TOLERANCE: f64 = 0.1;
 
 /// The least gap is exact enough to count up to this many steps, so each such gap must be whole steps.
 const SURE_STEPS: f64 = 16.0;
+
+/// The bits of a mantissa that a gain must save. The spacing of the floats themselves is a gain too, and saves nothing.
+pub(super) const SAVED_BY_GAIN: u32 = 3;
+
+/// A number that whole numbers are multiplied by, or a whole number that they are divided by.
+#[derive(Clone, Copy)]
+pub(super) enum Candidate {
+    Times(f64),
+    Over(u64),
+}
+
+/// The bits in the mantissa of a float of `width` bytes, with the one that is not stored.
+pub(super) fn precision(width: usize) -> u32 {
+    if width == 4 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS }
+}
 
 /// The whole number of steps in `length`, if it is near one.
 fn steps_in(length: f64, step: f64) -> Option<f64> {

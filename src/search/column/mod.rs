@@ -9,7 +9,7 @@ mod sample;
 pub(super) mod scale;
 
 use super::runs::MEASURED;
-use super::{Estimate, is_clearly_smaller, scaled};
+use super::{Estimate, scaled};
 use crate::block::numbers::plan::{ColumnPlan, IntegerPlan};
 use crate::block::numbers::shape::{Shape, Width};
 use crate::block::numbers::steps::fields::Column;
@@ -20,6 +20,7 @@ use crate::block::numbers::steps::scale::ScaleStep;
 use crate::block::numbers::types::{Family, Field, NumberType};
 use crate::block::numbers::values::{Values, with_known_width};
 use crate::block::recipe::{Content, Recipe};
+use crate::block::smallest::is_clearly_smaller;
 use crate::faults::Faults;
 use crate::simd::Kernels;
 use crate::simd::columns::mapping::Mapping;

@@ -1,6 +1,6 @@
 //! Finds a scale of which floats of 4 or 8 bytes are whole multiples: a power of ten, or a [`gain`].
 
-use super::gain;
+use super::gain::{self, Candidate, SAVED_BY_GAIN, precision};
 use crate::block::numbers::values::Values;
 use crate::search::sampling::scattered;
 use crate::simd::columns::magnitudes::BIT;
@@ -13,19 +13,11 @@ const TRIED: usize = 64;
 /// A value that says nothing is passed over for one among this many after it.
 const PASSED_OVER: usize = 32;
 
-/// The bits of a mantissa that decimals must save, and those that a gain must. The floats' own spacing is a gain too.
+/// The bits of a mantissa that decimals must save.
 const SAVED_BY_DECIMALS: u32 = 2;
-pub(super) const SAVED_BY_GAIN: u32 = 3;
 
 /// Decimals whose corrections take this much may be the multiples of a gain. Without any, a common step does as well.
 const SOME_CORRECTIONS: u32 = BIT / 8;
-
-/// A number that whole numbers are multiplied by, or a whole number that they are divided by.
-#[derive(Clone, Copy)]
-pub(super) enum Candidate {
-    Times(f64),
-    Over(u64),
-}
 
 /// The sizes of some floats, on which scales are tried.
 pub(in crate::search) struct Trial {
@@ -40,10 +32,6 @@ pub(in crate::search) struct Trial {
 #[inline(always)]
 fn bits_of(size: f64) -> u64 {
     ((size + 1.0).to_bits() - 1f64.to_bits()) >> (f64::MANTISSA_DIGITS - 1 - BIT.ilog2())
-}
-
-pub(super) fn precision(width: usize) -> u32 {
-    if width == 4 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS }
 }
 
 impl Trial {

@@ -2,9 +2,9 @@
 //!
 //! It sees a frame's blocks in order, before any thread takes them, so its guesses do not depend on threads.
 
-use super::headers::{self, Tensor};
 use super::shift::ShiftSearch;
-use super::view::{BaseView, Source};
+use crate::base::headers::{self, Tensor};
+use crate::base::view::{BaseView, Source};
 use crate::block::numbers::types::Field;
 use crate::block::recipe::Recipe;
 use crate::block::stretch::Stretch;

@@ -1,8 +1,8 @@
 //! Finds how far a base's bytes lie from the content's, as when their headers differ in length.
 
-use super::view::{BaseView, Source};
+use super::sampling::scattered;
+use crate::base::view::{BaseView, Source};
 use crate::block::stretch::Stretch;
-use crate::search::sampling::scattered;
 use crate::simd::columns::MAX_WIDTH;
 use crate::simd::{Kernels, with_cpu_features};
 use crate::wire::buffer::Scratch;

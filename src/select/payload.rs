@@ -1,14 +1,14 @@
 //! Searches a block, and writes its payload.
 
-use super::Kind;
-use super::difference::encode::DifferenceEncoder;
+use super::difference::DifferenceEncoder;
 use super::paired::BlockParts;
-use super::recipe::Recipe;
-use super::section::Effort;
 use super::segment::SegmentEncoder;
-use super::smallest::Smallest;
-use super::stretch::Stretch;
-use crate::base::pairing::Pair;
+use crate::block::Kind;
+use crate::block::recipe::Recipe;
+use crate::block::section::Effort;
+use crate::block::smallest::Smallest;
+use crate::block::stretch::Stretch;
+use crate::search::pairing::Pair;
 use crate::search::segments::{Detection, Segments};
 use crate::wire::format::Format;
 use crate::wire::payload::{Payload, SPARE};

@@ -1,16 +1,16 @@
 //! Encodes a block that has a base. Each part takes the smaller of its difference and what it takes alone.
 
-use super::difference::encode::DifferenceEncoder;
-use super::difference::head::Column;
-use super::numbers::shape::Width;
-use super::recipe::Recipe;
-use super::section::Effort;
-use super::section::encode::estimate;
+use super::difference::DifferenceEncoder;
 use super::segment::{SegmentEncoder, surely_beats_bytes};
-use super::smallest::{Smallest, if_below};
-use super::stretch::Stretch;
-use super::{Kind, pieces};
-use crate::base::pairing::Pair;
+use crate::block::difference::head::Column;
+use crate::block::numbers::shape::Width;
+use crate::block::recipe::Recipe;
+use crate::block::section::Effort;
+use crate::block::section::encode::estimate;
+use crate::block::smallest::{Smallest, if_below};
+use crate::block::stretch::Stretch;
+use crate::block::{Kind, pieces};
+use crate::search::pairing::Pair;
 use crate::search::scaled;
 use crate::search::segments::{Segment, Segments};
 use crate::wire::payload::Payload;

@@ -1,17 +1,17 @@
 //! Writes content as its difference from a base.
 
-use super::classes::{Classes, LENGTHS};
-use super::gather::{gather, values};
-use super::head::{Column, write_source};
-use crate::base::pairing::Pair;
+use super::segment::SegmentEncoder;
 use crate::base::view::Source;
 use crate::block::Kind;
+use crate::block::difference::classes::{Classes, LENGTHS};
+use crate::block::difference::gather::{gather, values};
+use crate::block::difference::head::{Column, write_source};
 use crate::block::numbers::plan::ColumnPlan;
 use crate::block::numbers::values::Values;
 use crate::block::recipe::Recipe;
 use crate::block::section::Effort;
-use crate::block::segment::SegmentEncoder;
 use crate::block::smallest::Smallest;
+use crate::search::pairing::Pair;
 use crate::simd::Kernels;
 use crate::simd::columns::changes::{self, Gap, IN_A_WORD};
 use crate::wire::buffer::Scratch;
@@ -29,7 +29,7 @@ const FEW: usize = 8192;
 
 /// The reusable memory for encoding differences.
 #[derive(Default)]
-pub(in crate::block) struct DifferenceEncoder {
+pub(super) struct DifferenceEncoder {
     base: Scratch<u8>,
     /// The values and those of the base, if they are big-endian.
     swapped: [Scratch<u8>; 2],
@@ -60,7 +60,7 @@ fn sources(pairs: &[Pair]) -> impl Iterator<Item = Source> {
 
 impl DifferenceEncoder {
     /// Appends `data`, which `pairs` cover, unless the base cannot be read. `are_floats` is a guess.
-    pub(in crate::block) fn encode(
+    pub(super) fn encode(
         &mut self,
         coder: &mut SegmentEncoder,
         recipe: Recipe<'_>,

@@ -1,23 +1,23 @@
 //! Encodes bytes of one kind by what was found in them, or in bytes before them.
 
-use super::Kind;
-use super::numbers::encode::NumberEncoder;
-use super::numbers::plan::ColumnPlan;
-use super::numbers::shape::{MAX_RECORD, Shape, Width};
-use super::numbers::steps::fields::Column;
-use super::numbers::steps::planes::PlaneWriter;
-use super::numbers::types::Field;
-use super::numbers::values::Values;
-use super::recipe::{Content, Recipe};
-use super::section::Effort;
-use super::section::encode::SectionEncoder;
-use super::section::runs::look::Repeats;
-use super::smallest::{Smallest, if_below};
-use super::stretch::Stretch;
+use crate::block::Kind;
+use crate::block::numbers::encode::NumberEncoder;
+use crate::block::numbers::plan::ColumnPlan;
+use crate::block::numbers::shape::{MAX_RECORD, Shape, Width};
+use crate::block::numbers::steps::fields::Column;
+use crate::block::numbers::steps::planes::PlaneWriter;
+use crate::block::numbers::types::Field;
+use crate::block::numbers::values::Values;
+use crate::block::recipe::{Content, Recipe};
+use crate::block::section::Effort;
+use crate::block::section::encode::SectionEncoder;
+use crate::block::section::runs::look::Repeats;
+use crate::block::smallest::{Smallest, if_below, is_clearly_smaller};
+use crate::block::stretch::Stretch;
 use crate::faults::Misjudgement;
+use crate::search::column::Hints;
 use crate::search::layout::LayoutSearch;
 use crate::search::segments::{Detection, Segment};
-use crate::search::{column::Hints, is_clearly_smaller};
 use crate::wire::format::Format;
 use crate::wire::payload::Payload;
 
