@@ -2,8 +2,9 @@
 
 #![no_main]
 
-use bemr::{Backend, EncodeOptions, Encoder, Error};
+use bemr::{Archive, Backend, Base, EncodeOptions, Encoder, Error, SeekReader};
 use bemr_fuzz::{TYPES, damage, decoder, framed, steer, stretched};
+use std::io::Cursor;
 
 /// The kinds of a difference, and of pieces that may be differences.
 const KINDS: [u8; 2] = [11, 12];
@@ -18,6 +19,35 @@ fn decompress(file: &[u8], base: &[u8]) -> Result<Vec<u8>, Error> {
         Err(_) => assert!(place == base && !result.as_ref().is_ok_and(|content| content.len() == base.len())),
     }
     result
+}
+
+/// Reads `file` through the calls for streams, direct access and salvage, with a base that comes from a reader. They must
+/// agree with what it `decoded` to.
+fn check_other_calls(file: &[u8], base: &[u8], decoded: &Result<Vec<u8>, Error>) {
+    let mut decoder = decoder(Backend::best());
+    let tested = decoder.test_stream(file);
+    let layouts = decoder.describe_stream(file);
+    let needs_base = SeekReader::new(Cursor::new(file)).and_then(|mut reader| reader.needs_base());
+    decoder.set_base(Some(Base::from_reader(Cursor::new(base.to_vec())).unwrap()));
+    let salvaged = decoder.salvage(file);
+    let mut streamed = Vec::new();
+    assert_eq!(decoder.decompress_stream(file, &mut streamed).is_ok(), decoded.is_ok());
+    let Ok(content) = decoded else { return };
+    assert!(streamed == *content && salvaged.unwrap().0 == *content);
+    let tested = tested.unwrap();
+    assert_eq!(tested.len, content.len() as u64);
+    assert_eq!(layouts.unwrap().iter().map(|layout| layout.1).sum::<u64>(), tested.len);
+    assert_eq!(needs_base.unwrap(), tested.not_decoded > 0);
+    let mut second_half = vec![0; content.len() / 2];
+    let start = content.len() - second_half.len();
+    Archive::with_decoder(file, decoder).unwrap().read(start as u64, &mut second_half).unwrap();
+    assert!(second_half == content[start..]);
+}
+
+/// A `.npy` file of this `version`, whose header is `len` bytes of padding.
+fn as_npy(version: u8, len: u8, data: &[u8]) -> Vec<u8> {
+    let length = &[len, 0, 0, 0][..if version == 1 { 2 } else { 4 }];
+    [b"\x93NUMPY", &[version, 0][..], length, &vec![b' '; len.into()], data].concat()
 }
 
 /// A safetensors file of `json`, which may be anything, and `data`.
@@ -53,6 +83,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         }
         new.rotate_right(usize::from(shift).min(len));
         new = with_header(&json, &new);
+    } else if flags & 4 != 0 {
+        old = as_npy(1, rate, &old);
+        new = as_npy(1 + shift % 4, shift, &new);
     } else {
         new.splice(..0, seed.iter().copied().take(shift.into()));
     }
@@ -70,8 +103,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     };
     let mut file = compress(Backend::Portable);
     assert!(Backend::supported().all(|backend| compress(backend) == file));
-    assert!(decompress(&file, &old).unwrap() == new);
+    let decoded = decompress(&file, &old);
+    assert!(decoded.as_ref() == Ok(&new));
+    check_other_calls(&file, &old, &decoded);
     damage(&mut file, changes);
-    let _ = decompress(&file, &old);
+    check_other_calls(&file, &old, &decompress(&file, &old));
     let _ = decompress(&file, &new);
 });
