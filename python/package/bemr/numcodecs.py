@@ -15,7 +15,7 @@ class Bemr(Codec):
     Args:
         level: 1 is the fastest, and 9 the smallest.
         format: 2, for readers of bemr 0.2. Those refuse a configuration that names it, so it is left out of
-            `get_config`, and an array that is opened again writes the newest format.
+            `get_config`, and an array that is opened again writes format 3.
     """
 
     codec_id = "bemr"
