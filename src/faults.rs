@@ -11,7 +11,7 @@ pub(crate) const IS_EVERY_BLOCK_VERIFIED: bool =
 /// What an encoder gets wrong on purpose.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Faults {
-    /// Unless it is 0, it seeds wrong guesses. Those may cost size, and never content.
+    /// Unless it is 0, it seeds wrong guesses. Wrong guesses may cost size, and never content.
     pub misjudging: u32,
     /// How many of the attempts at each block are spoiled, so that they do not decode to its content.
     pub spoiled_attempts: u8,

@@ -49,7 +49,7 @@ struct Parts {
     frequencies: Frequencies,
     kernels: Kernels,
     known: ByteSet,
-    /// A model of one symbol needs none: its messages are empty.
+    /// A model of one symbol needs no tables: its messages are empty.
     tables: Option<(Table, EncodeTables, LaneTables)>,
 }
 

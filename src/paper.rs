@@ -31,7 +31,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-/// A thread keeps the memory for inputs of up to this many symbols, and frees that of longer ones.
+/// A thread keeps the memory for inputs of up to this many symbols, and frees the memory for longer inputs.
 const KEPT: usize = 4 << 20;
 
 per_thread!(fn with_memory -> (PaperEncoder, PaperDecoder));
@@ -57,7 +57,7 @@ pub struct Codec {
     frequencies: Frequencies,
     kernels: Kernels,
     strategy: Strategy,
-    /// A model of one symbol needs none: it yields no digits.
+    /// A model of one symbol needs no tables: it yields no digits.
     tables: Option<Box<([Divisor; 256], DigitTables)>>,
 }
 

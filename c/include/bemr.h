@@ -50,15 +50,15 @@
 // The numbers in a row: interleaved channels, or a grid. Most are found without it. The default is 0.
 #define BEMR_OPTION_CHANNELS 7
 
-// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded. A base needs 4,
-// which is then the default.
+// The version of the format that an encoder writes, from 1 to 4. The default is 3, or 4 with a base, which needs it.
+// Format 4 is a little smaller, but readers older than bemr 0.4 refuse it.
 #define BEMR_OPTION_FORMAT 8
 
 // The most content that a decoder accepts in one call, or between two resets. There is none by default.
 #define BEMR_OPTION_OUTPUT_LIMIT 9
 
-// The bytes in a record, up to 1024, whose fields are then found and coded apart. With a named type, all fields have
-// that. `BEMR_TYPE_AUTO` finds most records without it. The default is 0, for none.
+// The bytes in a record, up to 1024, whose fields are then found and coded apart. If a type is named, all fields
+// have that type. `BEMR_TYPE_AUTO` finds most records without it. The default is 0, for none.
 #define BEMR_OPTION_RECORD 10
 
 // Whether an encoder decodes and compares each block before it writes it. A block that fails is written as plain bytes,
@@ -320,8 +320,9 @@ bemr_status bemr_decoder_set_base(struct bemr_decoder *decoder,
                                   const void *base,
                                   size_t len);
 
-// Replaces the `base_len` bytes of `base` with the content of `src`, which was compressed against them and is as long.
-// If the base is wrong or `src` damaged, they are left as they were. They cannot be those of `bemr_decoder_set_base`.
+// Replaces the `base_len` bytes of `base` with the content of `src`, which was compressed against them and is as
+// long. If the base is wrong or `src` damaged, they are left as they were. The buffer must not overlap a base that
+// was set with `bemr_decoder_set_base`.
 bemr_status bemr_decoder_decompress_in_place(struct bemr_decoder *decoder,
                                              void *base,
                                              size_t base_len,

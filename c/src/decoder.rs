@@ -86,8 +86,9 @@ pub unsafe extern "C" fn bemr_decoder_set_base(
     })
 }
 
-/// Replaces the `base_len` bytes of `base` with the content of `src`, which was compressed against them and is as long.
-/// If the base is wrong or `src` damaged, they are left as they were. They cannot be those of `bemr_decoder_set_base`.
+/// Replaces the `base_len` bytes of `base` with the content of `src`, which was compressed against them and is as
+/// long. If the base is wrong or `src` damaged, they are left as they were. The buffer must not overlap a base that
+/// was set with `bemr_decoder_set_base`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bemr_decoder_decompress_in_place(
     decoder: *mut bemr_decoder,

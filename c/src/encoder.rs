@@ -20,13 +20,13 @@ pub const BEMR_OPTION_TYPE: c_int = 5;
 pub const BEMR_OPTION_BIG_ENDIAN: c_int = 6;
 /// The numbers in a row: interleaved channels, or a grid. Most are found without it. The default is 0.
 pub const BEMR_OPTION_CHANNELS: c_int = 7;
-/// The version of the format that an encoder writes: 3, or 2 or 1 for readers that have not upgraded. A base needs 4,
-/// which is then the default.
+/// The version of the format that an encoder writes, from 1 to 4. The default is 3, or 4 with a base, which needs it.
+/// Format 4 is a little smaller, but readers older than bemr 0.4 refuse it.
 pub const BEMR_OPTION_FORMAT: c_int = 8;
 /// The most content that a decoder accepts in one call, or between two resets. There is none by default.
 pub const BEMR_OPTION_OUTPUT_LIMIT: c_int = 9;
-/// The bytes in a record, up to 1024, whose fields are then found and coded apart. With a named type, all fields have
-/// that. `BEMR_TYPE_AUTO` finds most records without it. The default is 0, for none.
+/// The bytes in a record, up to 1024, whose fields are then found and coded apart. If a type is named, all fields
+/// have that type. `BEMR_TYPE_AUTO` finds most records without it. The default is 0, for none.
 pub const BEMR_OPTION_RECORD: c_int = 10;
 /// Whether an encoder decodes and compares each block before it writes it. A block that fails is written as plain bytes,
 /// so the frame is sound either way. The default is 0.
@@ -68,7 +68,7 @@ pub const BEMR_TYPE_F64: u64 = 15;
 /// Compresses with chosen options, and keeps its working memory from call to call.
 #[derive(Default)]
 pub struct bemr_encoder {
-    /// All options but the type, which cannot be taken back from these.
+    /// All options but the number type. It is kept apart, since a type that was set in `EncodeOptions` cannot be unset.
     options: EncodeOptions,
     number_type: u64,
     pub(crate) base: LentBase,

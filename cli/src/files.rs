@@ -128,7 +128,7 @@ mod platform {
         stream.as_handle().try_clone_to_owned().map(File::from)
     }
 
-    /// Stable Rust gives no file identity here. Two files that agree in all this are taken for one.
+    /// Stable Rust gives no file identity here. Two files whose metadata agree are taken to be the same file.
     pub fn same_file(a: &Metadata, b: &Metadata) -> bool {
         let identity = |file: &Metadata| (file.creation_time(), file.last_write_time(), file.file_size());
         identity(a) == identity(b)

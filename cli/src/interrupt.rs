@@ -80,8 +80,8 @@ fn start() -> io::Result<()> {
         }
     };
     std::thread::Builder::new().stack_size(64 << 10).spawn(watcher)?;
-    // A signal that the caller ignores, as nohup does, stays ignored. One that cannot be caught, as
-    // some real-time ones under an emulator, is no reason to leave the others.
+    // A signal that the caller ignores, as nohup does, stays ignored. If a signal cannot be caught, as some real-time
+    // signals cannot under an emulator, the others are still caught.
     for signal in deadly_signals().filter(|&signal| !system::is_ignored(signal)) {
         let _ = handle.add_signal(signal);
     }

@@ -21,7 +21,8 @@ fn reason_to_skip(args: &Args, entry: &DirEntry) -> Option<&'static str> {
     }
 }
 
-/// Whether `entry` is a file that this run is for. It says why if one with a suitable name is not.
+/// Whether `entry` is a file that this run is for. If an entry has a suitable name and is skipped, this prints the
+/// reason.
 fn is_wanted(args: &Args, entry: &DirEntry) -> bool {
     let compressed = names::decompressed(args, entry.path()).is_some();
     let has_suitable_name = args.benchmark || compressed == args.reads_frames() || args.passes_plain_files();

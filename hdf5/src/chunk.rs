@@ -24,7 +24,7 @@ fn mark_of_stale_parameters() -> Result<Vec<u8>> {
     Ok(Encoder::with_options(EncodeOptions::new().format(1))?.compress(&[]))
 }
 
-/// Memory that starts with the frame of `chunk`, and the size of that.
+/// Memory that starts with the frame of `chunk`, and the size of the frame.
 pub(crate) fn encode(parameters: &Parameters, chunk: &[u8]) -> Result<(Allocation, usize)> {
     let len = chunk.len() as u64;
     let (options, mark) = match parameters.allows(len) {
@@ -52,7 +52,7 @@ pub(crate) fn decode(parameters: &Parameters, frame: &[u8]) -> Result<(Allocatio
     Ok((chunk, size))
 }
 
-/// Checks that a chunk may have `len` bytes. If the parameters `are_stale`, they say nothing of that.
+/// Checks that a chunk may have `len` bytes. If the parameters `are_stale`, any length passes.
 fn check_len(parameters: &Parameters, len: u64, are_stale: impl FnOnce() -> Result<bool>) -> Result<()> {
     if parameters.allows(len) || parameters.without_dataset().allows(len) && are_stale()? {
         return Ok(());

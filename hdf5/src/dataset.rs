@@ -17,7 +17,7 @@ const SHORT_ROW: u64 = 16;
 /// Any other filter is taken to make at most this many times its input, and this many bytes more.
 const MOST_GROWTH: (u64, u64) = (2, 4096);
 
-/// That of bf16, where f16 has 15.
+/// The exponent bias of bf16. It tells bf16 from f16, whose bias is 15.
 const WIDE_BIAS: usize = 127;
 
 fn number(datatype: &Datatype<'_>, size: usize) -> Option<NumberType> {
@@ -53,7 +53,7 @@ fn mark(datatype: &Datatype<'_>, offset: usize, starts: &mut [Option<Field>]) ->
     }
 }
 
-/// The numbers of an item, with single bytes for whatever is none. There are none if it is all such.
+/// The fields of an item. Whatever is no number becomes single bytes, and an item with no number has no fields.
 fn fields(datatype: &Datatype<'_>, size: usize) -> Option<Vec<Field>> {
     let mut starts = vec![None; Some(size).filter(|&size| size <= LONGEST_RECORD)?];
     mark(datatype, 0, &mut starts)?;

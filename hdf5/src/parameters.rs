@@ -5,7 +5,7 @@ use bemr::{EncodeOptions, NumberType};
 /// Some readers, such as older h5py, have room for no more words.
 pub(crate) const MOST_WORDS: usize = 16;
 
-/// The words before those of the fields.
+/// How many words come before the words that list the fields.
 const FIXED_WORDS: usize = 6;
 
 /// Each has a byte.
@@ -28,7 +28,7 @@ const BIG_ENDIAN: u8 = 0x80;
 /// Where a chunk's length is not known, it is taken to be within the limit of HDF5 1.
 const LONGEST_CHUNK: u64 = u32::MAX as u64;
 
-/// The bits of word 3 that hold the kind of input. Those above them are a length's from bit 32 on.
+/// The bits of word 3 that hold the kind of input. The rest of the word holds the chunk's length from bit 32 on.
 const INPUT_BITS: u32 = 8;
 
 /// The library finds no longer records.
@@ -143,7 +143,7 @@ impl Parameters {
         }
     }
 
-    /// Only those that the user has named.
+    /// Only the parameters that the user has named.
     pub(crate) fn without_dataset(&self) -> Self {
         Self { level: self.level, format: self.format, ..Self::default() }
     }

@@ -7,7 +7,8 @@ use bemr::{Base, Encoder, PushEncoder};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-/// A frame that fits this many bytes is copied from there, and so are the bytes of one that outgrows its estimate.
+/// The bytes in a temporary buffer. A frame that fits is copied from that buffer, and so is the end of a frame that
+/// outgrows its estimate.
 const PIECE: usize = 1 << 20;
 
 /// The estimate compresses a probe of so many bytes in every so many, and adds one part in `SPARE_PARTS`.

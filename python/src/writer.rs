@@ -44,7 +44,7 @@ struct State {
 /// Compresses pieces into one frame of a file.
 #[pyclass(module = "bemr._native", frozen)]
 pub(crate) struct Writer {
-    /// The `RLock` of the `BemrFile`. Threads wait for that, and never for `state`.
+    /// The `RLock` of the `BemrFile`. Threads wait for this lock, and never for `state`.
     lock: Py<PyAny>,
     state: Mutex<State>,
 }

@@ -66,7 +66,7 @@ pub struct Archive<'a> {
 pub struct Block<'a> {
     located: Located,
     payload: &'a [u8],
-    /// A block of numbers has none.
+    /// A block of numbers has no direct part.
     part: Option<DirectPart<'a>>,
     direct: Range<u64>,
     verified: bool,

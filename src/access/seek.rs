@@ -40,7 +40,7 @@ impl<R: Read + Seek> SeekReader<R> {
     /// Opens a stream that holds one or more frames, from its first byte to its last.
     ///
     /// # Errors
-    /// Those of `inner`, and as [`Archive::new`](crate::Archive::new).
+    /// Any error of `inner`, and the errors of [`Archive::new`](crate::Archive::new).
     pub fn new(inner: R) -> io::Result<Self> {
         Self::with_decoder(inner, Decoder::new())
     }
@@ -48,7 +48,7 @@ impl<R: Read + Seek> SeekReader<R> {
     /// As [`new`](Self::new), with the options of `decoder`. Reads stay on the calling thread.
     ///
     /// # Errors
-    /// Those of `inner`, and as [`Archive::with_decoder`](crate::Archive::with_decoder).
+    /// Any error of `inner`, and the errors of [`Archive::with_decoder`](crate::Archive::with_decoder).
     pub fn with_decoder(inner: R, decoder: Decoder) -> io::Result<Self> {
         let mut file = File::new(inner)?;
         let directory = Directory::open(&mut file, decoder.options.stream_limit())?;
@@ -74,10 +74,11 @@ impl<R: Read + Seek> SeekReader<R> {
         self.len() == 0
     }
 
-    /// Whether any block was compressed against a base. This reads only headers, and only those of frames that can have one.
+    /// Whether any block was compressed against a base. This reads only the headers of blocks, and only in frames
+    /// whose format allows a base.
     ///
     /// # Errors
-    /// Those of the stream, and damage to a header.
+    /// Any error of the stream, and damage to a header.
     pub fn needs_base(&mut self) -> io::Result<bool> {
         self.directory.needs_base(&mut self.file)
     }

@@ -42,7 +42,7 @@ pub(crate) fn safetensors_len(start: &[u8]) -> Option<usize> {
     (json.first() == Some(&b'{') && (1..=LONGEST_JSON).contains(&length)).then(|| LENGTH + length as usize)
 }
 
-/// The values that safetensors calls `dtype`. Those of a byte or less are bytes.
+/// The values that safetensors calls `dtype`. Types of one byte or less count as bytes.
 fn field_of(dtype: &[u8]) -> Field {
     let number = match dtype {
         b"F64" => NumberType::F64,

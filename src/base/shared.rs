@@ -84,7 +84,7 @@ impl Base {
     /// For a base that is compressed itself, pass a [`SeekReader`](crate::SeekReader).
     ///
     /// # Errors
-    /// Those of `reader`, while its length and header are read.
+    /// Any error of `reader`, while its length and header are read.
     pub fn from_reader(mut reader: impl Read + Seek + Send + 'static) -> io::Result<Self> {
         let len = reader.seek(SeekFrom::End(0))?;
         let reader = Mutex::new(Reader { stream: Box::new(reader), error: None });

@@ -15,7 +15,7 @@ pub(super) trait ReadAt: Sync {
 /// Where a base's bytes are.
 #[derive(Clone, Copy)]
 pub(super) enum Bytes<'a> {
-    /// Those from a position on.
+    /// The bytes of the base from this position on.
     InMemory(u64, &'a [u8]),
     #[cfg(feature = "std")]
     Elsewhere(&'a dyn ReadAt),
@@ -82,7 +82,7 @@ impl Contents {
         Ok(Self { body, tensors })
     }
 
-    /// Those of a base in memory.
+    /// The contents of a base that is in memory.
     pub(crate) fn of(base: &[u8]) -> Self {
         Self::read(Bytes::InMemory(0, base), base.len() as u64).expect("memory can be read")
     }
@@ -93,7 +93,7 @@ impl Contents {
 pub(crate) struct Source {
     /// The key of the tensor that they lie in, or else they lie in the body.
     pub(crate) key: Option<u32>,
-    /// Where they start in that.
+    /// Where they start in that tensor, or in the body.
     pub(crate) position: u64,
     pub(crate) len: usize,
 }
@@ -106,7 +106,7 @@ pub(crate) struct BaseView<'a> {
 }
 
 impl<'a> BaseView<'a> {
-    /// `contents` are those of `base`.
+    /// A view of `base`, which must have these `contents`.
     pub(crate) fn of(base: &'a [u8], contents: &'a Contents) -> Self {
         Self::of_part(base, 0, contents)
     }

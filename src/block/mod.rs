@@ -1,7 +1,7 @@
 //! Writes and reads a block's payload. `docs/format.md` has the layout.
 //!
 //! Every encoder appends to the [`Payload`](crate::wire::payload::Payload) that it is given, and returns the kind
-//! of what it wrote. One that gains nothing appends nothing and returns `None`, and its caller stores the bytes.
+//! of what it wrote. An encoder that gains nothing appends nothing and returns `None`, and its caller stores the bytes.
 
 pub(crate) mod decode;
 #[cfg(feature = "std")]

@@ -61,8 +61,8 @@ pub(crate) struct Named<'a> {
 }
 
 impl Named<'_> {
-    /// All fields of a record. One that starts inside another is passed over. Bytes of no type become the widest
-    /// integers that fit, since the planes of those are the bytes again.
+    /// All fields of a record. A field that starts inside another is passed over. Bytes of no type become the widest
+    /// integers that fit, since the planes of such integers are the bytes again.
     pub(crate) fn fields(self) -> impl Iterator<Item = Field> + Clone {
         let mut offset = 0;
         core::iter::from_fn(move || {

@@ -8,8 +8,8 @@ pub(crate) fn is_clearly_smaller(size: usize, other: usize) -> bool {
     size.saturating_add(size / 32) < other
 }
 
-/// A contest at the end of a payload. Each way appends its bytes, and returns its kind `K` unless it gives up.
-/// Only the winner's bytes stay, so they cannot be taken for those of another kind.
+/// A contest among ways to write the end of a payload. Each way appends its bytes, and returns its kind `K` unless it
+/// gives up. Only the winner's bytes stay, so bytes and kind always belong together.
 pub(crate) struct Smallest<'a, K> {
     out: &'a mut Payload,
     start: usize,

@@ -16,7 +16,7 @@ pub(crate) struct Verifier {
 impl Default for Verifier {
     fn default() -> Self {
         let mut decoder = PayloadDecoder::new(Kernels::default(), Strategy::default());
-        // Earlier releases must read the payload too, and those repair nothing.
+        // Earlier releases must read the payload too, and they repair no faulty block.
         decoder.plain.repairs = false;
         Self { decoder, content: Scratch::default() }
     }

@@ -73,7 +73,7 @@ impl Params {
         (1 << self.t) - 1
     }
 
-    /// No encoder's state falls below this. One that did would pop digits that the decoder does not push.
+    /// No encoder's state falls below this. A lower state would pop digits that the decoder does not push.
     pub(crate) const fn lowest_state(self) -> u64 {
         1 << (self.state_bits() - self.renorm_bits())
     }

@@ -15,7 +15,7 @@ use crate::wire::format::Format;
 /// The bytes in a block. It stays in the second-level cache, and its tables cost about 0.1%.
 const DEFAULT_BLOCK: usize = 256 << 10;
 
-/// Where size comes first, a block is so many of those, since order 1 has up to 64 tables.
+/// Where size comes first, a block is this many default blocks, since order 1 has up to 64 tables.
 const BLOCKS_IN_LARGE_BLOCK: usize = 4;
 
 /// The settings of an [`Encoder`](crate::Encoder).
@@ -75,7 +75,7 @@ impl EncodeOptions {
     ///
     /// Inside a rayon pool, the threads are that pool's. Elsewhere each call starts its own, one for
     /// each core at most, or as many as `RAYON_NUM_THREADS` says. Whole-stream calls always start
-    /// their own, since those wait for I/O. Where no thread is to be had, the caller does the work.
+    /// their own, since such threads wait for I/O. Where no thread is to be had, the caller does the work.
     pub const fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }

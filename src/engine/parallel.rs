@@ -1,6 +1,6 @@
 //! Encodes blocks on several threads, into one buffer.
 //!
-//! A block's place depends on the sizes of all before it. One that is finished early is parked, and
+//! A block's place depends on the sizes of all before it. A block that is finished early is parked, and
 //! whichever thread finishes the block before it places both. So no thread waits for another's
 //! coding.
 

@@ -1,6 +1,6 @@
 //! Hands what was found in each block on to the next, among threads.
 //!
-//! Blocks take turns only to check a detection, which takes microseconds. One that the latest detection does not suit
+//! Blocks take turns only to check a detection, which takes microseconds. A block that the latest detection does not suit
 //! is searched before its turn, so that searches run side by side. The result is the same as on one thread.
 
 use crate::block::recipe::Recipe;

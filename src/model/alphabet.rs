@@ -15,7 +15,7 @@ pub(crate) const MAX_ENTRIES: usize = 16;
 pub(crate) struct Alphabet {
     /// The bits of a field: 1, 2 or 4.
     pub(crate) bits: usize,
-    /// Those beyond `count` repeat the last.
+    /// The entries beyond `count` repeat the last entry.
     pub(crate) entries: [u8; MAX_ENTRIES],
     count: usize,
     pub(crate) has_marker: bool,
@@ -42,7 +42,7 @@ impl Alphabet {
         Ok(Self::new(bits, input.take(count)?, has_marker))
     }
 
-    /// Appends the count of the entries, and those.
+    /// Appends the count of the entries, and then the entries.
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
         out.push(self.count as u8);
         out.extend_from_slice(&self.entries[..self.count]);

@@ -78,8 +78,9 @@ impl<'a> Candidates<'a> {
         room
     }
 
-    /// Places the `count` commonest candidates. Each bucket takes the rarest that still let it be filled,
-    /// and last the rarest that reaches its end. One that ends just there leaves the next bucket empty.
+    /// Places the `count` commonest candidates. Each bucket takes the rarest candidates that still let it be filled,
+    /// and last the rarest candidate that reaches its end. A candidate that ends just there leaves the next bucket
+    /// empty.
     pub(crate) fn place(&self, count: usize, depth: usize) -> Option<Placement> {
         let mut placement = Placement { order: [0; MAX_RANKS], count };
         let mut left = u64::MAX >> (64 - count);

@@ -27,7 +27,7 @@ pub(crate) struct Grain {
 }
 
 impl Grain {
-    /// That of a table with no fine symbols.
+    /// The value for a table with no fine symbols.
     pub(crate) const COARSE: Self = Self { buckets: 0, shift: BUCKET_BITS };
 
     /// A grain that serves both tables.

@@ -119,8 +119,8 @@ impl Cost {
         Self(weights.iter().zip(&tier.freqs[..tier.ranks]).map(each).sum())
     }
 
-    /// The cost of one symbol that occurs `count` times in `total`. One that never does costs a bit more
-    /// than one that does once.
+    /// The cost of one symbol that occurs `count` times in `total`. A symbol that never occurs costs a bit more than
+    /// a symbol that occurs once.
     #[inline(always)]
     pub(crate) fn of_share(count: u32, total: u32) -> Self {
         Self(log2(total) - log2(count) + (u64::from(count == 0) << FRACTION))

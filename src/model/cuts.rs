@@ -18,7 +18,7 @@ pub(crate) struct Part {
     /// Where it ends.
     pub(crate) end: usize,
     pub(crate) counts: Counts,
-    /// Its entropy, and that of it and the next together, in bytes.
+    /// The entropy of this part, and of this part and the next together, in bytes.
     entropy: usize,
     with_next: usize,
 }

@@ -126,7 +126,7 @@ impl Selection {
         &self.symbols[1..=self.kept]
     }
 
-    /// How often the sample had the escape, and then each of those.
+    /// How often the sample had the escape, and then each symbol that is kept.
     pub(crate) fn weights(&self) -> &[u32] {
         &self.weights[..=self.kept]
     }

@@ -86,7 +86,8 @@ pub(crate) fn exact(data: &[u8]) -> Counts {
     Tally::<8>::of(data)
 }
 
-/// On fewer bytes than this, clearing and summing several tables takes longer than all the waits in one.
+/// On fewer bytes than this, clearing and summing several tables takes longer than all the stalls of counting in a
+/// single table.
 const FEWEST_FOR_TABLES: usize = 384;
 
 /// As [`exact`], for a few thousand bytes at most. Fewer tables are quicker to clear and to sum.

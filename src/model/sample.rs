@@ -10,7 +10,7 @@ pub(crate) struct Sample {
     pub(crate) total: u32,
     /// Whether every byte was counted.
     pub(crate) exact: bool,
-    /// That of further samples of the same bytes.
+    /// The density at which further samples of the same bytes are taken.
     pub(crate) density: Density,
 }
 

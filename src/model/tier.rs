@@ -36,8 +36,8 @@ impl Tier {
     /// The tier of these tables, whose first `ranks` frequencies sum to [`DIGITS`].
     #[inline(always)]
     pub(crate) fn new(symbols: [u8; MAX_RANKS], freqs: [u8; MAX_RANKS], ranks: usize, escapes: bool) -> Self {
-        // One multiplication gives 8 running sums. Only the last sum of all overflows its byte, and
-        // those from there on are mended below.
+        // One multiplication gives 8 running sums. Only the last sum of all overflows its byte, and the sums from
+        // there on are mended below.
         const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
         let mut starts = [0; MAX_RANKS];
         let mut before = 0u64;
@@ -98,7 +98,7 @@ impl Tier {
         !(1..MAX_RANKS).fold(false, |any, rank| any | falls(rank))
     }
 
-    /// The same spans, with ranks in the order of their symbols. Encoders find a rank by that.
+    /// The same spans, with ranks in the order of their symbols. Encoders rely on that order to find a symbol's rank.
     #[inline]
     pub(crate) fn by_symbol(&self) -> Self {
         let mut sorted = self.clone();

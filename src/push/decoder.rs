@@ -119,7 +119,7 @@ impl PushDecoder {
         &self.contents[self.current].taken(whole.block.header.len)[self.consumed..]
     }
 
-    /// Drops the first `count` bytes of [`ready`](Self::ready), or all of those if they are fewer.
+    /// Drops the first `count` bytes of [`ready`](Self::ready), or all the ready bytes if they are fewer.
     pub fn consume(&mut self, count: usize) {
         if count < self.ready().len() {
             self.consumed += count;

@@ -54,11 +54,11 @@ pub(super) fn find(sample: &[i64], origin: i64) -> u64 {
             return step;
         }
     }
-    // A few offsets say nothing of those that the sample missed.
+    // A few offsets say nothing of the offsets that the sample missed.
     if steps[1] == 0 { 1 } else { steps.into_iter().fold(0, gcd) }
 }
 
-/// A test for multiples of `step`, with no division: exactly those have a small product with its inverse.
+/// A test for multiples of `step`, with no division: exactly the multiples have a small product with its inverse.
 pub(super) fn divisibility(step: u64) -> impl Fn(u64) -> bool {
     let twos = step.trailing_zeros();
     let inverse = inverse(step >> twos);

@@ -27,8 +27,8 @@ pub(super) const SHAPES: [Shape; 9] = [
 const SAMPLED_BYTES: usize = 1536;
 const FEWEST: usize = 32;
 
-/// The cost of each field that can start at each byte of a record, in the order of [`SHAPES`]. One that is wider than the record means
-/// nothing.
+/// The cost of each field that can start at each byte of a record, in the order of [`SHAPES`]. The cost of a field
+/// that is wider than the record means nothing.
 #[derive(Default)]
 pub(super) struct FieldCosts {
     pub(super) by_offset: Vec<[FieldCost; SHAPES.len()]>,

@@ -15,7 +15,7 @@ pub(super) const MOST: usize = 128;
 /// What a difference takes beyond the bits of its size: its sign, and which size it has.
 const BITS_BESIDE_SIZE: u32 = 2;
 
-/// Noise is counted about half a bit short, so a value within a bit of its width is taken for that.
+/// Noise is counted about half a bit short, so a value within a bit of its width is taken for noise.
 const NOISE_MARGIN: u32 = 1;
 
 /// Differences of fewer bits than this are not worth a search for their step.
@@ -24,9 +24,10 @@ const BITS_WORTH_A_STEP: u32 = 8;
 /// Decimals are tried on so many floats.
 const FLOATS_FOR_SCALE: usize = 16;
 
-/// A step must divide this many differences, or all if there are at least so many. Those share a factor by chance about
-/// once in 700 times.
+/// A step must divide this many differences, or all of them if there are fewer.
 const DIFFERENCES_FOR_STEP: usize = 24;
+
+/// A step needs at least this many differences, which share a factor by chance about once in 700 times.
 const FEWEST_FOR_STEP: usize = 6;
 
 /// The top bytes, without their sign, of floats from about 1e-15 to 1e15. Those of `f16` start at 1/500.
@@ -37,7 +38,8 @@ const EVERYDAY_F64: RangeInclusive<u32> = 0x3C..=0x43;
 /// As a `bf16`, a lower top byte is under 1e-5. Weights are larger, so it is more likely an `f16`.
 const LEAST_BF16: u32 = 0x37;
 
-/// Floats have this many everyday values for each other one, and those of 16 bits at most so many for each negative.
+/// Floats have more than this many everyday values for each other value. Floats of 16 bits have at most this many for
+/// each negative value.
 const EVERYDAY_TO_OTHERS: u32 = 8;
 
 /// An integer whose top bits hold a value.
@@ -116,7 +118,7 @@ impl Labels {
         Self { slots: [(0, 0); _], salt: 0, are_many }
     }
 
-    /// The bits that `values` take as labels. One that is seen once stands for new ones, and takes `new` bits.
+    /// The bits that `values` take as labels. A label that is seen once stands for new labels, and takes `new` bits.
     #[inline(always)]
     fn bits<T: Top>(&mut self, values: &[T], new: u32) -> u32 {
         self.salt = self.salt.wrapping_add(0x9E37_79B9_7F4A_7C15);
@@ -142,7 +144,7 @@ impl Labels {
     }
 }
 
-/// A field's value in some records, in those before them, and in those before these.
+/// A field's value in some records, in an earlier record for each of them, and in a still earlier record.
 pub(super) struct FieldSample<T> {
     values: [[T; MOST]; 3],
     count: usize,
@@ -150,8 +152,8 @@ pub(super) struct FieldSample<T> {
 }
 
 impl FieldSample<i64> {
-    /// Takes the little-endian words at `offset` in the records at `starts`. Those before them are at each of `lags`
-    /// in turn.
+    /// Takes the little-endian words at `offset` in the records at `starts`. The earlier records lie at each of
+    /// `lags` in turn.
     #[inline(always)]
     pub(super) fn load(&mut self, data: &[u8], starts: &[usize], offset: usize, lags: [usize; 2]) {
         for (back, words) in self.values.iter_mut().enumerate() {

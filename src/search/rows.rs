@@ -67,7 +67,7 @@ impl Comparison<'_> {
         self.runs.bits(one, count, self.room) + self.runs.bits(two, count, self.room)
     }
 
-    /// The best lag near `lag` and its cost, if `lag` clearly beats one that is no multiple of any row that it is.
+    /// The best lag near `lag` and its cost, if `lag` clearly beats an unrelated lag, which no row could share with it.
     fn peak_near(&mut self, lag: usize) -> Option<(u32, usize)> {
         let unrelated = (lag / self.channels * 21 / 34).max(2) * self.channels;
         let mut best = (self.cost(lag, MEASURED), lag);

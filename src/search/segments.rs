@@ -17,8 +17,8 @@ use crate::wire::memory::Grow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// A detection holds for at most so many bytes after those that it was made on. That bounds the harm of a change that
-/// no signature shows, and makes the search a few percent of the time.
+/// A detection holds for at most this many bytes after the bytes that it was made on. That bounds the harm of a
+/// change that no signature shows, and makes the search a few percent of the time.
 const LIFETIME: u64 = 4 << 20;
 
 /// The most searches in one block, which bounds the time on data of many kinds.
@@ -91,8 +91,8 @@ fn span(recipe: Recipe<'_>, signature: &Signature, stretch: Stretch<'_>) -> Rang
     }
 }
 
-/// The length of the text that `bytes` start with, if that may be the header of an array, or else 0. Even a short one
-/// spoils the samples of sparse values, and no signature shows it among those.
+/// The length of the text that `bytes` start with, if that may be the header of an array, or else 0. Even a short
+/// header spoils the samples of sparse values, and no signature shows it among such values.
 fn text_header(bytes: &[u8]) -> usize {
     /// A magic number or a length may come first.
     const BINARY_START: usize = 16;
@@ -119,7 +119,7 @@ pub(crate) struct Segment {
 /// The segments of a block.
 #[derive(Default)]
 pub(crate) struct Segments {
-    /// Those past the first `count` only keep their memory.
+    /// The segments past the first `count` are kept only for their memory.
     list: Vec<Segment>,
     count: usize,
     /// The latest detection, which the next block starts from.

@@ -13,7 +13,7 @@ const PROBES: usize = u8::MAX as usize;
 /// They come from so many of a block's last bytes, which are the least likely to be its header.
 const PROBED: usize = 64 << 10;
 
-/// A probe moves up to so many bytes to one that is no part of a run.
+/// A probe moves on by up to this many bytes, to find a byte that is not part of a run.
 const PASSED_OVER: usize = 256;
 
 /// How far shifts are looked for either way: first near, which is quick, and then far.

@@ -61,7 +61,8 @@ impl Grid {
         self.first + (self.last - self.first) / self.stride * window / (WINDOWS - 1) * self.stride
     }
 
-    /// Gives `each` the index and the closenesses of each vector of the window at `start`. Those past its end are 0.
+    /// Gives `each` the index and the closenesses of each vector of the window at `start`. Closenesses past the
+    /// window's end are 0.
     #[inline(always)]
     fn each_vector(self, bytes: &[u8], start: usize, mut each: impl FnMut(usize, [u8; VECTOR])) {
         const FIRST_ONES: [[u8; VECTOR]; 2] = [[255; VECTOR], [0; VECTOR]];
@@ -161,7 +162,7 @@ fn distance(levels: &[u8], others: &[u8]) -> u32 {
 }
 
 impl Signature {
-    /// That of `stretch` at `stride`, unless it is too short.
+    /// The signature of `stretch` at `stride`, unless the stretch is too short.
     pub(super) fn of(kernels: Kernels, stretch: Stretch<'_>, stride: usize) -> Option<Self> {
         let grid = Grid::new(stretch, stride)?;
         let mut sums = [0u16; MAX_RECORD];

@@ -1,4 +1,4 @@
-//! Finds the stride: the bytes from one value, pixel or record to the next. Most data that is no numbers stops here.
+//! Finds the stride: the bytes from one value, pixel or record to the next. Most data that holds no numbers stops here.
 //!
 //! In numbers, some bytes are close to those one stride before, so the stride is a peak of the autocorrelation. Labels
 //! and the values between zeros show no such peak, and are left to [`words`].
@@ -167,7 +167,7 @@ impl<'a> Autocorrelation<'a> {
         PIXELS.into_iter().filter(fits).find(|&pixel| signature.repeats_after(pixel))
     }
 
-    /// Whether `row`, whose closeness is `own`, is that of an image and no record of like fields. In an image,
+    /// Whether `row`, whose closeness is `own`, is a row of an image, and not a record of similar fields. In an image,
     /// neighbours agree far better than pixels half a row apart.
     fn is_image(&self, row: usize, pixel: usize, own: u32) -> bool {
         // The lag is whole words, so that no wider value is read askew.
@@ -248,7 +248,7 @@ fn of_long_rows(kernels: Kernels, rows: &mut RowSearch, data: &[u8]) -> Option<S
     (row != 0).then(|| Stride { row, ..Stride::of(widest_value(row)) })
 }
 
-/// The stride of `stretch`, which has many zeros. Those agree at any lag, so its `peak` is unsure or missing. If most
+/// The stride of `stretch`, which has many zeros. Zeros agree at any lag, so its `peak` is unsure or missing. If most
 /// words are zeros, `dense` has some of the others.
 fn among_zeros(
     bytes: &Autocorrelation<'_>,

@@ -9,8 +9,8 @@ use crate::simd::{Kernels, with_cpu_features};
 /// So many neighbouring bytes hold some forty repeats of even 3,000 different values of 8 bytes.
 const LOOKED_AT: usize = 4096;
 
-/// The stride of the words that recur in `stretch`, if nearly all do so at multiples of one, and where one of them starts
-/// in the frame's content.
+/// The stride of the words that recur in `stretch`, if nearly all recur at multiples of one stride, and where one
+/// such word starts in the frame's content.
 pub(super) fn recurring(stretch: Stretch<'_>, longest: usize) -> Option<(usize, u64)> {
     /// The look ends with this many repeats, and a quarter of them are enough.
     const REPEATS: usize = 32;
@@ -71,8 +71,8 @@ fn period_of_bits(words: &[u64], len: usize) -> usize {
     [1, 2, 4].into_iter().find(repeats_after).unwrap_or(MAX_WIDTH)
 }
 
-/// The width that the bits of `data` show: those of its bytes, or else where each byte differs from the one before, as the
-/// signs of small integers do.
+/// The width of the values in `data`, as shown by the bits of its bytes, or else by the bits in which each byte
+/// differs from the one before, as the signs of small integers do.
 pub(super) fn width(kernels: Kernels, data: &[u8]) -> usize {
     /// So many runs of so many words are counted.
     const RUNS: usize = 31;

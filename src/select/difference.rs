@@ -118,7 +118,8 @@ impl DifferenceEncoder {
 }
 
 impl ClassEncoder {
-    /// Notes which of `own` differ from those of `base`, and returns how many are to be coded: those, or all.
+    /// Notes which values of `own` differ from `base`. Returns how many values are to be coded: the changed ones, or
+    /// all if many have changed.
     fn mark(&mut self, kernels: Kernels, own: Values<'_>, base: &[u8]) -> usize {
         let mask = self.mask.take(own.count().div_ceil(IN_A_WORD));
         let parts = own.bytes.chunks(MARKED * own.width).zip(base.chunks(MARKED * own.width));

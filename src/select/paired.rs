@@ -30,8 +30,8 @@ pub(super) struct BlockParts<'a> {
     pub(super) block: Stretch<'a>,
 }
 
-/// The values that the search found in `segment`, as they lie in `part`, and whether they are floats. Those of records are
-/// their narrowest fields.
+/// The values that the search found in `segment`, as they lie in `part`, and whether they are floats. In records, the
+/// narrowest field gives the width.
 fn column_of(segment: &Segment, part: Stretch<'_>) -> Option<(Column, bool)> {
     let layout = &segment.detection.layout;
     let shape = *layout.shapes.iter().min_by_key(|shape| shape.size())?;

@@ -22,7 +22,7 @@ pub(crate) struct PayloadEncoder {
     thorough: Segments,
     encoder: SegmentEncoder,
     differences: DifferenceEncoder,
-    /// The bytes of the base that those of the next block are compared with.
+    /// The bytes of the base that the next block is compared with.
     pub(crate) pairs: Vec<Pair>,
 }
 

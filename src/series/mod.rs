@@ -51,7 +51,7 @@ const LANES: usize = 32;
 pub struct Series {
     coder: Coder,
     frequencies: Frequencies,
-    /// A model of one symbol needs none: it yields no digits.
+    /// A model of one symbol needs no tables: it yields no digits.
     tables: Option<Box<(Table, [Divisor; 256])>>,
     /// Value `i` uses state `i mod lanes`.
     states: Vec<u64>,
@@ -60,7 +60,7 @@ pub struct Series {
 }
 
 impl Series {
-    /// An empty series on the lane coder. For one that takes any byte, use [`Model::covering`].
+    /// An empty series on the lane coder. For a series that takes any byte, use [`Model::covering`].
     pub fn new(model: &Model) -> Self {
         Self::empty(model.frequencies().clone(), Coder::Lanes)
     }

@@ -1,4 +1,4 @@
-//! The safe calls of the byte coder's kernels, and the cursors that keep those inside their buffers.
+//! The safe calls of the byte coder's kernels, and the cursors that keep the kernels inside their buffers.
 //!
 //! The decoder's queue lives in its output: digit `i` waits in the place of symbol `i`, and the tail
 //! is in place once it has been pushed. The encoder's queue is laid out alike.
@@ -37,10 +37,10 @@ pub(crate) struct Leftover {
 
 /// Where a decoder stands.
 ///
-/// Whatever the digits hold, a kernel may decode [`ready`](Self::ready) symbols at a time. For
-/// those it may read digits from `digits + done`, write symbols from `symbols + done`, read one
-/// escaped symbol for each and [`SLACK`] more from `escaped`, and write one digit for each from
-/// `queue + pushed`. A symbol may take its own digit's place.
+/// Whatever the digits hold, a kernel may decode [`ready`](Self::ready) symbols at a time. For those symbols it may
+/// read digits from `digits + done`, write symbols from `symbols + done`, read one escaped symbol for each and
+/// [`SLACK`] more from `escaped`, and write one digit for each from `queue + pushed`. A symbol may take its own
+/// digit's place.
 #[derive(Clone, Copy)]
 pub(super) struct DecodeCursor {
     pub(super) digits: *const u8,

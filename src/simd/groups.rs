@@ -11,7 +11,7 @@ use crate::wire::buffer::Output;
 /// Symbols in a chunk. At 8 to a group, they make one vector of AVX2.
 pub(super) const CHUNK: usize = 256;
 
-/// Bytes that the buffers of groups and of escaped symbols need beyond those.
+/// Bytes that the buffers of groups and of escaped symbols need beyond their content.
 pub(crate) const GROUP_SLACK: usize = CHUNK + SLACK;
 
 /// What an unpacking kernel works on.
@@ -112,8 +112,8 @@ impl Kernels {
         unsafe { write_output(out, unpack) }
     }
 
-    /// Writes the `groups` of `symbols`, and those that are not kept to `escaped`. Returns how many those are.
-    /// Both have [`GROUP_SLACK`] to spare, and `escaped` has a byte for each symbol besides.
+    /// Writes the `groups` of `symbols`, and those that are not kept to `escaped`. Returns how many symbols escaped.
+    /// Both buffers have [`GROUP_SLACK`] to spare, and `escaped` has a byte for each symbol besides.
     pub(crate) fn pack_groups(
         self,
         alphabet: &Alphabet,

@@ -1,6 +1,6 @@
 //! How a call reaches the right kernel.
 
-/// Calls a function of the back end that `$kernels` names. WebAssembly's is the portable one.
+/// Calls a function of the back end that `$kernels` names. WebAssembly calls the portable back end's function.
 ///
 /// After `in blocks`, the function of AVX2 and WebAssembly is that of [`blocks`](super::blocks). After `unsafe`, the caller
 /// has checked what the function asks for.

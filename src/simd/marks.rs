@@ -59,7 +59,7 @@ pub(crate) struct Wanted<'a> {
 }
 
 impl<'a> Wanted<'a> {
-    /// Up to this many values are compared with one by one. More are looked up.
+    /// A byte is compared with up to this many values, one by one. Among more values it is looked up.
     const FEW: usize = 8;
 
     pub(crate) fn new(list: &'a [u8]) -> Self {

@@ -28,14 +28,14 @@ const HEADER_BUFFER: usize = 1024;
 pub struct Tested {
     /// The bytes of content.
     pub len: u64,
-    /// Those in blocks that were not decoded, since they need a base.
+    /// The bytes of content in blocks that were not decoded, since they need a base.
     pub not_decoded: u64,
 }
 
 /// Reads `wanted` bytes, or all that are left, into the start of `buffer`, and returns how many.
 ///
-/// The buffer starts on a cache line. On some AMD CPUs, Linux copies a file to one that starts 16 bytes into a page, as
-/// a large `Vec` does, at a fifth of the speed.
+/// The buffer starts on a cache line. On some AMD CPUs, Linux copies a file to a buffer that starts 16 bytes into a
+/// page, as a large `Vec` does, at a fifth of the speed.
 fn fill(reader: &mut impl Read, buffer: &mut Scratch<u8>, wanted: usize) -> io::Result<usize> {
     let buffer = buffer.take(wanted);
     let mut len = 0;
@@ -84,7 +84,7 @@ impl Encoder {
     /// ```
     ///
     /// # Errors
-    /// Those of `reader` and `writer`. The frame is then left without its end. Both must block: for
+    /// Any error of `reader` or `writer`. The frame is then left without its end. Both must block: for
     /// streams that do not, use a [`Writer`](crate::Writer).
     pub fn compress_stream(
         &mut self,
@@ -143,7 +143,7 @@ impl Decoder {
     /// ```
     ///
     /// # Errors
-    /// Those of `reader` and `writer`, and any damage to the input as a wrapped [`Error`].
+    /// Any error of `reader` or `writer`, and any damage to the input as a wrapped [`Error`].
     pub fn decompress_stream(
         &mut self,
         reader: impl Read + Send,
@@ -164,7 +164,7 @@ impl Decoder {
     /// ```
     ///
     /// # Errors
-    /// Those of `reader`, and any damage to the input or a wrong base as a wrapped [`Error`].
+    /// Any error of `reader`, and any damage to the input or a wrong base as a wrapped [`Error`].
     pub fn test_stream(&mut self, reader: impl Read + Send) -> io::Result<Tested> {
         let mut not_decoded = 0;
         let len = self.decode_stream(reader, io::sink(), Some(&mut not_decoded))?;
@@ -224,7 +224,7 @@ impl Decoder {
     /// ```
     ///
     /// # Errors
-    /// Those of `reader`, and any damage to the input as a wrapped [`Error`].
+    /// Any error of `reader`, and any damage to the input as a wrapped [`Error`].
     pub fn describe_stream(&mut self, reader: impl Read) -> io::Result<Vec<(String, u64)>> {
         let layouts = self.layouts_of_stream(reader)?;
         Ok(layouts.into_iter().map(|(layout, len)| (layout.to_string(), len)).collect())
@@ -247,7 +247,7 @@ impl Decoder {
     /// ```
     ///
     /// # Errors
-    /// Those of `reader`, and any damage to the input as a wrapped [`Error`].
+    /// Any error of `reader`, and any damage to the input as a wrapped [`Error`].
     pub fn layouts_of_stream(&mut self, reader: impl Read) -> io::Result<Vec<(Layout, u64)>> {
         self.slots(1)?;
         let Self { options, slots, parser, .. } = self;

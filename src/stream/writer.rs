@@ -66,7 +66,7 @@ impl<W: Write> Writer<W> {
     /// Ends the frame, flushes the stream beneath, and gives it back.
     ///
     /// # Errors
-    /// Those of the stream, now or earlier.
+    /// Any error of the stream, now or earlier.
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish().map(|()| self.inner)
     }
@@ -75,7 +75,7 @@ impl<W: Write> Writer<W> {
     /// later write starts another frame.
     ///
     /// # Errors
-    /// Those of the stream, now or earlier.
+    /// Any error of the stream, now or earlier.
     pub fn try_finish(&mut self) -> io::Result<()> {
         if !core::mem::replace(&mut self.finished, true) {
             self.encode(PushEncoder::finish)?;

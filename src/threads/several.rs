@@ -31,7 +31,7 @@ pub(crate) fn least_share() -> usize {
 }
 
 /// Runs `work` on the calling thread, and on up to `count - 1` new ones as far as the system gives
-/// them. No pool has those, so `work` may wait for I/O.
+/// them. The new threads belong to no pool, so `work` may wait for I/O.
 pub(crate) fn on_own_threads(count: usize, work: &(impl Fn() + Sync)) {
     thread::scope(|scope| {
         let start = |_| thread::Builder::new().name("bemr".into()).spawn_scoped(scope, work).ok();

@@ -51,7 +51,7 @@ fn params(v: usize) -> Params {
 /// The `v` of unsigned messages, which is the paper's.
 const UNSIGNED: usize = 3;
 
-/// That of signed ones. Their state stays above 2^16, which saves 0.3% where a symbol takes under half a bit.
+/// The `v` of signed messages. It keeps the state above 2^16, which saves 0.3% where a symbol takes under half a bit.
 const SIGNED: usize = 2;
 
 /// A list of models, with their tables built once. Threads can share it.

@@ -9,10 +9,11 @@ use crate::wire::cursor::{Cursor, varint};
 use alloc::vec::Vec;
 use core::fmt;
 
-/// Symbols whose slots are decoded at a time, so that those stay in the cache.
+/// Symbols whose slots are decoded at a time, so that the slots stay in the cache.
 const BATCH: usize = 4096;
 
-/// An escaped value is a count of nibbles, in a nibble, and then those. It is the length that CompressAI gives it.
+/// An escaped value is stored as a nibble that counts its nibbles, and then those nibbles. CompressAI gives it the
+/// same length.
 const NIBBLE: u32 = 4;
 const MOST_NIBBLES: u32 = u32::BITS / NIBBLE;
 
@@ -113,7 +114,7 @@ impl Models {
     /// ```
     ///
     /// # Errors
-    /// [`Error::InvalidModel`] if a table is not so, or unless there are 1 to 65,536.
+    /// [`Error::InvalidModel`] if a table breaks those rules, or unless there are 1 to 65,536 tables.
     pub fn from_cdfs(cdfs: &[i32], lengths: &[i32], offsets: &[i32]) -> Result<Self, Error> {
         if cdfs.is_empty() || offsets.len() != lengths.len() || !cdfs.len().is_multiple_of(lengths.len()) {
             return Err(Error::InvalidModel(

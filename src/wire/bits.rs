@@ -146,7 +146,7 @@ impl<'a> BitReader<'a> {
     }
 }
 
-/// Checks the zeros from bit `position` to the end of its byte, and returns the `bytes` after those.
+/// Checks the zeros from bit `position` to the end of its byte, and returns the `bytes` that follow.
 #[inline(always)]
 pub(crate) fn after_padding(bytes: &[u8], position: usize) -> Result<&[u8], Damage> {
     let rest = bytes.get(position.div_ceil(8)..).ok_or(Damage)?;

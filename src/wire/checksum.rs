@@ -8,8 +8,8 @@ pub(crate) use crc32fast::hash as crc32;
 #[cfg(all(bemr_simd128, target_arch = "wasm32"))]
 pub(crate) use folding::crc32;
 
-/// What vouches for the bytes of a base. Those are often nearly right, and are many more than a payload's. So it is wider
-/// than a checksum, and twice as fast.
+/// The digest that vouches for some bytes of a base. A wrong base is often nearly right, and has many more bytes than
+/// a payload. So the digest is wider than a checksum, and twice as fast.
 pub(crate) fn digest(bytes: &[u8]) -> u64 {
     twox_hash::XxHash3_64::oneshot(bytes)
 }

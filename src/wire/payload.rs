@@ -19,7 +19,7 @@ pub(crate) struct Payload {
     /// What lies outside `written` is left from earlier payloads, and so need not be cleared to be worked in.
     memory: Vec<u8>,
     written: Range<usize>,
-    /// Those of the block that is being written.
+    /// The faults to inject into the block that is being written.
     pub(crate) faults: Faults,
 }
 

@@ -43,7 +43,7 @@ thread_local! {
 
 /// Compresses each chunk into a frame, and verifies each block.
 ///
-/// zarrs does not tell such a codec a chunk's type or shape, so those are found from the bytes.
+/// zarrs does not tell such a codec a chunk's type or shape, so both are found from the bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct BemrCodec(Settings);
 

@@ -71,7 +71,7 @@ impl Decoder {
     /// ```
     ///
     /// # Errors
-    /// Those of `reader` and `writer`, and as [`salvage`].
+    /// Any error of `reader` or `writer`, and the errors of [`salvage`].
     #[cfg(feature = "std")]
     pub fn salvage_stream(
         &mut self,

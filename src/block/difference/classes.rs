@@ -138,7 +138,7 @@ impl Sorting {
         }
     }
 
-    /// Fills `sorted` with `values`, by the classes of those of `base`.
+    /// Fills `sorted` with `values`, sorted by the class of each value's counterpart in `base`.
     pub(crate) fn sort(&self, kernels: Kernels, base: Values<'_>, values: &[u8], sorted: &mut [u8]) {
         with_known_width!(kernels, base, |base| {
             let width = base.width;

@@ -31,7 +31,7 @@ impl Column {
         out.push((self.shape.size() - 1) as u8 | (self.lead as u8) << LEAD_SHIFT | order);
     }
 
-    /// Reads that of `len` bytes, which hold one value at least.
+    /// Reads the column of a difference of `len` bytes. They must hold one value at least.
     pub(crate) fn read(input: &mut Cursor<'_>, len: usize) -> Result<Self, Damage> {
         let byte = input.byte()?;
         let size = usize::from(byte & 7) + 1;

@@ -82,7 +82,8 @@ impl Steps {
     }
 }
 
-/// Reads the bytes before and after the whole `records` into `out`, and returns the place of those.
+/// Reads the bytes before and after the whole `records` into `out`, and returns the part of `out` that is left for
+/// the records.
 fn read_edges<'a>(
     input: &mut Cursor<'_>,
     records: Records,

@@ -34,7 +34,7 @@ impl RecordsHead {
         }
     }
 
-    /// Reads it, if the payload of a block of `len` bytes starts with one.
+    /// Reads the head, if the payload of a block of `len` bytes holds records.
     pub(super) fn read(input: &mut Cursor<'_>, format: Format, len: usize) -> Result<Option<Self>, Damage> {
         if format < Format::Three || input.0.first() != Some(&RECORDS) {
             return Ok(None);

@@ -19,7 +19,7 @@ use core::ops::Range;
 /// within a column or two, so this is several times what the longest record needs.
 const MOST_TRIES: usize = 8192;
 
-/// The format to read a `payload` of this `format` in. Records under the tag of format 2 are those of format 3.
+/// The format to read a `payload` of this `format` in. Records that bear the tag of format 2 are read as format 3.
 pub(crate) fn true_format(format: Format, payload: &[u8], len: usize) -> Format {
     let has_records = matches!(RecordsHead::read(&mut Cursor(payload), Format::Three, len), Ok(Some(_)));
     if format == Format::Two && has_records { Format::Three } else { format }
@@ -51,7 +51,7 @@ struct Block<'a> {
     format: Format,
     payload: &'a [u8],
     len: usize,
-    /// A plain column has none.
+    /// A plain column has no such head.
     records: Option<RecordsHead>,
 }
 

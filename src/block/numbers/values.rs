@@ -26,7 +26,7 @@ impl<'a> Values<'a> {
         self.bytes[self.width..] == self.bytes[..self.bytes.len() - self.width]
     }
 
-    /// Those whose indexes are in `range`.
+    /// The values whose indexes are in `range`.
     #[inline(always)]
     pub(crate) fn part(self, range: Range<usize>) -> Self {
         Self { bytes: &self.bytes[range.start * self.width..range.end * self.width], ..self }

@@ -50,7 +50,7 @@ impl SectionEncoder {
         }
     }
 
-    /// As [`encode`](Self::encode), for a plane of numbers. Many of those are noise, which a small
+    /// As [`encode`](Self::encode), for a plane of numbers. Many planes are noise, which a small
     /// sample shows.
     pub(crate) fn encode_plane(
         &mut self,

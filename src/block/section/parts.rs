@@ -21,7 +21,7 @@ pub(super) struct PartEncoder {
     cuts: Cuts,
 }
 
-/// Appends the part that `encode` makes of `data`. If that is itself parts, those stand in its place.
+/// Appends the part that `encode` makes of `data`. If the result is itself made of parts, they are appended in its place.
 fn write_part(data: &[u8], out: &mut Payload, encode: impl FnOnce(&mut Payload) -> Option<Method>) {
     let start = out.len();
     out.push_varint(data.len());

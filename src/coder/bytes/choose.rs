@@ -24,10 +24,10 @@ const TINY: usize = 256;
 /// Fewer symbols than this do not repay the time to sort their values into classes.
 const SHORTEST_CLASSES: usize = 4096;
 
-/// Fewer values than this fit two tiers, and those are as fast as classes.
+/// Fewer values than this fit two tiers, and two tiers are as fast as classes.
 const FEWEST_VALUES_FOR_CLASSES: usize = 129;
 
-/// About the bytes that the heads of three tiers take beyond those of classes and their one tier.
+/// About the bytes that the heads of three tiers take beyond the heads of classes and their one tier.
 const HEADS_SAVED: usize = 100;
 
 /// From this entropy up, in hundredths of a bit, even pairs have too many values for one tier.
@@ -87,7 +87,7 @@ pub(super) fn commonest(kernels: Kernels, sample: &Sample, wanted: usize) -> Sel
     with_cpu_features!(kernels, || Selection::commonest(sample, wanted))
 }
 
-/// The best groups for `len` symbols, if those beat tiers. Their sample has this `entropy`.
+/// The best groups for `len` symbols, if groups beat tiers. The sample of the symbols has this `entropy`.
 fn groups(kernels: Kernels, sample: &Sample, entropy: Cost, len: usize) -> Option<Alphabet> {
     let size = entropy.scaled(sample.total, len).bytes();
     let values = sample.values();
@@ -174,7 +174,7 @@ fn fit(kernels: Kernels, sample: &Sample, symbols: &[u8]) -> Fit {
     })
 }
 
-/// The order of a tier's ranks that decodes fastest, with those left out that cost more than their escapes. An
+/// The order of a tier's ranks that decodes fastest, without the ranks that cost more time than their escapes would. An
 /// escaped symbol takes the `later` time.
 fn arranged(kernels: Kernels, fit: Fit, total: u32, later: u32) -> Fit {
     let candidates = with_cpu_features!(kernels, || Candidates::new(&fit));

@@ -1,4 +1,4 @@
-//! Decodes a chain from its last stage to its first. Each one's symbols complete those of the one before.
+//! Decodes a chain from its last stage to its first. The symbols of each stage fill the gaps in the stage before it.
 
 use super::layout::{Chain, Head, Rows, TierRoom};
 use super::packed::unpack::TailDecoder;
@@ -19,7 +19,7 @@ struct Buffers {
 /// The byte decoder's reusable memory.
 #[derive(Default)]
 pub(crate) struct ByteDecoder {
-    /// Those of each chain, from the outermost in.
+    /// The buffers of each chain, from the outermost in.
     chains: [Buffers; MAX_NESTING],
     tails: TailDecoder,
 }

@@ -151,7 +151,7 @@ impl<'a> DirectStage<'a> {
         Self::read_stage(kernels, &mut chain, len, true)
     }
 
-    /// Reads a stage and those after it. One that is `outermost` may have them decoded.
+    /// Reads a stage and the stages after it. If it is the `outermost`, the later stages may be decoded.
     fn read_stage(
         kernels: Kernels,
         chain: &mut Chain<'a>,
@@ -205,7 +205,7 @@ impl<'a> DirectStage<'a> {
         before
     }
 
-    /// The place of the escape that has `count` before it. There is one.
+    /// The place of the escape that has `count` escapes before it. The caller knows that there is such an escape.
     fn place_of_escape(&self, stride: usize, count: usize) -> usize {
         let start = stride * (self.escapes_before.partition_point(|&before| before as usize <= count) - 1);
         (start..self.len).find(|&place| self.escapes_up_to(place + 1) > count).unwrap_or(start)

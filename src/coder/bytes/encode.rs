@@ -21,7 +21,7 @@ use core::ops::Range;
 /// Fewer escaped symbols than this never pay for a table and states.
 const SHORTEST_TIER: usize = 256;
 
-/// The same for a packed tier, which may have no states.
+/// Fewer escaped symbols than this never pay for a packed tier, which may have no states.
 const SHORTEST_PACKED_TIER: usize = 32;
 
 /// Below [`SHORTEST_TIER`], a table hardly pays unless each of its symbols occurs this often on the whole. Fitting one would
@@ -66,7 +66,7 @@ fn pays(forms: Forms, fit: &Fit, sample: &Sample, len: usize, lanes: usize) -> b
 /// The memory for one chain.
 #[derive(Default)]
 pub(super) struct Buffers {
-    /// Where the chain is built, unless its caller lends the memory for that.
+    /// Where the chain is built, unless its caller lends memory for the chain.
     area: Scratch<u8>,
     stages: StageBuffers,
 }
@@ -106,7 +106,7 @@ fn area_len(len: usize) -> usize {
 /// The byte encoder's reusable memory.
 #[derive(Default)]
 pub(crate) struct ByteEncoder {
-    /// Those of each chain, from the outermost in.
+    /// The buffers of each chain, from the outermost in.
     chains: [Buffers; MAX_NESTING],
     tails: TailEncoder,
 }

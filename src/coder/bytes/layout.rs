@@ -31,7 +31,7 @@ pub(super) struct Rows {
     pub(super) coded: usize,
     /// Whether the tail is [packed](super::packed).
     pub(super) is_packed: bool,
-    /// Where the decoder starts. A packed tier with no rows has none.
+    /// Where the decoder starts. A packed tier with no rows has no states.
     pub(super) states: [u8; MAX_LANES],
 }
 
@@ -87,7 +87,7 @@ impl TierRoom {
     }
 }
 
-/// What a stage does, and all that its head says for that.
+/// What a stage does, with the parameters that its head holds.
 pub(super) enum Head<'t> {
     /// The payload is the symbols.
     Stored,
@@ -99,7 +99,7 @@ pub(super) enum Head<'t> {
     Groups(Alphabet),
     /// The payload is so many low bits of each symbol.
     RawBits(usize),
-    /// As raw bits, for each symbol's code. Those are its place in its class.
+    /// The payload is the low bits of each symbol's code, which are the symbol's place in its class.
     Classes(Classes),
 }
 

@@ -16,14 +16,14 @@ use core::ops::Range;
 
 /// Where a stage left its results.
 pub(super) struct Coded {
-    /// The size of its payload, which starts the buffer for that.
+    /// The size of the stage's payload, which lies at the start of the payload's buffer.
     pub(super) size: usize,
-    /// The symbols for the next stage, in the buffer for those.
+    /// Where the symbols for the next stage lie in their buffer.
     pub(super) handed: Range<usize>,
 }
 
 impl Coded {
-    /// That of a stage that stores so many `bits` of each of `len` symbols, and hands on the rest of each.
+    /// The results of a stage that stores so many `bits` of each of `len` symbols, and hands on the rest of each.
     fn of_raw_bits(bits: usize, len: usize) -> Self {
         Self { size: raw_bits::size(bits, len), handed: 0..len }
     }

@@ -25,7 +25,7 @@ pub(super) const ESCAPE: u32 = 200;
 /// The same where escaped symbols go to classes: their tier, their raw bits and their table.
 pub(super) const CLASSES: u32 = 110;
 
-/// Copying symbols that are stored, as those of this many hundredths of a bit are.
+/// The time to copy a stored symbol, and the entropy from which symbols are stored, in hundredths of a bit.
 const COPYING: u32 = 2;
 const STORED_FROM: u32 = 797;
 
@@ -53,7 +53,7 @@ fn filling(escaped: Share) -> u32 {
     if escaped.part == 0 { 0 } else { (SEARCHING + escaped.of(32 * FILLING)).min(FILLING) }
 }
 
-/// A tier of so many `ranks`, of which `depth` share a bucket, and those that follow for its `escaped` symbols, which
+/// A tier of so many `ranks`, of which `depth` share a bucket, and the tiers that follow for its `escaped` symbols, which
 /// take the `later` time.
 pub(super) fn of_tier(ranks: usize, depth: usize, escaped: Share, later: u32) -> u32 {
     let rows = ranks.div_ceil(16) as u32;
@@ -88,7 +88,7 @@ impl Source {
         }
     }
 
-    /// About the time of those tiers. One of a single row holds 3.3 bits, and each bit more takes deeper
+    /// About the time of those tiers. A tier of a single row holds 3.3 bits, and each bit more takes deeper
     /// buckets or more escapes.
     pub(super) fn time(self) -> u32 {
         let tail = if self.tiers() > 1 { 25 } else { 0 };

@@ -95,7 +95,7 @@ impl LaneDecoder {
         while head < out.len() {
             let end = tail.min(out.len()).min(head + SCALAR_BATCH);
             ensure(head < end)?;
-            // The pushes wait until the batch ends, so that no load waits for the address of one.
+            // The pushes wait until the batch ends, so that no load waits for the address of a push.
             let grown = &mut grown[..end - head];
             for (lane, ((symbol, &digit), x)) in
                 (head..).zip(out[head..end].iter_mut().zip(&queue[head..end]).zip(&mut *grown))

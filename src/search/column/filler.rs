@@ -7,8 +7,8 @@ use crate::simd::columns::hash;
 /// Values that are looked at.
 const SAMPLE: usize = 256;
 
-/// An extreme is foreign if it lies this many times as far from the others as those are wide. One that is seen once
-/// may be the end of a long tail, so it must lie farther out.
+/// An extreme is foreign if it lies this many times as far from the others as their range is wide. An extreme that is
+/// seen once may be the end of a long tail, so it must lie farther out.
 const FAR: u64 = 4;
 const FAR_IF_ALONE: u64 = 256;
 
@@ -40,7 +40,8 @@ fn commonest(sample: &[i64; SAMPLE]) -> (i64, [usize; 2]) {
     (value, most)
 }
 
-/// The only value, the least or greatest if it lies far from the others, or else one that is much the commonest.
+/// The filler is the only value, or the least or greatest value if that lies far from the others, or else a value
+/// that is much the commonest.
 #[inline(always)]
 pub(super) fn find(values: Values<'_>) -> Option<Filler> {
     let filler = |top: i64, is_foreign| Some(Filler { value: top as u64 >> values.spare_bits(), is_foreign });

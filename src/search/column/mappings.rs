@@ -1,11 +1,11 @@
-//! Where sampled residuals lie, and the mappings that follow from that.
+//! Where sampled residuals lie, and the mappings that suit them.
 
 use crate::search::common_step;
 use crate::search::sampling::places;
 use crate::simd::columns::mapping::Mapping;
 use crate::simd::{Kernels, with_cpu_features};
 
-/// The quartiles are those of so many values. Their median then errs by about an eighth of the way between them.
+/// The quartiles are taken from this many values. Their median then errs by about an eighth of the way between them.
 const RANKED: usize = 63;
 
 /// A median within one part in this many of that way from 0 is as good as 0.
@@ -69,7 +69,7 @@ impl Extent {
         self.most.abs_diff(self.least) / self.step
     }
 
-    /// Whether most values lie near the least. Those that spread alike both ways gain nothing from a base there.
+    /// Whether most values lie near the least. Values that spread alike both ways gain nothing from a base there.
     fn is_lopsided(self) -> bool {
         self.median.abs_diff(self.least) < self.most.abs_diff(self.median) / 2
     }
@@ -84,7 +84,7 @@ impl Extent {
         Mapping { base: (self.least as u64).wrapping_sub(margin.wrapping_mul(self.step)), ..self.stepped() }
     }
 
-    /// Counts out from the median. One that is near 0 is taken for that, which saves the decoder a pass.
+    /// Counts out from the median. A median that is near 0 is taken for 0, which saves the decoder a pass.
     pub(super) fn zigzag(self) -> Mapping {
         let distance = self.median.unsigned_abs();
         let is_near_zero = distance.is_multiple_of(self.step) && distance <= self.width / NEAR_ZERO_PARTS;

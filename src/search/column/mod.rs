@@ -38,10 +38,11 @@ const LOOK_BACK_PARTS: usize = 8;
 /// Fewer values that recur in a sample may be chance.
 const FEWEST_RECURRING: usize = 4;
 
-/// The bits that a distance takes beyond the logarithm of its size: which size it has, and that there is one.
+/// The bits that a distance takes beyond the logarithm of its size: the bits that name its size, and that say that a
+/// value has a distance at all.
 const BITS_BESIDE_DISTANCE: u32 = 3;
 
-/// So many values show the distances of those that recur nearby, and within a few rows of a grid.
+/// This many values are enough to show the distances of values that recur nearby, or within a few rows of a grid.
 const TRIED_NEARBY: usize = 16_384;
 
 /// What is known of a column beside its field.

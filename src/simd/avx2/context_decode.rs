@@ -1,5 +1,5 @@
 //! The context decoder: tables are picked by shuffles, and entries are loaded one by one. It leaves the
-//! lane decoder's stage, and steps the states as that does.
+//! lane decoder's stage, and steps the states as the lane decoder does.
 
 use super::lane_decode::step_states;
 use super::twice;

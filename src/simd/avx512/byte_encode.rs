@@ -78,7 +78,7 @@ unsafe fn look_up<const ROW: usize, const ESCAPES: bool>(
     let rank = each!(ROW, |i| look_up_256(tables.ranks, symbols[i]));
     if ESCAPES {
         for i in (0..ROW).rev() {
-            // SAFETY: the caller's promise is the one that this needs.
+            // SAFETY: the called function has the same conditions, which the caller has met.
             unsafe { set_aside(symbols[i], _mm512_testn_epi8_mask(rank[i], rank[i]), cursor) };
         }
     }
@@ -261,7 +261,7 @@ pub(in crate::simd) unsafe fn encode_tier(
     let tables = &Tables::new(tier);
     let escapes = tier.has_escape();
     let skewed = tier.is_skewed();
-    // SAFETY: the caller's promise is the one that these need.
+    // SAFETY: the called functions have the same conditions, which the caller has met.
     unsafe {
         match states.len() {
             32 => encode_short_rows::<1>(tables, escapes, symbols, states, cursor),

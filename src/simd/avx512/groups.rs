@@ -48,7 +48,7 @@ unsafe fn unpack_vectors<const HAS_MARKER: bool>(alphabet: &Alphabet, job: Unpac
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512bitalg,bmi1,bmi2,popcnt")]
 pub(in crate::simd) unsafe fn unpack(alphabet: &Alphabet, job: UnpackJob) -> *const u8 {
     let unpack_vectors = if alphabet.has_marker { unpack_vectors::<true> } else { unpack_vectors::<false> };
-    // SAFETY: the caller's promise is the one that this needs.
+    // SAFETY: the called function has the same conditions, which the caller has met.
     unsafe { unpack_vectors(alphabet, job) }
 }
 
@@ -103,6 +103,6 @@ unsafe fn pack_fields<const BITS: usize>(table: [__m512i; 4], job: PackJob<'_>) 
 pub(in crate::simd) unsafe fn pack(alphabet: &Alphabet, job: PackJob<'_>) -> *mut u8 {
     let table = field_table(alphabet);
     let pack_fields = [pack_fields::<1>, pack_fields::<2>, pack_fields::<4>][alphabet.bits / 2];
-    // SAFETY: the caller's promise is the one that this needs.
+    // SAFETY: the called function has the same conditions, which the caller has met.
     unsafe { pack_fields(cast(table), job) }
 }

@@ -126,7 +126,7 @@ unsafe fn state_pass<V: ByteVector, const LANES: usize, const SKEWED: bool>(
     mut front: *const u8,
 ) -> *const u8 {
     let mut x: Row<V> = padded(&states[..LANES]);
-    // Where a row is one vector, no other work hides the wait for its pops. So those are found a row ahead.
+    // Where a row is one vector, no other work hides the wait for its pops. So the pops are found a row ahead.
     let looks_ahead = LANES == V::BYTES;
     let mut pop = stage.last().map_or(
         V::zero(),

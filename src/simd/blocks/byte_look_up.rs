@@ -86,7 +86,7 @@ impl<V: ByteVector> Tables<V> {
         tables
     }
 
-    /// Whether the look-up leaves markers. That of a deep tier puts escaped symbols in their places itself, which
+    /// Whether the look-up leaves markers. The look-up of a deep tier puts escaped symbols in their places itself, which
     /// is faster there.
     pub(super) fn leaves_markers(&self) -> bool {
         self.depth <= DEEPEST
@@ -143,7 +143,7 @@ impl<V: ByteVector> Tables<V> {
     }
 }
 
-/// Writes the next symbols, a vector for each item of `stage`, and fills that.
+/// Writes the next symbols, a vector for each item of `stage`, and fills `stage` with their spans.
 ///
 /// # Safety
 /// The cursor must have that many symbols ready.

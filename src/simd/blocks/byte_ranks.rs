@@ -45,7 +45,7 @@ impl<V: ByteVector> Ranker<V> {
         Self::Slots { shift, symbols: V::repeat(symbols), ranks: V::repeat(ranks) }
     }
 
-    /// Writes the ranks of a batch of `symbols`. One that escapes has rank 0.
+    /// Writes the ranks of a batch of `symbols`. A symbol that escapes has rank 0.
     #[inline(never)]
     #[cfg_attr(bemr_avx2, target_feature(enable = "avx2,bmi1,bmi2,popcnt"))]
     pub(super) fn rank(&self, symbols: &[u8], ranks: &mut [V; BATCH]) -> Escapes {
@@ -73,7 +73,7 @@ impl<V: ByteVector> Ranker<V> {
     }
 }
 
-/// Puts the `escapes` of a batch of `symbols` before those that follow them.
+/// Puts the `escapes` of a batch of `symbols` before the escaped symbols of later batches.
 ///
 /// # Safety
 /// The cursor must allow for these symbols, and only they may have `escapes`.
@@ -85,7 +85,7 @@ pub(super) unsafe fn set_aside<V: ByteVector>(symbols: &[u8], escapes: &Escapes,
         unmarked |= V::load(masks).equal::<4>(V::zero()).top_bits_of_lanes() << (index * V::BYTES / 4);
     }
     let count: u32 = cast::<_, [u64; BATCH / 2]>(*escapes).into_iter().map(u64::count_ones).sum();
-    // They are written forwards, over the first of those that follow.
+    // They are written forwards, and so over the first escaped symbols of the later batch, which are saved and put back.
     let following = cursor.escaped;
     // SAFETY: there is a place below the cursor for each symbol, and a vector's room above it. These are the
     // escapes that were counted, so no write starts above `following`. Only vectors of `symbols` have any.

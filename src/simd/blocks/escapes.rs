@@ -75,7 +75,7 @@ pub(super) unsafe fn fill_all<V: ByteVector>(
     vectors: usize,
     escaped: &mut *const u8,
 ) {
-    // SAFETY: the caller's promise is the one that this needs.
+    // SAFETY: the called function has the same conditions, which the caller has met.
     unsafe { fill_each(V::splat::<1>(marker.into()), symbols, 0..vectors, escaped) };
 }
 
@@ -92,7 +92,7 @@ pub(super) unsafe fn fill_rare<V: ByteVector>(
     escaped: &mut *const u8,
 ) {
     let marker = V::splat::<1>(marker.into());
-    // A branch for each vector would often be mispredicted. These loops have none.
+    // A branch for each vector would often be mispredicted. These loops have no such branch.
     let mut marked = u64::MAX >> (BATCH - vectors);
     for first in (0..vectors & !15).step_by(16) {
         // SAFETY: these are 16 of the vectors.

@@ -94,7 +94,7 @@ unsafe fn merge<V: ByteVector>(kept: u8, job: UnpackJob) -> *const u8 {
 #[cfg_attr(bemr_avx2, target_feature(enable = "avx2,bmi1,bmi2,popcnt"))]
 pub(in crate::simd) unsafe fn unpack<V: ByteVector>(alphabet: &Alphabet, job: UnpackJob) -> *const u8 {
     if let Some(kept) = alphabet.only_kept() {
-        // SAFETY: the caller's promise is the one that this needs.
+        // SAFETY: the called function has the same conditions, which the caller has met.
         return unsafe { merge::<V>(kept, job) };
     }
     let [first, second] = alphabet.entries_by_half();
@@ -162,6 +162,6 @@ unsafe fn pack_fields<V: ByteVector, const BITS: usize>(windows: &Windows, job: 
 #[cfg_attr(bemr_avx2, target_feature(enable = "avx2,bmi1,bmi2,popcnt"))]
 pub(in crate::simd) unsafe fn pack<V: ByteVector>(alphabet: &Alphabet, job: PackJob<'_>) -> *mut u8 {
     let pack_fields = [pack_fields::<V, 1>, pack_fields::<V, 2>, pack_fields::<V, 4>][alphabet.bits / 2];
-    // SAFETY: the caller's promise is the one that this needs.
+    // SAFETY: the called function has the same conditions, which the caller has met.
     unsafe { pack_fields(&Windows::new(alphabet), job) }
 }

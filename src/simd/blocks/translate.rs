@@ -14,7 +14,7 @@ const ROWS: usize = 128 / BLOCK;
 pub(in crate::simd) fn translate<V: ByteVector>(table: &[u8; 256], bytes: &mut [u8]) -> usize {
     let lower = ByRank::<V, ROWS>::new(&table[..128]);
     let upper = ByRank::<V, ROWS>::new(&table[128..]);
-    // The optimiser would keep a constant for each row, and has no registers for those.
+    // The optimiser would keep a constant for each row, and has too few registers for so many.
     let step = V::pattern(&[BLOCK as u8; BLOCK]);
     for piece in bytes.chunks_exact_mut(VECTORS * V::BYTES) {
         let own: [V; VECTORS] = load_all(piece);

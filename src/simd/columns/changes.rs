@@ -8,7 +8,7 @@ use crate::simd::vector::{Vector, load_all, prefetch_after};
 /// The values that one word of a mask has a bit for.
 pub(crate) const IN_A_WORD: usize = u64::BITS as usize;
 
-/// How many values have not changed before one that has, little-endian.
+/// How many unchanged values come before a changed value, as a little-endian number.
 pub(crate) type Gap = [u8; 4];
 
 kernel! {
@@ -78,7 +78,8 @@ pub(crate) fn take_changes(
     ));
 }
 
-/// The inverse of [`take_changes`], on `values` that are those of the base. Returns whether the gaps stay within those.
+/// The inverse of [`take_changes`], on `values` that hold a copy of the base. Returns whether the gaps stay within
+/// `values`.
 pub(crate) fn add_changes(width: usize, gaps: &[Gap], differences: &[u8], values: &mut [u8]) -> bool {
     fn add<const W: usize>(gaps: &[Gap], differences: &[u8], values: &mut [u8]) -> bool {
         let values = values.as_chunks_mut::<W>().0;

@@ -32,8 +32,8 @@ fn count_as<V: Vector>(mask: &[u8]) -> usize {
 }
 
 kernel! {
-    /// Fills `mask`, and copies the values that are not `filler` to `others`, which is as long as `values`.
-    /// Returns how many those are.
+    /// Fills `mask`, and copies the values that are not `filler` to `others`, which is as long as `values`. Returns
+    /// how many values were copied.
     pub(crate) fn remove_filler<1 | 2 | 4 | 8>(filler: u64, values: &[u8], mask: &mut [u8], others: &mut [u8]) -> usize
         = remove_as else plain::remove_filler;
 }
@@ -145,7 +145,7 @@ fn fill_as<V: Vector, const W: usize>(filler: u64, values: &mut [u8]) {
 pub(crate) const STRETCH: usize = 64 * MAX_BYTES;
 
 kernel! {
-    /// Writes the indexes of the few `bytes` that are not `filler`, and returns how many those are.
+    /// Writes the indexes of the few `bytes` that are not `filler`, and returns their number.
     pub(crate) fn find_others(filler: u8, bytes: &[u8], indexes: &mut [u16; STRETCH]) -> usize = find_as;
 }
 

@@ -58,7 +58,7 @@ pub(crate) fn find(
 }
 
 kernel! {
-    /// [`find`] from index `first` on. `distances` are those of all the values.
+    /// [`find`] from index `first` on. `distances` has an entry for every value, from index 0.
     fn find_repeats<4 | 8>(values: &[u8], first: usize, table: &mut Table<'_>, distances: &mut [u8], new: &mut [u8])
         -> usize = find_as else plain::find_repeats;
 }

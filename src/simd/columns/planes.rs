@@ -92,7 +92,7 @@ pub(crate) struct Planes<'a> {
 }
 
 kernel! {
-    /// Writes the planes of the first `count` of `residuals`. Returns how many planes it takes to hold those, which is
+    /// Writes the planes of the first `count` of `residuals`. Returns how many planes it takes to hold them, which is
     /// one at least.
     pub(crate) fn split_planes<1 | 2 | 4 | 8>(residuals: &Residuals<'_>, count: usize, planes: Planes<'_>) -> usize
         = split_as;
@@ -140,7 +140,7 @@ pub(crate) struct Merge<'a> {
 }
 
 kernel! {
-    /// Fills the last of `values` from their planes. A sum goes on from the values before those.
+    /// Fills the last of `values` from their planes. A sum goes on from the earlier part of `values`.
     pub(crate) fn merge_planes<1 | 2 | 4 | 8>(merge: &Merge<'_>, values: &mut [u8]) = merge_as;
 }
 

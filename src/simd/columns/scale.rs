@@ -1,7 +1,7 @@
 //! Floats as whole multiples of one scale, such as 0.01, each corrected by a few ULPs.
 //!
 //! The format defines a product in integers, so that it has the same bits on every CPU. The kernels use floats only
-//! where those are certain to give these bits, and the encoder's floats only choose the multiple.
+//! where floats are certain to give the same bits, and the encoder's floats only choose the multiple.
 
 use super::planes::to_planes;
 use super::{group_starts, plain};
@@ -248,7 +248,7 @@ kernel! {
         = divide_as;
 }
 
-/// The whole numbers that are nearest to some `f64` times `inverse`. One that is too large gives a multiple that no
+/// The whole numbers that are nearest to some `f64` times `inverse`. A number that is too large gives a multiple that no
 /// correction mends.
 #[inline(always)]
 fn nearest_multiples<V: Vector>(doubles: V, inverse: V) -> V {

@@ -21,8 +21,8 @@ kernel! {
 }
 
 kernel! {
-    /// Replaces each value by its entry among the first `ranks` of `table`, or by the last of those. The entry at `escape`
-    /// stands for the next of the `escaped` symbols. Returns how many of those it took.
+    /// Replaces each value by its entry among the first `ranks` of `table`, or by the last such entry. The entry at
+    /// `escape` stands for the next of the `escaped` symbols. Returns how many escaped symbols it took.
     pub(crate) short fn look_up(
         table: &[u8; MAX_RANKS],
         ranks: usize,

@@ -29,11 +29,11 @@ kernel! {
 }
 
 kernel! {
-    /// As [`read_planes`], for the mantissas of exponents, which are taken modulo 8. The values replace those.
+    /// As [`read_planes`], for the mantissas of exponents, which are taken modulo 8. The values replace the exponents.
     pub(crate) short fn read_mantissas(bytes: &[u8], position: usize, values: &mut [u8], count: usize) -> usize = mantissas_in;
 }
 
-/// Shifts a vector of `values` up, and gives them their bits of so many `planes`. Those of the first plane start at
+/// Shifts a vector of `values` up, and gives them their bits of so many `planes`. The bits of the first plane start at
 /// `position`, and each plane has `count`.
 #[inline(always)]
 fn with_planes<V: Lanes>(mut values: V, bytes: &[u8], mut position: usize, planes: u32, count: usize) -> V {

@@ -61,7 +61,7 @@ fn step(
     (low, push)
 }
 
-/// Decodes `len` symbols. One that `FILLS` puts escaped symbols in their places.
+/// Decodes `len` symbols. An instance that `FILLS` puts escaped symbols in their places.
 ///
 /// # Safety
 /// The cursor must have that many symbols ready.

@@ -64,7 +64,7 @@ impl ByRank {
     }
 }
 
-/// The shuffle that takes the first bytes, in order, to the lanes of `mask`, and how many those are.
+/// The shuffle that takes the first bytes, in order, to the lanes of `mask`, and the number of such lanes.
 #[inline]
 #[target_feature(enable = "neon")]
 pub(super) fn spreading(mask: uint8x16_t) -> (uint8x16_t, usize) {

@@ -62,7 +62,7 @@ pub(super) unsafe fn fill_rare(marker: u8, symbols: *mut u8, len: usize, escaped
         // SAFETY: only the caller's vectors have a bit, and each took 16 escaped symbols at most.
         unsafe {
             let batch = symbols.add(start);
-            // A branch for each vector would often be mispredicted. These loops have none.
+            // A branch for each vector would often be mispredicted. These loops have no such branch.
             let marked =
                 if start + BATCH <= len { search(marker, batch) } else { (1 << ((len - start) / 16)) - 1 };
             for i in Ones(marked) {

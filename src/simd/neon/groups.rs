@@ -84,7 +84,7 @@ unsafe fn merge(kept: u8, job: UnpackJob) -> *const u8 {
 #[target_feature(enable = "neon")]
 pub(in crate::simd) unsafe fn unpack(alphabet: &Alphabet, job: UnpackJob) -> *const u8 {
     if let Some(kept) = alphabet.only_kept() {
-        // SAFETY: the caller's promise is the one that this needs.
+        // SAFETY: the called function has the same conditions, which the caller has met.
         return unsafe { merge(kept, job) };
     }
     let entries = cast(alphabet.entries_by_half());
@@ -155,6 +155,6 @@ unsafe fn pack_fields<const BITS: usize>(windows: &Windows, job: PackJob<'_>) ->
 #[target_feature(enable = "neon")]
 pub(in crate::simd) unsafe fn pack(alphabet: &Alphabet, job: PackJob<'_>) -> *mut u8 {
     let pack_fields = [pack_fields::<1>, pack_fields::<2>, pack_fields::<4>][alphabet.bits / 2];
-    // SAFETY: the caller's promise is the one that this needs.
+    // SAFETY: the called function has the same conditions, which the caller has met.
     unsafe { pack_fields(&Windows::new(alphabet), job) }
 }

@@ -1,4 +1,4 @@
-//! The context decoder. It leaves the lane decoder's stage, and steps the states as that does.
+//! The context decoder. It leaves the lane decoder's stage, and steps the states as the lane decoder does.
 
 use super::lane_decode::step_states;
 use crate::simd::ContextSlots;

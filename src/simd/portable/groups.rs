@@ -35,7 +35,7 @@ unsafe fn unpack_groups<const LEN: usize>(alphabet: &Alphabet, job: UnpackJob) -
 /// `job` must allow what its type describes.
 pub(in crate::simd) unsafe fn unpack(alphabet: &Alphabet, job: UnpackJob) -> *const u8 {
     let unpack_groups = [unpack_groups::<8>, unpack_groups::<4>, unpack_groups::<2>][alphabet.bits / 2];
-    // SAFETY: the caller's promise is the one that this needs.
+    // SAFETY: the called function has the same conditions, which the caller has met.
     unsafe { unpack_groups(alphabet, job) }
 }
 
@@ -71,6 +71,6 @@ unsafe fn pack_groups<const LEN: usize>(table: &[u8; 256], job: PackJob<'_>) -> 
 pub(in crate::simd) unsafe fn pack(alphabet: &Alphabet, job: PackJob<'_>) -> *mut u8 {
     let table = field_table(alphabet);
     let pack_groups = [pack_groups::<8>, pack_groups::<4>, pack_groups::<2>][alphabet.bits / 2];
-    // SAFETY: the caller's promise is the one that this needs.
+    // SAFETY: the called function has the same conditions, which the caller has met.
     unsafe { pack_groups(&table, job) }
 }

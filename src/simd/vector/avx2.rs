@@ -17,7 +17,7 @@ fn permutation<const W: usize, const COMPRESS: bool>(chosen: u64) -> __m256i {
     Vector::widen::<1, 4>(indexes)
 }
 
-/// Defines shifts of each lane by its own count. The intrinsics for those can compile to four instructions.
+/// Defines shifts of each lane by its own count. The intrinsics for such shifts can compile to four instructions.
 macro_rules! variable_shifts {
     ($($name:ident: $template:literal,)*) => {$(
         #[inline]

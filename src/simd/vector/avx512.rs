@@ -122,7 +122,8 @@ impl Shuffle for __m512i {
             let low = for_lanes!(W, [4: _mm512_unpacklo_epi32, 8: _mm512_unpacklo_epi64](self, other));
             [low, for_lanes!(W, [4: _mm512_unpackhi_epi32, 8: _mm512_unpackhi_epi64](self, other))]
         }
-        // The forms of these two that touch memory are slow on Zen 4, and those that clear lanes wait for a register.
+        // The forms of these two instructions that touch memory are slow on Zen 4, and the forms that clear lanes
+        // wait for a register.
         fn compress<const W: usize>(self, chosen: u64, out: &mut [u8]) {
             for_lanes!(W, [2: _mm512_mask_compress_epi16, 4: _mm512_mask_compress_epi32, 8: _mm512_mask_compress_epi64](self, chosen as _, self))
                 .store(out)

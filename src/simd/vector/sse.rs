@@ -1,5 +1,5 @@
-//! Vectors of 16 bytes on a CPU with AVX2. They are the blocks of its own vectors, and they stand in for WebAssembly's under
-//! the fuzzers. So what the portable vector can do is left to that.
+//! Vectors of 16 bytes on a CPU with AVX2. They are the blocks of its own vectors, and they stand in for
+//! WebAssembly's under the fuzzers. So each operation that the portable vector has is left to the portable vector.
 
 use super::{BLOCK, ByteVector, Portable, Shuffle, Vector, compress_blocks, expand_blocks};
 use bytemuck::cast;

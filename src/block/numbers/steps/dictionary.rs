@@ -22,7 +22,7 @@ const SLOTS_AN_ENTRY: usize = 8;
 /// Values that collide so often are given up, which bounds the time on any input.
 const MAX_PROBES: usize = 32;
 
-/// The ranks of up to this many entries are one plane. Those of more go into [`RANK_BINS`].
+/// The ranks of up to this many entries are one plane. The ranks of more entries go into [`RANK_BINS`].
 pub(crate) const ONE_PLANE: usize = 256;
 const RANK_BINS: Bins = Bins { precision: 4 };
 
@@ -123,9 +123,9 @@ impl Counted<'_> {
         self.memory.entries.len()
     }
 
-    /// About how many bytes the ranks and entries of `total` values take, if those counted are all of them, or a
-    /// sample of runs of `run` neighbours. They take `other` without a dictionary. There is no size if too many
-    /// would differ.
+    /// About how many bytes the ranks and entries of `total` values take, from the values that were counted: either
+    /// all of them, or a sample of runs of `run` neighbours. Without a dictionary they take `other` bytes. The result
+    /// is `None` if too many values would differ.
     pub(crate) fn size(self, total: usize, run: usize, other: usize) -> Option<usize> {
         let Self { memory: Dictionary { slots, entries, indexes, .. }, width, count } = self;
         let sampled = count as u32;
@@ -146,7 +146,7 @@ impl Counted<'_> {
                     runs[entry] += u16::from(core::mem::replace(&mut last_runs[entry], number) != number);
                 }
             }
-            // Those in one run or two stand for many that were missed, as in Chao's estimate.
+            // Entries that occur in only one run or two stand for many that the sample missed, as in Chao's estimate.
             let [once, twice] = [1, 2].map(|times| runs.iter().filter(|&&runs| runs == times).count());
             let missed = (once * once / (2 * twice + 1)).min(once * (total - count) / count);
             let common =

@@ -20,7 +20,7 @@ pub(crate) mod planes;
 
 /// The steps that remain for some values once no earlier step needs them.
 pub(crate) struct Finish<'a> {
-    /// Takes the index of the first of some values, and those. It gets each known value once, and in order.
+    /// Takes some values, after the index of the first of them. It gets each known value once, and in order.
     pub(crate) steps: &'a mut dyn FnMut(usize, &mut [u8]),
     /// Whether the steps treat a value alike wherever it stands. They may then get a dictionary's entries in place of
     /// the column.

@@ -108,7 +108,7 @@ impl ReadPlanes<'_> {
         self.planes[..self.used].iter().map(|plane| plane.len()).min().unwrap_or(0)
     }
 
-    /// Fills the last of `values` with those of a `tile`, with `mapping` undone, and then `sums` done.
+    /// Fills the end of `values` with the values of a `tile`. It undoes `mapping`, and then takes the `sums`.
     pub(crate) fn merge(
         &self,
         kernels: Kernels,
@@ -225,8 +225,8 @@ pub(crate) fn size_of_plane(kernels: Kernels, sample: &[u8], len: usize) -> usiz
     })
 }
 
-/// About how many bytes the planes of `count` values take under `mapping`, from a `sample` of them, and how many planes
-/// are not constant, and how many of those are no noise.
+/// About how many bytes the planes of `count` values take under `mapping`, judged from a `sample`. It also returns
+/// how many planes are not constant, and how many of those planes are not noise.
 pub(crate) fn size(
     kernels: Kernels,
     sample: Values<'_>,

@@ -51,7 +51,7 @@ struct Code {
     filler: Option<usize>,
     by_rank: [u8; MAX_RANKS],
     by_symbol: [u8; 256],
-    /// That of the escape, or [`NO_PLACE`].
+    /// The value that stands for the escape, or [`NO_PLACE`].
     escape: u8,
 }
 
@@ -182,8 +182,8 @@ impl TailEncoder {
         Some(Tail { queued: queued.len(), escapes })
     }
 
-    /// Makes the string of a `tail`, unless a list would be too long. Returns how many of its symbols escape. Those then
-    /// end `escaped`.
+    /// Makes the string of a `tail`, unless a list would be too long. Returns how many of its symbols escape. The
+    /// escaped symbols are then the last bytes of `escaped`.
     fn write(
         &mut self,
         kernels: Kernels,

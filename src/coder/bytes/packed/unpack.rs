@@ -54,8 +54,8 @@ impl TailDecoder {
         take_lists::<3>(&mut self.0);
     }
 
-    /// Fills `tail`, which starts with the bytes that the decoded `rows` left `queued`. Returns how many of the `escaped`
-    /// symbols that took. There is one of those, or any byte, for each symbol of the tail.
+    /// Fills `tail`, which starts with the bytes that the decoded `rows` left `queued`. Returns how many of the
+    /// `escaped` symbols the tail took. `escaped` has a byte, of any value, for each symbol of the tail.
     pub(in crate::coder::bytes) fn unpack(
         &mut self,
         kernels: Kernels,

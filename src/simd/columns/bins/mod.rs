@@ -38,7 +38,7 @@ impl Bins {
     }
 }
 
-/// Raw bits that are being written. The bytes are [`SPARE`] more than those of the values.
+/// Raw bits that are being written. The buffer is [`SPARE`] bytes longer than the values.
 pub(crate) struct RawWriter<'a> {
     bytes: &'a mut [u8],
     position: usize,

@@ -55,7 +55,7 @@ pub(crate) struct Sums {
 
 impl Sums {
     /// Begins with the values of the `head`. Its own differences take their place, and start the inner sums. If the
-    /// residuals are `in_planes`, the first sums may be left to the kernel that merges those.
+    /// residuals are `in_planes`, the first sums may be left to the kernel that merges the planes.
     pub(crate) fn new(lags: Lags, width: usize, head: &mut [u8], in_planes: bool) -> Self {
         let mut sums = Self { width, stages: Default::default(), count: 0, merged: MergedSums::default() };
         let is_near = |lag: usize| lag <= 2 && lag * width <= 8;
@@ -94,7 +94,7 @@ impl Sums {
         sums
     }
 
-    /// Goes on as far as it can, now that the column is as long as `values`. Returns how many of those are finished
+    /// Goes on as far as it can, now that the column is as long as `values`. Returns how many of the values are finished
     /// and are no longer needed, which is all of them if the column `is_whole`.
     pub(crate) fn advance(&mut self, kernels: Kernels, values: &mut [u8], is_whole: bool) -> usize {
         let width = self.width;

@@ -58,8 +58,8 @@ fn beat_strips<V: Vector>(span: usize, rounds: usize) -> bool {
     }
 }
 
-/// The last `lag` of `values`, less those a `distance` before them unless that is 0, over and over in 8 bytes. `lag`
-/// is 0 or a power of two.
+/// The last `lag` of `values`, repeated to fill 8 bytes. Unless `distance` is 0, the values that far before them are
+/// subtracted. `lag` is 0 or a power of two.
 ///
 /// It is scalar and stays apart, since LLVM can loop for ever on a difference of two AVX-512 broadcasts.
 #[inline(never)]
