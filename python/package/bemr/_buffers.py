@@ -56,7 +56,7 @@ class Hint(NamedTuple):
     record: Record = Record()
 
     def for_differences(self) -> Hint:
-        """Itself, or else a search for numbers at any level, since differences are taken between those."""
+        """This hint, or else a search for numbers at any level, since a base is subtracted as numbers."""
         return self if self.type or self.record.size else self._replace(type="auto")
 
 
@@ -185,7 +185,7 @@ def readable(data: Buffer, order: Order | None = None) -> tuple[Buffer, Hint]:
 
 
 def readable_base(base: Buffer | None, order: Order | None = None) -> Buffer | None:
-    """The bytes of `base`, if there is one. They are taken as those of the content are."""
+    """The bytes of `base`, if there is one. They are taken in the same way as the content's bytes."""
     return None if base is None else readable(base, order or "A")[0]
 
 

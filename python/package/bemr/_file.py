@@ -132,7 +132,7 @@ class BemrFile(io.BufferedIOBase):
     def _as_text(
         self, encoding: str, errors: str | None, newline: str | None, *, is_continued: bool
     ) -> io.TextIOWrapper[Any]:
-        """A text file over this one. One that `is_continued` gets no second byte order mark."""
+        """A text file over this file. A file that `is_continued` gets no second byte order mark."""
         # A new wrapper asks these two once: whether `tell` may be called, and whether it is at the start.
         vars(self).update(seekable=lambda: True, tell=lambda: int(is_continued))
         text = io.TextIOWrapper(self, encoding, errors, newline)

@@ -67,7 +67,7 @@ def open(
         filename: A path, or a binary file, which is left open.
         mode: "r", "w", "x", or "a" to add a frame; with "b", the default, or "t" for text.
         encoding: As in `io.TextIOWrapper`, and only for text. So are `errors` and `newline`.
-        options: Those of `compress`. Numbers are looked for in each block unless `type` says otherwise,
+        options: As for `compress`. Numbers are looked for in each block unless `type` says otherwise,
             and `verify` is on unless it is turned off.
     """
     if mode not in ("rt", "wt", "at", "xt"):

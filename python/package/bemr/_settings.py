@@ -66,7 +66,7 @@ def settings(
     *,
     verify: bool,
 ) -> Settings:
-    """The caller's options, and for those that are None, what `hint` says."""
+    """The caller's options, with what `hint` says in place of each option that is None."""
     level = checked_level(level)
     format = checked_format(format, NEWEST_FORMAT)
     if format == 1:

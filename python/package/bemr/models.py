@@ -104,7 +104,7 @@ class Model:
         return self._stored
 
     def encode(self, symbols: ArrayLike) -> bytes:
-        """Encode `symbols` in C order. One that the model lacks is a ValueError."""
+        """Encode `symbols` in C order. A symbol that the model lacks is a ValueError."""
         return self._model.encode(_integers("symbols", symbols, np.uint8))
 
     def decode(self, data: Buffer, shape: int | tuple[int, ...]) -> NDArray[np.uint8]:

@@ -14,13 +14,13 @@ class Bemr(Codec):
 
     Args:
         level: 1 is the fastest, and 9 the smallest.
-        format: 2, for readers of bemr 0.2. Those refuse a configuration that names it, so it is left out of
+        format: 2, for readers of bemr 0.2. They refuse a configuration that names it, so it is left out of
             `get_config`, and an array that is opened again writes format 3.
     """
 
     codec_id = "bemr"
 
-    # One that bemr 0.2 pickled has none of its own.
+    # A codec that bemr 0.2 pickled has no format of its own.
     _format: int | None = None
 
     def __init__(self, level: int = DEFAULT_LEVEL, format: int | None = None) -> None:

@@ -41,7 +41,7 @@ def covers(whole: Tensor, part: Tensor) -> bool:
 
 
 def tied_to(tensors: Mapping[str, Tensor]) -> dict[str, str]:
-    """For each tensor that need not be stored, the name of a stored one that covers it."""
+    """For each tensor that need not be stored, the name of a stored tensor that covers it."""
     ties: dict[str, str] = {}
     for group in sharing_memory(tensors):
         kept: list[str] = []

@@ -84,9 +84,9 @@ def save_file(
 ) -> None:
     """Write NumPy's or PyTorch's tensors as a compressed safetensors file.
 
-    They are compressed one after another, each as its own type, from where they lie. One that is not in C
-    order or not on the CPU is copied first, and ones that share memory are each stored whole. The file gets
-    its name only once it is complete.
+    They are compressed one after another, each as its own type, from where they lie. A tensor that is not
+    in C order or not on the CPU is copied first, and tensors that share memory are each stored whole. The
+    file gets its name only once it is complete.
 
     Args:
         tensors: The tensors, by their names.
