@@ -98,37 +98,39 @@ fn add_row(sheet: &mut Sheet, label: &str, races: &[Vec<Score>]) {
     sheet.row(label, cells);
 }
 
+fn table(sources: &[(&str, Vec<u8>); 4], backend: Backend, kibibytes: usize) -> Sheet {
+    let mut races: [Vec<_>; KINDS.len()] = Default::default();
+    for (_, data) in sources {
+        let streams = streams(&data[..data.len().min(SPAN)], kibibytes << 10);
+        for (kind, Stream { symbols, lengths }) in streams.iter().enumerate() {
+            let pieces = || Pieces::Listed(lengths.clone());
+            let peer = if kind == 0 { huff0(symbols, pieces()) } else { fse(symbols, pieces()) };
+            let [newer, older] = [4, 3].map(|format| sections(symbols, pieces(), backend, format));
+            races[kind].push(race(vec![newer, peer, older], symbols.len()));
+        }
+    }
+    let names = sources.each_ref().map(|source| source.0).join(", ");
+    let mut sheet = Sheet::new(
+        format!("LZ streams of {names}, in blocks of {kibibytes} KiB, on {backend}, beside Huff0 and FSE"),
+        [
+            "stream",
+            "% of their size: total",
+            "median",
+            "encode ×",
+            "decode ×",
+            "in format 3: total",
+            "decode × format 3",
+        ],
+    );
+    KINDS.iter().zip(&races).for_each(|(kind, races)| add_row(&mut sheet, kind, races));
+    add_row(&mut sheet, "all", &races.concat());
+    sheet
+}
+
 pub fn run(inputs: &[Input]) -> Result {
     let sources = sources(inputs)?;
-    for kibibytes in [128, 16] {
-        let mut races: [Vec<_>; KINDS.len()] = Default::default();
-        for (_, data) in &sources {
-            let streams = streams(&data[..data.len().min(SPAN)], kibibytes << 10);
-            for (kind, Stream { symbols, lengths }) in streams.iter().enumerate() {
-                let pieces = || Pieces::Listed(lengths.clone());
-                let peer = if kind == 0 { huff0(symbols, pieces()) } else { fse(symbols, pieces()) };
-                let [newer, older] =
-                    [4, 3].map(|format| sections(symbols, pieces(), Backend::best(), format));
-                races[kind].push(race(vec![newer, peer, older], symbols.len()));
-            }
-        }
-        let names = sources.each_ref().map(|source| source.0).join(", ");
-        let title = format!("LZ streams of {names}, in blocks of {kibibytes} KiB, beside Huff0 and FSE");
-        let mut sheet = Sheet::new(
-            title,
-            [
-                "stream",
-                "% of their size: total",
-                "median",
-                "encode ×",
-                "decode ×",
-                "in format 3: total",
-                "decode × format 3",
-            ],
-        );
-        KINDS.iter().zip(&races).for_each(|(kind, races)| add_row(&mut sheet, kind, races));
-        add_row(&mut sheet, "all", &races.concat());
-        sheet.print();
+    for backend in Backend::supported() {
+        [128, 16].into_iter().for_each(|kibibytes| table(&sources, backend, kibibytes).print());
     }
     Ok(())
 }
