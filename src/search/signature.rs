@@ -22,6 +22,10 @@ const LEVEL_UNIT: usize = 16;
 pub(super) const BY_CHANCE: u32 = LEVEL_UNIT as u32 * 3 / 4;
 pub(super) const WITHIN_ONE_KIND: u32 = 2 * LEVEL_UNIT as u32;
 
+/// Sparse bytes and small numbers can have the same levels. They are two kinds if the share of bytes that equal the byte a
+/// stride before differs by more than this, in hundredths.
+const EQUAL_SHARE_LEEWAY: u32 = 40;
+
 /// The least sum of squared weights in a window. A window's verdict is then some four times its noise.
 const LEAST_CONTRAST: i32 = 400 * (LEVEL_UNIT * LEVEL_UNIT) as i32;
 
@@ -36,6 +40,8 @@ const SHORTEST_EDGE_OF_COLUMN: usize = 256;
 pub(super) struct Signature {
     stride: usize,
     levels: [u8; MAX_RECORD],
+    /// The hundredths of all bytes that equal the byte a stride before.
+    equal_share: u32,
 }
 
 /// The places in a stretch where a window can start.
@@ -166,21 +172,23 @@ impl Signature {
     pub(super) fn of(kernels: Kernels, stretch: Stretch<'_>, stride: usize) -> Option<Self> {
         let grid = Grid::new(stretch, stride)?;
         let mut sums = [0u16; MAX_RECORD];
-        with_cpu_features!(kernels, || {
+        let equal: u32 = with_cpu_features!(kernels, || {
+            let mut equal = [0u16; VECTOR];
             for window in 0..WINDOWS {
                 grid.each_vector(
                     stretch.bytes,
                     grid.start(window),
                     #[inline(always)]
                     |index, closenesses| {
-                        for (sum, closeness) in
-                            sums.as_chunks_mut::<VECTOR>().0[index].iter_mut().zip(closenesses)
-                        {
-                            *sum += u16::from(closeness);
+                        let sums = &mut sums.as_chunks_mut::<VECTOR>().0[index];
+                        for i in 0..VECTOR {
+                            sums[i] += u16::from(closenesses[i]);
+                            equal[i] += u16::from(u32::from(closenesses[i]) == EQUAL);
                         }
                     },
                 );
             }
+            equal.into_iter().map(u32::from).sum()
         });
         let counted = (WINDOWS * grid.len / stride) as u32;
         let mut levels = [0; MAX_RECORD];
@@ -188,12 +196,13 @@ impl Signature {
             let sum: u32 = sums[byte..grid.len].iter().step_by(stride).map(|&sum| u32::from(sum)).sum();
             *level = (sum * LEVEL_UNIT as u32 / counted) as u8;
         }
-        Some(Self { stride, levels })
+        Some(Self { stride, levels, equal_share: 100 * equal / (WINDOWS * grid.len) as u32 })
     }
 
     /// How far the signature of `stretch` is from this one.
     pub(super) fn distance_to(&self, kernels: Kernels, stretch: Stretch<'_>) -> u32 {
         Self::of(kernels, stretch, self.stride)
+            .filter(|other| other.equal_share.abs_diff(self.equal_share) <= EQUAL_SHARE_LEEWAY)
             .map_or(u32::MAX, |other| distance(self.levels(), other.levels()))
     }
 
@@ -255,5 +264,25 @@ impl Signature {
             end = filter.last_to_follow(later).unwrap_or(known) + grid.len;
         }
         (if start > shortest_edge { start } else { 0 })..(if len - end > shortest_edge { end } else { len })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use alloc::vec::Vec;
+
+    #[test]
+    fn sparse_bytes_and_small_numbers_are_two_kinds_though_their_levels_agree() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let sparse = Vec::from_iter((0..1 << 16).map(|_| rng.u8(..) * u8::from(rng.u8(..20) == 0)));
+        let small = Vec::from_iter((0..1 << 16).map(|_| rng.u8(..5)));
+        let [sparse, small] = [&sparse, &small].map(|bytes| Stretch { bytes, offset: 0 });
+        let kernels = Kernels::best();
+        let [of_sparse, of_small] = [sparse, small].map(|own| Signature::of(kernels, own, 4).unwrap());
+
+        assert!(distance(of_sparse.levels(), of_small.levels()) <= WITHIN_ONE_KIND);
+        assert!(of_sparse.distance_to(kernels, small) > WITHIN_ONE_KIND);
+        assert!(of_sparse.distance_to(kernels, sparse.part(1000..60_000)) <= WITHIN_ONE_KIND);
     }
 }
