@@ -5,7 +5,7 @@ use crate::Result;
 use crate::race::times;
 use crate::sheet::{Sheet, fixed};
 use bemr::paper::Params;
-use bemr::{Frequencies, reference};
+use bemr::{Decoder, Frequencies, reference};
 use std::path::Path;
 
 const PAPER: u8 = 3;
@@ -14,6 +14,7 @@ const CHAIN: u8 = 5;
 const RUNS: u8 = 6;
 const PARTS: u8 = 9;
 const PIECES: u8 = 10;
+const DIFFERENCE: u8 = 11;
 const GROUPS_OF_2: u8 = 20;
 
 fn varint(mut value: usize) -> Vec<u8> {
@@ -74,6 +75,7 @@ struct Depth {
 
 const FORMAT_2: Depth = Depth { version: 2, stages: 4, inner_chains: 0, part: 2048 };
 const FORMAT_3: Depth = Depth { version: 3, stages: 6, inner_chains: 2, part: 16_384 };
+const FORMAT_4: Depth = Depth { version: 4, ..FORMAT_3 };
 
 impl Depth {
     /// A chain for `len` times `symbol`, which escapes from all stages but the last. It has all the groups
@@ -111,7 +113,7 @@ impl Depth {
     /// A frame of one block, with no checksum.
     fn frame(self, kind: u8, len: usize, payload: &[u8]) -> Vec<u8> {
         let checked = |record: Vec<u8>| [&record[..], &crc32fast::hash(&record).to_le_bytes()].concat();
-        let tag = 0x80 + 32 * self.version + kind;
+        let tag = 0x80 + 32 * (self.version % 4) + kind;
         let header = checked([vec![tag, 0], varint(len), varint(payload.len())].concat());
         let start = [&b"\xB3EMR"[..], &[self.version, 0, 0, 0, 0], &header, payload].concat();
         let end = checked([vec![0xBF], varint(len), vec![1], varint(start.len())].concat());
@@ -129,7 +131,7 @@ impl Depth {
     /// A column of `count` zeros of 8 bytes, with a filler, a scale and an exception for each. In format 3 they look
     /// back too.
     fn column(self, count: usize) -> Vec<u8> {
-        let looks_back = self.version == 3;
+        let looks_back = self.version >= 3;
         let mut column = [&[7, if looks_back { 7 } else { 3 }][..], &[1; 8], &[0xC0; 8], &[0; 2]].concat();
         column.extend([varint(count), self.plane(1, count)].concat());
         if looks_back {
@@ -148,6 +150,17 @@ impl Depth {
             [vec![0x80, 9, 0, 2], self.column(count), vec![0, 0], self.integers(1, count, 0)].concat();
         self.frame(PIECES, 9 * count, &[varint(9 * count), inner(NUMBERS, &records)].concat())
     }
+}
+
+/// The deepest column as the differences from `base`, which is zeros. They are sorted into as many classes as can be.
+fn deepest_difference(base: &[u8]) -> Vec<u8> {
+    const CLASSES: u8 = 16;
+    let count = base.len() / 8;
+    let digest = twox_hash::XxHash3_64::oneshot(base).to_le_bytes();
+    let head = [vec![7], varint(base.len()), vec![0], digest.into(), vec![CLASSES], (1..CLASSES).collect()];
+    let first_class = [varint(count), inner(NUMBERS, &FORMAT_4.column(count))];
+    let empty_classes = vec![0; usize::from(CLASSES) - 1];
+    FORMAT_4.frame(DIFFERENCE, base.len(), &[head.concat(), first_class.concat(), empty_classes].concat())
 }
 
 /// Records of as many fields as can be, each with a table of 16 bits.
@@ -176,9 +189,11 @@ fn most_tables() -> Result<Vec<u8>> {
 
 /// Times each file, and writes the first to `out` if there is one.
 pub fn run(out: Option<&Path>) -> Result {
+    let base = vec![0; 4 << 20];
     let files = [
         ("every level of format 3, 288 KiB", FORMAT_3.deepest(32 << 10)),
         ("every level of format 3, 4 MiB", FORMAT_3.deepest(448 << 10)),
+        ("every level in a difference, 4 MiB", deepest_difference(&base)),
         ("every level of format 2, 32 KiB", FORMAT_2.deepest(4096)),
         ("the most fields, each with a table", most_fields()?.repeat(10)),
         ("the most tables, in tiny blocks", most_tables()?.repeat(1000)),
@@ -186,9 +201,10 @@ pub fn run(out: Option<&Path>) -> Result {
     out.map_or(Ok(()), |path| std::fs::write(path, &files[0].1))?;
     let mut sheet = Sheet::new("The costliest files", ["file", "bytes", "content", "ns a byte of content"]);
     for (name, file) in &files {
-        let mut content = bemr::decompress(file)?;
+        let mut content = Decoder::new().decompress_with_base(file, &base)?;
         let len = content.len();
-        let time = times(vec![Box::new(|| _ = bemr::decompress_into(file, &mut content))])[0];
+        let decode = || _ = Decoder::new().decompress_into_with_base(file, &base, &mut content);
+        let time = times(vec![Box::new(decode)])[0];
         sheet.row(name, [file.len().to_string(), len.to_string(), fixed(time * 1e9 / len as f64, 1)]);
     }
     sheet.print();
