@@ -22,8 +22,9 @@ fn decompress(file: &[u8], base: &[u8]) -> Result<Vec<u8>, Error> {
 }
 
 /// Reads `file` through the calls for streams, direct access and salvage, with a base that comes from a reader. They must
-/// agree with what it `decoded` to.
-fn check_other_calls(file: &[u8], base: &[u8], decoded: &Result<Vec<u8>, Error>) {
+/// agree with what it `decoded` to. Under a fuzzer, only the calls that seek look at a frame's end, so in a file that
+/// `is_damaged` they need only survive.
+fn check_other_calls(file: &[u8], base: &[u8], decoded: &Result<Vec<u8>, Error>, is_damaged: bool) {
     let mut decoder = decoder(Backend::best());
     let tested = decoder.test_stream(file);
     let layouts = decoder.describe_stream(file);
@@ -33,15 +34,19 @@ fn check_other_calls(file: &[u8], base: &[u8], decoded: &Result<Vec<u8>, Error>)
     let mut streamed = Vec::new();
     assert_eq!(decoder.decompress_stream(file, &mut streamed).is_ok(), decoded.is_ok());
     let Ok(content) = decoded else { return };
-    assert!(streamed == *content && salvaged.unwrap().0 == *content);
+    assert!(streamed == *content);
     let tested = tested.unwrap();
     assert_eq!(tested.len, content.len() as u64);
     assert_eq!(layouts.unwrap().iter().map(|layout| layout.1).sum::<u64>(), tested.len);
-    assert_eq!(needs_base.unwrap(), tested.not_decoded > 0);
     let mut second_half = vec![0; content.len() / 2];
     let start = content.len() - second_half.len();
-    Archive::with_decoder(file, decoder).unwrap().read(start as u64, &mut second_half).unwrap();
-    assert!(second_half == content[start..]);
+    let read = Archive::with_decoder(file, decoder)
+        .and_then(|mut archive| archive.read(start as u64, &mut second_half));
+    if !is_damaged {
+        assert!(read.is_ok() && second_half == content[start..]);
+        assert!(salvaged.unwrap().0 == *content);
+        assert_eq!(needs_base.unwrap(), tested.not_decoded > 0);
+    }
 }
 
 /// A `.npy` file of this `version`, whose header is `len` bytes of padding.
@@ -105,8 +110,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     assert!(Backend::supported().all(|backend| compress(backend) == file));
     let decoded = decompress(&file, &old);
     assert!(decoded.as_ref() == Ok(&new));
-    check_other_calls(&file, &old, &decoded);
+    check_other_calls(&file, &old, &decoded, false);
     damage(&mut file, changes);
-    check_other_calls(&file, &old, &decompress(&file, &old));
+    check_other_calls(&file, &old, &decompress(&file, &old), true);
     let _ = decompress(&file, &new);
 });
