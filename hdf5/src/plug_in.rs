@@ -19,6 +19,9 @@ const REVERSE: c_uint = 0x100;
 /// The flag of a filter that may decline a chunk, which HDF5 then stores as it is.
 const OPTIONAL: c_uint = 0x1;
 
+/// A chunk is declined only if its frame is larger by over one part in this many, since it then has no checksum.
+const GROWTH_PARTS: usize = 4;
+
 /// HDF5's `H5Z_class2_t`.
 #[repr(C)]
 struct FilterClass {
@@ -97,7 +100,7 @@ unsafe extern "C" fn filter(
     };
     let code = if flags & REVERSE == 0 { chunk::encode } else { chunk::decode };
     let Some((output, size)) = guard(|| code(&Parameters::from_words(words), input)) else { return 0 };
-    if flags & (REVERSE | OPTIONAL) == OPTIONAL && size >= len {
+    if flags & (REVERSE | OPTIONAL) == OPTIONAL && size > len + len / GROWTH_PARTS {
         return 0;
     }
     let (start, len) = output.give_away();

@@ -56,10 +56,7 @@ def test_any_dtype_comes_back(file, others):
         for level in [1, 3, 9]:
             dataset = file.create_dataset(None, data=array, chunks=(170,), **Bemr(level), **others)
             plain = file.create_dataset(None, data=array)
-            assert (
-                dataset.id.get_storage_size()
-                <= 1.01 * 170 * dataset.id.get_num_chunks() * array.itemsize + 99
-            )
+            frame_of(dataset)
             assert dataset[:].tobytes() == plain[:].tobytes(), array.dtype
 
 
@@ -120,10 +117,12 @@ def test_chunks_are_compressed_under_parameters_that_were_copied_and_not_correct
     assert list(dataset[:]) == words
 
 
-def test_a_chunk_that_would_grow_is_stored_as_it_is(file):
+def test_only_a_chunk_that_would_grow_much_is_stored_without_a_frame(file):
     noise = np.frombuffer(np.random.default_rng(1).bytes(6400), "u1")
     dataset = file.create_dataset("a", data=noise, chunks=(64,), **Bemr())
     assert dataset.id.get_storage_size() == noise.size and np.array_equal(dataset, noise)
+    dataset = file.create_dataset("b", data=noise, chunks=(640,), **Bemr())
+    assert bemr.decompress(frame_of(dataset)) == noise[:640].tobytes()
 
 
 def test_a_table_with_strings_and_enums_is_taken_by_compress_array(file):
