@@ -38,7 +38,7 @@ def calls(command: str, text: bytes) -> None:
         file.flush()
         for _ in range(5):
             report = subprocess.run(
-                [command, "-bq", "-T1", file.name], capture_output=True, check=True
+                [command, "-bq", "-T1", "--no-verify", file.name], capture_output=True, check=True
             ).stdout
             rust = np.maximum(rust, [float(speed) for speed in report.splitlines()[1].split()[3:5]])
             times = best_times([lambda: bemr.compress(data), lambda: bemr.decompress(packed)], 3000)

@@ -30,7 +30,8 @@ TYPES = {torch.bfloat16: ("bf16", "bfloat16"), torch.float32: ("f32", "float32")
 
 def library_speeds(command: str, path: Path, name: str) -> list[float]:
     """The MB/s of the library with the type named, into warm memory."""
-    report = subprocess.run([command, "-bq", "-T1", "--type", name, path], capture_output=True, check=True)
+    arguments = ["-bq", "-T1", "--no-verify", "--type", name, str(path)]
+    report = subprocess.run([command, *arguments], capture_output=True, check=True)
     return [float(speed) for speed in report.stdout.splitlines()[1].split()[3:5]]
 
 
