@@ -67,8 +67,9 @@ impl LayoutSearch {
 
     /// Plans for a `column` of differences from a base. They have no rows, and seldom gain by recurring.
     pub(crate) fn plan_differences(&mut self, recipe: Recipe<'_>, column: Column<'_>) -> ColumnPlan {
+        let may_recur = recipe.is_thorough();
         let hints =
-            Hints { row: 0, is_type_known: true, may_recur: recipe.is_thorough(), ..Hints::of(recipe) };
+            Hints { row: 0, is_type_known: true, may_hide_halves: false, may_recur, ..Hints::of(recipe) };
         self.columns.plan(recipe.kernels, column, hints).plan
     }
 

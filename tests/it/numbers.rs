@@ -2,7 +2,8 @@
 
 use crate::inputs::{CODERS, noise};
 use crate::oracle::check_frame;
-use bemr::{EncodeOptions, Error, NumberType as T, numbers};
+use crate::pairs::trained;
+use bemr::{Decoder, EncodeOptions, Error, Layout, NumberType as T, numbers};
 use fastrand::Rng;
 
 #[test]
@@ -60,6 +61,17 @@ fn special_floats_and_overflowing_differences_keep_every_bit() {
     assert!(numbers::decompress::<i32>(&numbers::compress(&extremes)).unwrap() == extremes);
     assert!(numbers::decompress::<u16>(&numbers::compress(&[9u16; 300_000])).unwrap() == [9; 300_000]);
     assert_eq!(numbers::decompress::<u64>(&numbers::compress::<u64>(&[])), Ok(vec![]));
+}
+
+#[test]
+fn bf16_that_is_named_as_integers_is_as_small_and_keeps_that_name() {
+    let [weights, _] = trained(&mut Rng::with_seed(1), 100_000, 2, 0.0);
+    let [as_floats, as_integers] =
+        [T::Bf16, T::U16].map(|number| check_frame(&weights, &EncodeOptions::new().numbers(number)));
+
+    assert!(as_integers.len() <= as_floats.len(), "{} against {}", as_integers.len(), as_floats.len());
+    let layouts = Decoder::new().layouts_of_stream(&as_integers[..]).unwrap();
+    assert!(matches!(layouts[..], [(Layout::Column { number: Some(T::U16), .. }, _)]), "{layouts:?}");
 }
 
 #[test]

@@ -51,6 +51,8 @@ pub(crate) struct Hints {
     pub(crate) format: Format,
     /// Whether its type is known, and not guessed.
     pub(crate) is_type_known: bool,
+    /// Whether integers of 16 bits may be the bits of floats. NumPy and HDF5 have no bf16, so their users name it `u16`.
+    pub(crate) may_hide_halves: bool,
     /// Whether values that recur are looked for, which takes longer than the rest of a plan.
     pub(crate) may_recur: bool,
     /// The values in a row, or 0.
@@ -62,7 +64,8 @@ impl Hints {
     /// What the caller's options say.
     pub(crate) fn of(recipe: Recipe<'_>) -> Self {
         let is_type_known = matches!(recipe.content, Content::Named(_));
-        Self { format: recipe.format, is_type_known, may_recur: true, row: recipe.row, faults: recipe.faults }
+        let Recipe { format, row, faults, .. } = recipe;
+        Self { format, is_type_known, may_hide_halves: is_type_known, may_recur: true, row, faults }
     }
 }
 
@@ -115,7 +118,7 @@ impl ColumnSearch {
         self.unfilled.new.integers.may_recur = hints.may_recur;
         let mut estimate = self.plan_steps(kernels, column, hints);
         let Field { shape, family } = column.field;
-        if estimate.plan.shows_floats(shape) && !family.is_float() {
+        if estimate.plan.shows_floats(shape) && !family.is_float() && !hints.is_type_known {
             // Floats of 16 bits are most often model weights.
             estimate.plan.family = if shape.width == Width::Two { Family::BFloat } else { Family::Float };
         }
@@ -260,6 +263,7 @@ impl NewValueSearch {
         let meaning = match (hints.is_type_known, field.family.is_float()) {
             (false, _) => Meaning::Unknown,
             (true, true) => Meaning::Floats,
+            (true, false) if hints.may_hide_halves && field.size() == 2 => Meaning::Unknown,
             (true, false) => Meaning::Integers,
         };
         let Estimate { plan: integers, size } = self.integers.plan(sample, meaning);
