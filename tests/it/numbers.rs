@@ -2,8 +2,7 @@
 
 use crate::inputs::{CODERS, noise};
 use crate::oracle::check_frame;
-use crate::pairs::trained;
-use bemr::{Decoder, EncodeOptions, Error, Layout, NumberType as T, numbers};
+use bemr::{EncodeOptions, Error, NumberType as T, numbers};
 use fastrand::Rng;
 
 #[test]
@@ -64,7 +63,11 @@ fn special_floats_and_overflowing_differences_keep_every_bit() {
 }
 
 #[test]
+#[cfg(feature = "std")]
 fn bf16_that_is_named_as_integers_is_as_small_and_keeps_that_name() {
+    use crate::pairs::trained;
+    use bemr::{Decoder, Layout};
+
     let [weights, _] = trained(&mut Rng::with_seed(1), 100_000, 2, 0.0);
     let [as_floats, as_integers] =
         [T::Bf16, T::U16].map(|number| check_frame(&weights, &EncodeOptions::new().numbers(number)));
